@@ -1,0 +1,52 @@
+namespace ChoiceAD.Core;
+
+/// <summary>The one door to libtorch's autograd. It uses <c>backward</c>, which throws, where <c>grad</c> aborts the process.</summary>
+internal static class Autograd
+{
+    /// <summary>A tensor of equal value to differentiate against. It stays in the graph if it is in one, so derivatives nest.</summary>
+    public static Tensor Variable(Tensor point) => point.requires_grad ? point.clone() : point.detach().clone().requires_grad_();
+
+    /// <summary>The vector-Jacobian product, or zeros where the output does not depend on the input.</summary>
+    public static Tensor Pull(Tensor output, Tensor seed, Tensor input, bool differentiable = false) =>
+        TryPull(output, seed, input, differentiable) ?? TensorFactory.Beside(input).Full(0, input.shape);
+
+    /// <summary>The gradient of the sum of the output.</summary>
+    public static Tensor PullSum(Tensor output, Tensor input, bool differentiable = false) =>
+        Pull(output, TensorFactory.Beside(output).Full(1, output.shape), input, differentiable);
+
+    public static Tensor? TryPull(Tensor output, Tensor seed, Tensor input, bool differentiable = false)
+    {
+        if (!output.requires_grad)
+            return null;
+#pragma warning disable RS0030
+        torch.autograd.backward([output], [seed], retain_graph: true, create_graph: differentiable, inputs: [input]);
+#pragma warning restore RS0030
+        var gradient = input.grad?.alias();
+        // A kept gradient would add to the next one, and would hold its own graph alive.
+        input.grad = null;
+        return gradient;
+    }
+
+    /// <summary>
+    /// Jacobian-vector products. There is no forward mode, but a pullback is linear in its seed, so its own pullback is the push forward.
+    /// </summary>
+    public static Func<Tensor, Tensor> PushForward(Tensor output, Tensor input, bool differentiable = false)
+    {
+        var seed = Variable(TensorFactory.Beside(output).Full(0, output.shape));
+        var pulled = Pull(output, seed, input, differentiable: true);
+        return direction => Pull(pulled, direction, seed, differentiable);
+    }
+
+    /// <summary>[outputs, inputs] for a vector of a vector, in as many passes as the shorter has elements.</summary>
+    public static Tensor Jacobian(Tensor output, Tensor input, bool differentiable = false)
+    {
+        var (rows, columns) = (output.shape[0], input.shape[0]);
+        var axes = TensorFactory.Beside(input).Identity(Math.Min(rows, columns));
+        if (rows == 0 || columns == 0)
+            return TensorFactory.Beside(input).Full(0, rows, columns);
+        if (rows <= columns)
+            return torch.stack([.. axes.unbind().Select(axis => Pull(output, axis, input, differentiable))]);
+        var push = PushForward(output, input, differentiable);
+        return torch.stack([.. axes.unbind().Select(push)], 1);
+    }
+}

@@ -1,0 +1,40 @@
+namespace ChoiceAD.Core;
+
+/// <summary>The criteria of the choice models, each as its paper's equation. U is units, T situations, J alternatives and R draws.</summary>
+internal static class ChoiceCriteria
+{
+    /// <summary>log Σ_r w_r Π_t L_t(α_r) (McFadden and Train 2000, equation 4). Latent classes and quadrature have unequal weights.</summary>
+    /// <param name="logLikelihoods">[U, R], log Π_t L_t(α_r).</param>
+    /// <param name="logWeights">[U, R], log w_r.</param>
+    public static Tensor SimulatedLogLikelihood(Tensor logLikelihoods, Tensor logWeights)
+    {
+        if (logLikelihoods.shape[1] == 1)
+            return (logLikelihoods + logWeights).squeeze(1);
+        // logsumexp by hand, since its own derivative would compute every exponential again.
+        var joint = logLikelihoods + logWeights;
+        var top = joint.detach().amax([1], true);
+        return (joint - top).exp().SumOver(1).log() + top.squeeze(1);
+    }
+
+    /// <summary>[U, T, J], Σ_r w_r L(α_r), from log probabilities [U, T, J, R] and log weights [U, R].</summary>
+    public static Tensor SimulatedProbabilities(Tensor logProbabilities, Tensor logWeights) =>
+        logProbabilities.clamp_min(-300).exp().flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(logProbabilities.shape[..3]);
+
+    /// <summary>The EM function Σ_r h_r log(w_r Π_t L_t(α_r)) (McFadden's lecture 2), from the log joint [U, R] and the fixed posterior.</summary>
+    public static Tensor ExpectedLogJoint(Tensor logJoint, Tensor posterior) => (posterior * logJoint).SumOver(1);
+
+    /// <summary>Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1].</summary>
+    public static Tensor PairwiseLogLikelihood(Tensor contrasts) => torch.nn.functional.logsigmoid(-contrasts).sum([1, 2]);
+
+    /// <summary>[U, Q]: for each pair that holds the chosen alternative, its residual times its instruments (Fok and Paap 2019, equation 10).</summary>
+    /// <param name="contrasts">[U, T, J - 1], v_j - v_chosen.</param>
+    /// <param name="instruments">[U, T, J - 1, Z], z_chosen - z_j.</param>
+    /// <param name="places">[U, T · (J - 1) · Z], the moment that each product belongs to.</param>
+    /// <param name="count">Q.</param>
+    public static Tensor PairwiseMoments(Tensor contrasts, Tensor instruments, Tensor places, int count) =>
+        TensorFactory.Beside(contrasts).Full(0, contrasts.shape[0], count).scatter_add(1, places, (contrasts.sigmoid().unsqueeze(3) * instruments).flatten(1));
+
+    /// <summary>[U, Q], Σ_i (d_i - P_i) W_i (McFadden and Train 2000, equation 7), from d and P [U, T, J] and instruments [U, T · J, Q].</summary>
+    public static Tensor ResidualMoments(Tensor chosen, Tensor probabilities, Tensor instruments) =>
+        (chosen - probabilities).flatten(1).unsqueeze(1).bmm(instruments).squeeze(1);
+}

@@ -1,0 +1,138 @@
+namespace ChoiceAD.Core;
+
+/// <summary>Runs independent pieces of work and returns their results in order, however they were shared out.</summary>
+internal interface IWorkers
+{
+    double[][] Map(int count, Func<int, double[]> work);
+}
+
+/// <summary>Some units, and the map from their copies of the parameters [U, P] to their contributions: [U], or [U, Q] for moments.</summary>
+internal sealed record CriterionBlock(int[] Units, Func<Tensor, Tensor> Contributions)
+{
+    /// <summary>
+    /// Set when the block is too large to differentiate at once: functions of the same form, whose exponentials add up to the
+    /// exponential of the contributions.
+    /// </summary>
+    public IReadOnlyList<Func<Tensor, Tensor>>? LogParts { get; init; }
+}
+
+/// <summary>Each unit's contribution and score, and the weighted sums over units.</summary>
+internal sealed record CriterionValue(double Value, double[] Contributions, Matrix Scores, Vector Gradient, Matrix? Hessian);
+
+/// <summary>
+/// A criterion summed over weighted units. Blocking, threads and devices are written here once. Blocks are added in order, so the
+/// number of workers changes no bit.
+/// </summary>
+internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] Weights, TensorFactory Tensors, IWorkers Workers)
+{
+    /// <summary>The contributions [units, Q], with no derivative.</summary>
+    public Matrix Values(Vector parameters) => Gather(Map(block =>
+    {
+        var copies = Copies(parameters, block);
+        return (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).ToValues();
+    }), 0);
+
+    /// <summary>The weighted sum of the contributions [Q].</summary>
+    public Vector Total(Vector parameters) => Values(parameters).TransposeThisAndMultiply(Vector.Build.Dense(Weights));
+
+    /// <summary>Values and scores in the parameters listed in <paramref name="free"/>, and their Hessian if asked for.</summary>
+    public CriterionValue Differentiate(Vector parameters, int[] free, bool hessian)
+    {
+        var square = hessian ? free.Length * free.Length : 0;
+        var results = Map(block =>
+        {
+            var copies = Autograd.Variable(Copies(parameters, block));
+            var values = block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, free, hessian ? 2 : 1);
+            var scores = Autograd.PullSum(values, copies, differentiable: hessian);
+            var rows = torch.cat([values.detach().unsqueeze(1), scores.detach().index_select(1, Tensors.Indices(free))], 1).ToValues();
+            return hessian ? [.. HessianRows(scores, copies, free, BlockWeights(block).unsqueeze(1)).SelectMany(row => row), .. rows] : rows;
+        });
+        var table = Gather(results, square);
+        var totals = table.TransposeThisAndMultiply(Vector.Build.Dense(Weights));
+        var second = hessian ? SumHeads(results, free.Length, free.Length) : null;
+        var columns = Enumerable.Range(1, free.Length).ToArray();
+        return new(totals[0], table.Column(0).ToArray(), table.Columns(columns), totals.Select(columns), second is null ? null : 0.5 * (second + second.Transpose()));
+    }
+
+    /// <summary>The Jacobian [Q, free] of <see cref="Total"/>.</summary>
+    public Matrix Jacobian(Vector parameters, int[] free)
+    {
+        var results = Map(block =>
+        {
+            var moving = Autograd.Variable(Tensors.From(parameters.Select(free)));
+            var copies = Tensors.From(parameters).scatter(0, Tensors.Indices(free), moving).expand(block.Units.Length, parameters.Count);
+            var total = BlockWeights(block).unsqueeze(0).mm(block.Contributions(copies).reshape(block.Units.Length, -1)).squeeze(0);
+            return [.. Autograd.Jacobian(total, moving).ToValues(), total.shape[0]];
+        });
+        return SumHeads(results, (int)results[0][^1], free.Length);
+    }
+
+    /// <summary>The criterion whose contributions are a function of this one's.</summary>
+    public Criterion Then(Func<Tensor, Tensor> map) =>
+        this with { Blocks = [.. Blocks.Select(block => new CriterionBlock(block.Units, copies => map(block.Contributions(copies))))] };
+
+    private double[][] Map(Func<CriterionBlock, double[]> work) => Workers.Map(Blocks.Count, index =>
+    {
+        using var scope = torch.NewDisposeScope();
+        using var recording = torch.enable_grad();
+        return work(Blocks[index]);
+    });
+
+    private Tensor Copies(Vector parameters, CriterionBlock block) => Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
+
+    private Tensor BlockWeights(CriterionBlock block) => Tensors.From([.. block.Units.Select(unit => Weights[unit])], block.Units.Length);
+
+    // One backward pass for each row. Units share no copy of the parameters, so their second derivatives just add up.
+    private IEnumerable<double[]> HessianRows(Tensor scores, Tensor copies, int[] free, Tensor weights)
+    {
+        var (axes, columns) = (Tensors.Identity(copies.shape[1]), Tensors.Indices(free));
+        foreach (var row in free)
+        {
+            using var scope = torch.NewDisposeScope();
+            yield return Autograd.Pull(scores, weights * axes[row], copies).SumOver(0).index_select(0, columns).ToValues();
+        }
+    }
+
+    // Each part is differentiated alone and replaced by its Taylor polynomial, which has the same derivatives and next to no graph.
+    // Only a block of one unit is split.
+    private Tensor Combined(CriterionBlock block, Tensor copies, int[] free, int order)
+    {
+        var step = (copies - copies.detach()).index_select(1, Tensors.Indices(free));
+        var polynomials = block.LogParts!.Select(part =>
+        {
+            using var scope = torch.NewDisposeScope();
+            var at = order == 0 ? copies : Autograd.Variable(copies.detach());
+            var value = part(at);
+            var polynomial = value.detach();
+            if (order > 0)
+            {
+                var scores = Autograd.PullSum(value, at, differentiable: order > 1);
+                var slope = scores.detach().index_select(1, Tensors.Indices(free));
+                if (order > 1)
+                    slope += 0.5 * step.mm(Tensors.From([.. HessianRows(scores, at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)], free.Length, free.Length));
+                polynomial += (slope * step).SumOver(1);
+            }
+
+            return polynomial.MoveToOuterDisposeScope();
+        });
+        return torch.stack([.. polynomials]).logsumexp(0);
+    }
+
+    private Matrix Gather(double[][] results, int skipped)
+    {
+        var width = (results[0].Length - skipped) / Blocks[0].Units.Length;
+        var table = new double[Weights.Length * width];
+        for (var index = 0; index < results.Length; index++)
+        {
+            var (units, values) = (Blocks[index].Units, results[index]);
+            for (var row = 0; row < units.Length; row++)
+                for (var column = 0; column < width; column++)
+                    table[column * Weights.Length + units[row]] = values[skipped + row * width + column];
+        }
+
+        return Matrix.Build.Dense(Weights.Length, width, table);
+    }
+
+    private static Matrix SumHeads(double[][] results, int rows, int columns) =>
+        Matrix.Build.Dense(rows, columns, (row, column) => results.Sum(result => result[row * columns + column]));
+}

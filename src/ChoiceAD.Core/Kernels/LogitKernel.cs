@@ -1,0 +1,28 @@
+namespace ChoiceAD.Core;
+
+/// <summary>The multinomial logit (McFadden and Train 2000, equation 1).</summary>
+internal sealed class LogitKernel : Kernel
+{
+    /// <summary>The contrast of a padding cell. Its exponential vanishes beside 1, yet is no slow subnormal number.</summary>
+    public const double AbsentContrast = -200;
+
+    // Past exp(300) the second derivative of log(sum) underflows.
+    private const double SafeLogSum = 300;
+
+    public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).log_softmax(2);
+
+    public override Tensor LogSums(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).logsumexp(2);
+
+    /// <summary>
+    /// [U, R] log probabilities of each unit's choices, -Σ_t log(1 + Σ_j exp(v_j - v_chosen)), from the contrasts [U, T, J - 1, R].
+    /// </summary>
+    public static Tensor LogLikelihoodOfContrasts(Tensor contrasts)
+    {
+        var logSums = contrasts.exp().SumOver(2).add_(1.0).log();
+        var total = logSums.shape[1] == 1 ? logSums.squeeze(1) : logSums.SumOver(1);
+        if (total.Largest() < SafeLogSum || logSums.Largest() < SafeLogSum)
+            return -total;
+        var chosen = TensorFactory.Beside(contrasts).Full(0, contrasts.shape[0], contrasts.shape[1], 1, contrasts.shape[3]);
+        return -torch.cat([chosen, contrasts], 2).logsumexp(2).SumOver(1);
+    }
+}

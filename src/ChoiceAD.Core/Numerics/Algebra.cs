@@ -1,0 +1,116 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace ChoiceAD.Core;
+
+/// <summary>Small dense algebra in forms that do not depend on the units of the variables.</summary>
+internal static class Algebra
+{
+    /// <summary>A column is dependent when the others leave less than this share of its sum of squares.</summary>
+    public const double RankTolerance = 1e-11;
+
+    public static Matrix Select(this Matrix matrix, IReadOnlyList<int> rows, IReadOnlyList<int> columns) =>
+        Matrix.Build.Dense(rows.Count, columns.Count, (row, column) => matrix.At(rows[row], columns[column]));
+
+    public static Matrix Select(this Matrix matrix, IReadOnlyList<int> both) => matrix.Select(both, both);
+
+    public static Matrix Columns(this Matrix matrix, IReadOnlyList<int> columns) => matrix.Select(Range(matrix.RowCount), columns);
+
+    public static Vector Select(this Vector vector, IReadOnlyList<int> indices) => Vector.Build.Dense(indices.Count, index => vector[indices[index]]);
+
+    public static int[] Range(int count) => [.. Enumerable.Range(0, count)];
+
+    public static bool IsFinite(this Matrix matrix) => matrix.Enumerate().All(double.IsFinite);
+
+    /// <summary>The square roots of the diagonal's sizes, with 1 in place of 0.</summary>
+    public static Vector DiagonalScale(this Matrix matrix) => matrix.Diagonal().Map(value => value != 0 ? Math.Sqrt(Math.Abs(value)) : 1, Zeros.Include);
+
+    public static Matrix DivideBothSides(this Matrix matrix, Vector scale) =>
+        Matrix.Build.Dense(scale.Count, scale.Count, (row, column) => matrix.At(row, column) / scale[row] / scale[column]);
+
+    /// <summary>Eigenvalues in rising order, and their vectors as columns.</summary>
+    public static (Vector Values, Matrix Vectors) Eigen(this Matrix symmetric)
+    {
+        if (symmetric.RowCount == 0)
+            return (Vector.Build.Dense(0), symmetric);
+        var decomposition = (0.5 * (symmetric + symmetric.Transpose())).Evd(Symmetricity.Symmetric);
+        return (decomposition.D.Diagonal(), decomposition.EigenVectors);
+    }
+
+    /// <summary>The inverse of a symmetric matrix, found after scaling it to a unit diagonal.</summary>
+    public static Matrix ScaledInverse(this Matrix symmetric)
+    {
+        var scale = symmetric.DiagonalScale();
+        return symmetric.RowCount == 0 ? symmetric : symmetric.DivideBothSides(scale).Inverse().DivideBothSides(scale);
+    }
+
+    public static bool IsPositiveDefinite(this Matrix symmetric) => symmetric.IsFinite() && IndependentColumns(symmetric).Length == symmetric.RowCount;
+
+    /// <summary>The columns behind a Gram matrix that do not depend on earlier ones, by a Cholesky factorisation that skips the rest.</summary>
+    public static int[] IndependentColumns(Matrix gram, double tolerance = RankTolerance)
+    {
+        var kept = new List<int>();
+        var factor = new List<double[]>();
+        for (var column = 0; column < gram.ColumnCount; column++)
+        {
+            var row = new double[kept.Count + 1];
+            for (var k = 0; k < kept.Count; k++)
+                row[k] = (gram.At(kept[k], column) - Dot(row.AsSpan(0, k), factor[k])) / factor[k][k];
+            var residual = gram.At(column, column) - Dot(row.AsSpan(0, kept.Count), row);
+            if (gram.At(column, column) <= 0 || !(residual > tolerance * gram.At(column, column)))
+                continue;
+            row[^1] = Math.Sqrt(residual);
+            kept.Add(column);
+            factor.Add(row);
+        }
+
+        return [.. kept];
+    }
+
+    /// <summary>The cross products of columns.</summary>
+    public static Matrix Gram(IReadOnlyList<double[]> columns)
+    {
+        var gram = Matrix.Build.Dense(columns.Count, columns.Count);
+        for (var i = 0; i < columns.Count; i++)
+            for (var j = 0; j <= i; j++)
+                gram[i, j] = gram[j, i] = Dot(columns[i], columns[j]);
+        return gram;
+    }
+
+    /// <summary>The sum over rows of weight times the row's outer product.</summary>
+    public static Matrix WeightedGram(this Matrix rows, IReadOnlyList<double> weights)
+    {
+        var roots = weights.Select(Math.Sqrt).ToArray();
+        var columns = rows.ToColumnArrays();
+        foreach (var column in columns)
+            for (var row = 0; row < column.Length; row++)
+                column[row] *= roots[row];
+        return Gram(columns);
+    }
+
+    /// <summary>The inner product over the length of the first.</summary>
+    public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
+    {
+        var (index, width) = (0, System.Numerics.Vector<double>.Count);
+        var sums = System.Numerics.Vector<double>.Zero;
+        for (; index + width <= first.Length; index += width)
+            sums += new System.Numerics.Vector<double>(first[index..]) * new System.Numerics.Vector<double>(second[index..]);
+        var total = System.Numerics.Vector.Sum(sums);
+        for (; index < first.Length; index++)
+            total += first[index] * second[index];
+        return total;
+    }
+
+    /// <summary>
+    /// The form d' V⁺ d and the rank of V. Eigenvalues are judged against <paramref name="reference"/>, a positive definite matrix in
+    /// the units of V, so that neither depends on units.
+    /// </summary>
+    public static (double Value, int Rank, bool PositiveDefinite) QuadraticForm(Vector difference, Matrix variance, Matrix reference, double tolerance = 1e-8)
+    {
+        var scale = reference.DiagonalScale();
+        var whiten = reference.DivideBothSides(scale).Cholesky().Factor.Inverse();
+        var (values, vectors) = (whiten * variance.DivideBothSides(scale) * whiten.Transpose()).Eigen();
+        var along = vectors.TransposeThisAndMultiply(whiten * difference.PointwiseDivide(scale));
+        var kept = Range(values.Count).Where(index => Math.Abs(values[index]) > tolerance).ToArray();
+        return (kept.Sum(index => along[index] * along[index] / values[index]), kept.Length, kept.All(index => values[index] > 0));
+    }
+}
