@@ -37,6 +37,21 @@ internal static class Autograd
         return direction => Pull(pulled, direction, seed, differentiable);
     }
 
+    /// <summary>Each unit's contribution [U] and score [U, P]. They stay differentiable if the parameters are being differentiated.</summary>
+    public static (Tensor Value, Tensor Scores) ValueAndScores(Func<Tensor, Tensor> contributions, Tensor parameters)
+    {
+        var at = Variable(parameters);
+        var value = contributions(at);
+        return (value, PullSum(value, at, parameters.requires_grad));
+    }
+
+    /// <summary>The derivatives of an output [U, ...] in the listed columns of each unit's own parameters [U, P], along a new last dimension.</summary>
+    public static Tensor UnitSlopes(Tensor output, Tensor parameters, int[] columns)
+    {
+        var (push, axes) = (PushForward(output, parameters), TensorFactory.Beside(parameters).Identity(parameters.shape[1]));
+        return torch.stack([.. columns.Select(column => push(axes[column].expand(parameters.shape)))], -1);
+    }
+
     /// <summary>[outputs, inputs] for a vector of a vector, in as many passes as the shorter has elements.</summary>
     public static Tensor Jacobian(Tensor output, Tensor input, bool differentiable = false)
     {

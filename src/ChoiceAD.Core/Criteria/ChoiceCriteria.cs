@@ -16,9 +16,11 @@ internal static class ChoiceCriteria
         return (joint - top).exp().SumOver(1).log() + top.squeeze(1);
     }
 
-    /// <summary>[U, T, J], Σ_r w_r L(α_r), from log probabilities [U, T, J, R] and log weights [U, R].</summary>
-    public static Tensor SimulatedProbabilities(Tensor logProbabilities, Tensor logWeights) =>
-        logProbabilities.clamp_min(-300).exp().flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(logProbabilities.shape[..3]);
+    /// <summary>[U, T, J], Σ_r w_r L(α_r), from probabilities or any other values [U, T, J, R] and log weights [U, R].</summary>
+    public static Tensor MeanOverDraws(Tensor values, Tensor logWeights) => values.flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(values.shape[..3]);
+
+    /// <summary>Probabilities [U, T, J] that sum to one, as a simulated kernel's do only on average.</summary>
+    public static Tensor Normalised(Tensor probabilities) => probabilities / probabilities.SumOver(2, true).clamp_min(1e-30);
 
     /// <summary>The EM function Σ_r h_r log(w_r Π_t L_t(α_r)) (McFadden's lecture 2), from the log joint [U, R] and the fixed posterior.</summary>
     public static Tensor ExpectedLogJoint(Tensor logJoint, Tensor posterior) => (posterior * logJoint).SumOver(1);

@@ -71,6 +71,22 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     public Criterion Then(Func<Tensor, Tensor> map) =>
         this with { Blocks = [.. Blocks.Select(block => new CriterionBlock(block.Units, copies => map(block.Contributions(copies))))] };
 
+    /// <summary>A function of the parameters and of this criterion's and another's contributions, which must have the same blocks.</summary>
+    public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) => this with
+    {
+        Blocks = [.. Blocks.Zip(other.Blocks, (first, second) => new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions)))],
+    };
+
+    /// <summary>A function of the parameters, this criterion's contributions, and each unit's row of constants.</summary>
+    public Criterion With(Matrix rows, Func<Tensor, Func<Tensor, Tensor>, Tensor, Tensor> combine) => this with
+    {
+        Blocks =
+        [
+            .. Blocks.Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
+                .Select(each => new CriterionBlock(each.Block.Units, copies => combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount)))),
+        ],
+    };
+
     private double[][] Map(Func<CriterionBlock, double[]> work) => Workers.Map(Blocks.Count, index =>
     {
         using var scope = torch.NewDisposeScope();

@@ -42,6 +42,9 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
 /// <summary>-½ m' W m for summed moments m. With W the inverse variance of m it has the scale of a log-likelihood.</summary>
 internal sealed class MomentObjective(Criterion moments, Restriction restriction, Matrix weight) : IObjective
 {
+    /// <summary>From the last call for curvature. A solver that converges makes that call at its answer.</summary>
+    public Matrix? LastJacobian { get; private set; }
+
     public Evaluation Evaluate(Vector point, Curvature curvature)
     {
         var parameters = restriction.Expand(point);
@@ -55,7 +58,7 @@ internal sealed class MomentObjective(Criterion moments, Restriction restriction
         }
 
         // Gauss-Newton curvature, which is also the inverse of the estimator's variance.
-        var jacobian = moments.Jacobian(parameters, restriction.Free);
+        var jacobian = LastJacobian = moments.Jacobian(parameters, restriction.Free);
         return new(value, jacobian.TransposeThisAndMultiply(pull), jacobian.TransposeThisAndMultiply(weight * jacobian));
     }
 }

@@ -14,6 +14,8 @@ internal sealed record ErrorLaw(Func<Tensor, Tensor> LogCdf, Func<Tensor, Tensor
 /// <summary>Binary response, P(1) = F(v) (McFadden's chapter, section 1). Both positions hold the same index.</summary>
 internal class BinaryKernel(ErrorLaw law) : Kernel
 {
+    public ErrorLaw Law => law;
+
     public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs)
     {
         var index = utilities.select(2, 0);

@@ -25,6 +25,9 @@ internal abstract class Kernel
     /// <summary>[U, T, J, R].</summary>
     public abstract Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs);
 
+    /// <summary>[U, T, J, R].</summary>
+    public virtual Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => LogProbabilities(utilities, inputs).clamp_min(-300).exp();
+
     /// <summary>[U, R], the log probability of each unit's whole sequence of choices.</summary>
     public virtual Tensor LogLikelihood(Tensor utilities, IKernelInputs inputs) =>
         LogChosen(utilities, inputs).Where(inputs.Present, 0).SumOver(1);

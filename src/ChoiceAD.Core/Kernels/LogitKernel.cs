@@ -11,6 +11,8 @@ internal sealed class LogitKernel : Kernel
 
     public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).log_softmax(2);
 
+    public override Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).softmax(2);
+
     public override Tensor LogSums(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).logsumexp(2);
 
     /// <summary>

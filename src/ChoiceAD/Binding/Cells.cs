@@ -1,0 +1,123 @@
+using System.Collections.Concurrent;
+
+namespace ChoiceAD;
+
+/// <summary>Pairs of a table row and an alternative, in either layout, and the values of data expressions on them.</summary>
+internal sealed class Cells(Table table, int[] rows, int[] alternatives, AlternativeSet? set)
+{
+    private readonly ConcurrentDictionary<Expr, double[]> known = new();
+    private Dictionary<int, int[]>? byTemplate;
+
+    public Table Table => table;
+
+    public int[] Rows => rows;
+
+    public int[] Alternatives => alternatives;
+
+    public int Count => rows.Length;
+
+    /// <summary>NaN where a value is missing or undefined. The result is kept, and must not be changed.</summary>
+    public double[] Numbers(Expr expression) => known.GetOrAdd(expression, node => Compute(node, []));
+
+    public string?[] Labels(Expr expression)
+    {
+        switch (expression)
+        {
+            case Literal literal:
+                return [.. Enumerable.Repeat(ChoiceAD.Labels.Canonical(literal.Text), Count)];
+            case AlternativeName:
+                return Array.ConvertAll(alternatives, position => set!.Names[position]);
+            case ColumnValue { Column: { Words: { } words } column }:
+                return Array.ConvertAll(rows, row => words[row] ?? column.Label(row));
+            case ByAlternative split:
+                return Split(split, (part, branch) => part.Labels(branch));
+            case Call { Children: [var test, var then, var otherwise] } call when call.Function == Functions.If:
+                var (holds, first, second) = (Numbers(test), Labels(then), Labels(otherwise));
+                return [.. holds.Select((value, cell) => double.IsNaN(value) ? null : value != 0 ? first[cell] : second[cell])];
+            default:
+                var spelled = new Dictionary<double, string>();
+                return Array.ConvertAll(Compute(expression, []), value => double.IsNaN(value) ? null : spelled.TryGetValue(value, out var label) ? label : spelled[value] = Text.Exact(value));
+        }
+    }
+
+    public Cells Only(int cell) => Subset([cell]);
+
+    public Cells Subset(int[] members) => new(table, Array.ConvertAll(members, cell => rows[cell]), Array.ConvertAll(members, cell => alternatives[cell]), set);
+
+    /// <summary>The column whose blank or word leaves an expression without a value in this cell, or null if arithmetic is to blame.</summary>
+    public Column? Culprit(Expr expression, int cell)
+    {
+        var one = Only(cell);
+        bool Lacks(Expr node) => node is not Computed && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
+        Column? Trace(Expr node) => node switch
+        {
+            ColumnValue value => value.Column,
+            ByAlternative split => Trace(Branch(split, set!.Templates[alternatives[cell]])),
+            Call { Children: [var test, var then, var otherwise] } when !Lacks(test) => Trace(one.Numbers(test)[0] != 0 ? then : otherwise),
+            _ => node.Children.Where(Lacks).Select(Trace).FirstOrDefault(column => column is not null),
+        };
+        return double.IsNaN(one.Numbers(expression)[0]) ? Trace(expression) : null;
+    }
+
+    private double[] Compute(Expr expression, Dictionary<Expr, double[]> scratch)
+    {
+        if (known.TryGetValue(expression, out var values) || scratch.TryGetValue(expression, out values))
+            return values;
+        return scratch[expression] = expression switch
+        {
+            Constant constant => Filled(constant.Value),
+            Computed computed => computed.Values,
+            ColumnValue value => Array.ConvertAll(rows, value.Column.Number),
+            AsText text => Compute(text.Children[0], scratch),
+            ByAlternative split => Split(split, (part, branch) => part.Compute(branch, [])),
+            Absent absent => throw absent.Error(set!.Names[alternatives[0]]),
+            Call call when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) => CompareLabels(call),
+            Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(Labels(text), label => label is null ? 1.0 : 0),
+            Call call => Apply(call.Function, [.. call.Children.Select(child => Compute(child, scratch))]),
+            _ => Filled(double.NaN),
+        };
+    }
+
+    private double[] Filled(double value) => [.. Enumerable.Repeat(value, Count)];
+
+    private double[] Apply(Function function, double[][] arguments)
+    {
+        var (x, y, z) = (arguments[0], arguments[Math.Min(1, arguments.Length - 1)], arguments[^1]);
+        var result = new double[Count];
+        for (var cell = 0; cell < result.Length; cell++)
+            result[cell] = function.OnNumbers(x[cell], y[cell], z[cell]);
+        return result;
+    }
+
+    private double[] CompareLabels(Call call)
+    {
+        var (left, right, equal) = (Labels(call.Children[0]), Labels(call.Children[1]), call.Function == Functions.Equal);
+        // A yes/no column compares with 1 and 0 as it counts in arithmetic.
+        var numeric = call.Children.Any(side => !side.IsText) && !call.Children.Any(side => side is Literal);
+        string Spell(string label) => numeric && Column.Truth(label) is >= 0 and var truth ? Text.Exact(truth) : label;
+        var result = new double[Count];
+        for (var cell = 0; cell < result.Length; cell++)
+            result[cell] = left[cell] is not { } x || right[cell] is not { } y ? double.NaN : Spell(x) == Spell(y) == equal ? 1 : 0;
+        return result;
+    }
+
+    private static Expr Branch(ByAlternative split, int template) => split.Branches.GetValueOrDefault(template, split.Otherwise);
+
+    // Each branch is computed on its own cells only.
+    private T[] Split<T>(ByAlternative split, Func<Cells, Expr, T[]> compute)
+    {
+        byTemplate ??= Algebra.Range(Count).GroupBy(cell => set!.Templates[alternatives[cell]]).ToDictionary(group => group.Key, group => group.ToArray());
+        var result = new T[Count];
+        foreach (var (template, members) in byTemplate)
+        {
+            var branch = Branch(split, template);
+            if (branch == Expr.Zero && typeof(T) == typeof(double))
+                continue;
+            var values = compute(Subset(members), branch);
+            for (var index = 0; index < members.Length; index++)
+                result[members[index]] = values[index];
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,245 @@
+namespace ChoiceAD;
+
+/// <summary>Gives names their meaning: derived variables, columns, a wide table's columns by alternative, parameters and draws.</summary>
+internal sealed class Scope
+{
+    private readonly Model model;
+    private readonly Table table;
+    private readonly AlternativeSet? alternatives;
+    private readonly Dictionary<string, Expr> variables = [];
+    private readonly Dictionary<string, Expr> columns = [];
+    private readonly Dictionary<string, Expr> replacements = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<(string Target, string Expression)> changes = [];
+    private readonly AlternativeName alternativeName = new();
+    private readonly Lock gate = new();
+
+    /// <param name="model">Supplies variables, parameters and random coefficients.</param>
+    /// <param name="table">Supplies columns.</param>
+    /// <param name="alternatives">Null while the alternatives themselves are being found; variables are then not defined.</param>
+    /// <param name="scenario">Columns or variables to replace.</param>
+    public Scope(Model model, Table table, AlternativeSet? alternatives, Scenario scenario)
+    {
+        (this.model, this.table, this.alternatives) = (model, table, alternatives);
+        foreach (var name in model.Layout.Categorical.Where(name => !Defines(name.Text)))
+            _ = Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
+        if (alternatives is null)
+            return;
+        DefineVariables();
+        foreach (var (target, expression) in scenario.Changes)
+        {
+            // Each change sees the data as the changes before it left them.
+            var place = $"the change to {target}";
+            var old = Lookup(target) ?? throw Unknown(target, place, Uses.Data);
+            replacements[target] = Resolve(new(expression, place), Uses.Data);
+            changes.Add((target, expression));
+            if (old.IsText != replacements[target].IsText && !old.IsText)
+                throw new ModelException(place, $"'{target}' holds numbers, and the new value is text", "Give a number.");
+            columns.Clear();
+            DefineVariables();
+        }
+    }
+
+    public List<string> Warnings { get; } = [];
+
+    public IEnumerable<string> DataNames => variables.Keys.Concat(table.ColumnNames).Concat(Stems());
+
+    /// <summary>A column or variable by its whole name, however odd.</summary>
+    public Expr Name(Entry name) => Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
+
+    /// <summary>A name if it is one, and otherwise an expression of the data.</summary>
+    public Expr Data(Entry source) => Lookup(source.Text) ?? (source.Text.AsSpan().ContainsAny("+-*/^()<>=!`'") || source.Text.Split(' ').Any(word => word is "and" or "or" or "not")
+        || NumberText.Read(source.Text, out _) > NumberForm.Missing ? Resolve(source, Uses.Data) : throw Unknown(source.Text, source.Place, Uses.Data));
+
+    /// <summary>Whether the data have every name that an expression uses.</summary>
+    public bool CanResolve(Entry source) => Lookup(source.Text) is not null
+        || ExpressionParser.Parse(source).Descendants().OfType<Symbol>().All(symbol => symbol.IsCall || Meaning(symbol.Name, Uses.Data) is not null);
+
+    public Expr Number(Entry source) => RequireNumber(Data(source), source.Text, source.Place);
+
+    /// <param name="source">The expression.</param>
+    /// <param name="allowed">The kinds of names that it may hold.</param>
+    /// <param name="local">Names with a meaning of their own here.</param>
+    /// <param name="ownDraws">Whether normal(k) and the like are allowed.</param>
+    public Expr Resolve(Entry source, Uses allowed, Func<string, Expr?>? local = null, bool ownDraws = false)
+    {
+        Expr Visit(Expr node)
+        {
+            if (node is not Symbol symbol)
+                return node;
+            if (!symbol.IsCall)
+                return local?.Invoke(symbol.Name) ?? Meaning(symbol.Name, allowed) ?? throw Unknown(symbol.Name, source.Place, allowed);
+            if (symbol.Name is "normal" or "uniform" or "triangular")
+            {
+                return ownDraws && symbol.Children is [Constant { Value: >= 0 and < 1e6 } number] && double.IsInteger(number.Value)
+                    ? new DrawValue(DrawKey.Numbered((int)number.Value, Spelling.Parse<DrawKind>(symbol.Name, source.Place)))
+                    : throw new ModelException(source.Place, $"{symbol.Name}(k) is a numbered draw", "Use it in an expression under [random], with a whole number such as normal(1).");
+            }
+
+            return Apply(symbol.Name, [.. symbol.Children.Select(Visit)], source);
+        }
+
+        var resolved = Visit(ExpressionParser.Parse(source));
+        Limits.Require(resolved.Depth, Limits.ExpressionDepth, source.Place, "operations in a chain, with the variables that it uses", "Compute some variables beforehand.");
+        Limits.Require(resolved.Size, Limits.ExpressionSize, source.Place, "operations, with the variables that it uses", "Compute some variables beforehand.");
+        return allowed == Uses.Data ? resolved : RequireNumber(resolved, source.Text, source.Place);
+    }
+
+    /// <summary>Formulas by alternative as one expression. A later formula for the same alternative is joined to the earlier one.</summary>
+    public Expr Combine(IEnumerable<Formula> formulas, Expr otherwise, Func<Entry, Expr> resolve, Func<Expr, Expr, Expr> join)
+    {
+        var branches = new Dictionary<int, Expr>();
+        foreach (var formula in formulas)
+        {
+            var position = alternatives!.Find(formula.Alternative!);
+            branches[position] = branches.TryGetValue(position, out var earlier) ? join(earlier, resolve(formula.Expression)) : resolve(formula.Expression);
+        }
+
+        return branches.Count == 0 ? otherwise : new ByAlternative(branches, otherwise);
+    }
+
+    public string AlternativeNamed(Entry name) => alternatives!.Names[alternatives.Find(name)];
+
+    public Expr? Lookup(string name)
+    {
+        lock (gate)
+            return Exact(name) ?? Loose(name);
+    }
+
+    /// <summary>A column, or a wide table's columns by their stem, even if a variable has taken its name.</summary>
+    public Expr? Column(string name)
+    {
+        lock (gate)
+            return Raw(name, exact: true) ?? Raw(name, exact: false);
+    }
+
+    private bool Defines(string name) => model.Variables.Any(variable => variable.Name == name);
+
+    private Expr? Meaning(string name, Uses allowed)
+    {
+        lock (gate)
+        {
+            if (allowed.HasFlag(Uses.Data) && Exact(name) is { } data)
+                return data;
+            if (allowed.HasFlag(Uses.Draws) && model.Randoms.Any(random => random.Name.Text == name))
+                return new RandomValue(name);
+            if (allowed.HasFlag(Uses.Parameters) && model.Parameters.Any(parameter => parameter.Name.Text == name))
+                return new ParameterValue(name);
+            return (allowed.HasFlag(Uses.Data) ? Loose(name) : null) ?? name switch { "true" or "TRUE" => Expr.One, "false" or "FALSE" => Expr.Zero, "pi" => new Constant(Math.PI), _ => null };
+        }
+    }
+
+    private Expr? Exact(string name) => variables.GetValueOrDefault(name) ?? Raw(name, exact: true);
+
+    private Expr? Loose(string name) => Raw(name, exact: false) ?? (name == "alternative" ? alternativeName : null);
+
+    private Expr? Raw(string name, bool exact)
+    {
+        if (table.Find(name, exact) is { } column)
+            return ColumnOf(column);
+        var key = $"{exact} stem {name}";
+        if (!columns.TryGetValue(key, out var stem) && (stem = Stem(name, exact)) is not null)
+            columns[key] = stem = !Defines(name) && replacements.TryGetValue(name, out var replaced) ? Overlay(replaced, name, exact) : stem;
+        return stem;
+    }
+
+    private Expr ColumnOf(Column column)
+    {
+        if (replacements.TryGetValue(column.Name, out var replaced) && !Defines(column.Name))
+            return replaced;
+        if (!columns.TryGetValue(column.Name, out var value))
+            columns[column.Name] = value = new ColumnValue(column, model.Layout.Categorical.Any(name => name.Text.Equals(column.Name, StringComparison.OrdinalIgnoreCase)));
+        return value;
+    }
+
+    private ByAlternative? Stem(string name, bool exact)
+    {
+        if (alternatives is null || model.Layout.Alternative is not null || model.Kernel is IndexDefinition)
+            return null;
+        var branches = new Dictionary<int, Expr>();
+        for (var position = 0; position < alternatives.InData; position++)
+            if (WideColumn(name, position, exact) is { } column)
+                branches[position] = ColumnOf(column);
+        // A loose match may find the columns that an exact one lacks.
+        return branches.Count == 0 ? null : exact && branches.Count < alternatives.InData ? Stem(name, exact: false) : new(branches, new Absent(alternative => new ModelException(table.Source,
+            $"'{name}' has no column for the alternative '{alternative}'", $"Add a column {name}.{alternative}, or define the variable by alternative under [variables].")));
+    }
+
+    // A change to one alternative's column after a change to the whole variable takes that alternative over.
+    private Expr Overlay(Expr whole, string name, bool exact)
+    {
+        var later = changes.Skip(changes.FindLastIndex(change => change.Target.Equals(name, StringComparison.OrdinalIgnoreCase)) + 1).Select(change => change.Target).ToList();
+        var mixed = Enumerable.Range(0, alternatives!.InData).Select(position => WideColumn(name, position, exact))
+            .FirstOrDefault(column => column is not null && later.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
+        return mixed is null ? whole : throw new ModelException($"the change to {mixed.Name}", $"'{name}' was already changed as a whole", $"Change '{mixed.Name}' first, or use if(alternative == '...', ..., {name}).");
+    }
+
+    private Column? WideColumn(string stem, int position, bool exact)
+    {
+        var (name, code) = (alternatives!.Names[position], model.Layout.Alternatives[position].Code);
+        return new[] { name, code }.SelectMany(label => ((string[])[".", "_", ":", " ", "-", ""]).SelectMany(link => new[] { stem + link + label, label + link + stem }))
+            .Select(spelling => table.Find(spelling, exact)).FirstOrDefault(column => column is not null);
+    }
+
+    public IEnumerable<string> Stems() => model.Layout.Alternative is not null || alternatives is null ? []
+        : table.ColumnNames.Where(name => name.EndsWith(alternatives.Names[0], StringComparison.OrdinalIgnoreCase)).Select(name => name[..^alternatives.Names[0].Length].TrimEnd('.', '_', ':', ' ', '-'));
+
+    private void DefineVariables()
+    {
+        variables.Clear();
+        foreach (var group in model.Variables.GroupBy(variable => variable.Name, variable => variable.Formula))
+        {
+            if (group.CountBy(formula => formula.Alternative?.Text ?? "").Any(count => count.Value > 1 || (count.Key == "" && group.Count() > 1)))
+                throw new ModelException(group.Last().Expression.Place, $"the variable '{group.Key}' is defined twice", "Give the second a new name.");
+            var value = replacements.GetValueOrDefault(group.Key)
+                ?? (group.First().Alternative is null ? Data(group.First().Expression) : Combine(group, Expr.Zero, Data, (_, later) => later));
+            variables[group.Key] = !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key) ? new AsText(value) : value;
+        }
+    }
+
+    private Expr Apply(string name, Expr[] arguments, Entry source)
+    {
+        var function = Functions.ByName.GetValueOrDefault(name)
+            ?? throw new ModelException(source.Place, $"'{name}' is not a function", Text.Suggest(name, Functions.ByName.Keys.Where(key => char.IsLetter(key[0]))));
+        if (name is "min" or "max" && arguments.Length > 2)
+            return arguments.Skip(1).Aggregate(arguments[0], (sofar, next) => Apply(name, [sofar, next], source));
+        if (arguments.Length != function.Arity)
+            throw new ModelException(source.Place, $"{name} takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {arguments.Length}", "Correct the call.");
+        var comparesLabels = (function == Functions.Equal || function == Functions.NotEqual) && arguments.All(argument => argument.IsData);
+        if (comparesLabels)
+            WarnOfUnseenLabel(arguments, source);
+        else if (name != "missing")
+            foreach (var argument in function == Functions.If && arguments.All(argument => argument.IsData) ? arguments[..1] : arguments)
+                RequireNumber(argument, source.Text, source.Place);
+        return new Call(function, arguments);
+    }
+
+    private void WarnOfUnseenLabel(Expr[] sides, Entry source)
+    {
+        if (sides.OfType<Literal>().FirstOrDefault() is not { } literal)
+            return;
+        var known = sides.OfType<ColumnValue>().FirstOrDefault()?.Column.Words?.OfType<string>() ?? (sides.Contains(alternativeName) ? alternatives?.Names : null);
+        if (known is not null && NumberText.Read(literal.Text, out _) == NumberForm.Word && !known.Contains(Labels.Canonical(literal.Text)))
+            Warnings.Add($"{source.Place}: no row holds '{literal.Text}'. {Text.Suggest(literal.Text, known.Distinct().Take(Limits.Levels))}");
+    }
+
+    private static Expr RequireNumber(Expr value, string text, string place)
+    {
+        static bool Numeric(Expr node) => !node.IsText || node switch
+        {
+            ColumnValue { Column: var column } => column.Numbers is not null || column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Column.Truth(word))),
+            ByAlternative or AsText => node.Children.All(Numeric),
+            _ => false,
+        };
+        var what = value is ColumnValue column ? $"the column '{column.Column.Name}' holds text, such as '{column.Column.Words?.FirstOrDefault(word => word is not null)}'," : "there is text";
+        return Numeric(value) ? value : throw new ModelException(place, $"in \"{text}\", {what} where a number is needed", "Compare it, as in fuel == 'electric', or correct the column.");
+    }
+
+    private ModelException Unknown(string name, string place, Uses allowed)
+    {
+        var known = (allowed.HasFlag(Uses.Data) ? DataNames : []).Concat(allowed.HasFlag(Uses.Parameters) ? model.Parameters.Select(each => each.Name.Text) : [])
+            .Concat(allowed.HasFlag(Uses.Draws) ? model.Randoms.Select(each => each.Name.Text) : []);
+        return allowed.HasFlag(Uses.Parameters)
+            ? new(place, $"'{name}' is not a {(allowed.HasFlag(Uses.Data) ? "column, variable or " : "")}declared parameter", $"{Text.Suggest(name, known)} Declare a new parameter under [parameters].")
+            : new(place, $"'{name}' is not a column of {table.Source}{(alternatives is null ? "" : " or a variable defined before this")}", Text.Suggest(name, known));
+    }
+}

@@ -1,0 +1,133 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace ChoiceAD;
+
+/// <summary>Named columns of numbers or text. It never changes: <see cref="WithNumbers"/> and <see cref="WithText"/> give a new table.</summary>
+public sealed class Table
+{
+    private readonly int[]? lines;
+
+    internal Table(ImmutableArray<Column> columns, int rowCount, string source, int[]? lines = null) =>
+        (Columns, RowCount, Source, this.lines) = (columns, rowCount, source, lines);
+
+    /// <summary>The table with no columns, from which to build one in memory.</summary>
+    public static Table Empty { get; } = new([], 0, "the data");
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The columns' names, in order.</summary>
+    public IReadOnlyList<string> ColumnNames => [.. Columns.Select(column => column.Name)];
+
+    internal ImmutableArray<Column> Columns { get; }
+
+    /// <summary>The file as the user named it, for messages.</summary>
+    internal string Source { get; }
+
+    /// <summary>The full path, or empty if the table is not a file's.</summary>
+    internal string Path { get; set; } = "";
+
+    /// <summary>What was found about the file's form.</summary>
+    internal IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Reads delimited text, packed with gzip or not. The path "-" is standard input.</summary>
+    public static Table Read(string path, ReadOptions? options = null) => Read(path, (open, source) => DelimitedText.Read(open, source, options ?? new()));
+
+    /// <summary>Reads delimited text from a string.</summary>
+    public static Table Parse(string text, ReadOptions? options = null) =>
+        DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(Encoding.UTF8.GetBytes(text))), "the data", options ?? new());
+
+    /// <summary>Adds or replaces a column of numbers. NaN is a missing value.</summary>
+    public Table WithNumbers(string name, IEnumerable<double> values) => With(new(name, [.. values], null));
+
+    /// <summary>Adds or replaces a column of text, read as a file's cells are: "" and "NA" are missing, and "2" is a number.</summary>
+    public Table WithText(string name, IEnumerable<string> values)
+    {
+        var builder = new ColumnBuilder(name);
+        foreach (var value in values)
+            builder.Add(TextDecoding.Trim(value));
+        return With(builder.Build(DecimalMark.Automatic, DecimalMark.Point, row => $"{Source}, row {row + 1}"));
+    }
+
+    /// <summary>A column as numbers, with NaN for missing values and words.</summary>
+    public double[] Numbers(string name) => [.. Enumerable.Range(0, RowCount).Select(Get(name).Number)];
+
+    /// <summary>A column as text, with "" for missing values.</summary>
+    public string[] Text(string name) => [.. Enumerable.Range(0, RowCount).Select(Get(name).Label).Select(label => label ?? "")];
+
+    /// <summary>Writes CSV, atomically. Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
+    public void Write(string path) => Files.Write(path, stream =>
+    {
+        using var writer = new StreamWriter(stream, leaveOpen: true);
+        Write(writer);
+    });
+
+    /// <summary>The text that <see cref="Write(string)"/> would write.</summary>
+    public string ToCsv()
+    {
+        using var writer = new StringWriter();
+        Write(writer);
+        return writer.ToString();
+    }
+
+    private void Write(TextWriter writer)
+    {
+        writer.Write(string.Join(',', Columns.Select(column => CsvText(column.Name))) + "\n");
+        for (var row = 0; row < RowCount; row++)
+            writer.Write(string.Join(',', Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))) + "\n");
+    }
+
+    internal static string CsvText(string text)
+    {
+        var inert = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+        return inert.AsSpan().ContainsAny(",;\"\t\r\n") ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
+    }
+
+    internal static Table Read(string path, Func<Func<Stream>, string, Table> read) => Files.Guard(path, "read", () =>
+    {
+        using var stream = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
+        if (stream.CanSeek)
+            Limits.RequireMemory(1.5 * stream.Length, $"reading {path}", "Remove the columns or rows that the model does not use.");
+        var table = read(TextDecoding.Rereadable(stream), path == "-" ? "standard input" : path);
+        table.Path = path == "-" ? "" : System.IO.Path.GetFullPath(path);
+        return table;
+    });
+
+    internal string Place(int row) => lines is null ? $"{Source}, row {row + 1}" : $"{Source}, line {lines[row]}";
+
+    /// <summary>The column of this name, or null. Unless <paramref name="exact"/>, letter case is ignored.</summary>
+    internal Column? Find(string name, bool exact)
+    {
+        var found = Columns.Where(column => column.Name.Equals(name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase)).ToList();
+        if (found.Count > 1)
+            throw new InputException(Source, $"{found.Count} columns are named '{name}'", "Give each column its own name.");
+        return found is [{ Fault: { } fault }] ? throw fault : found.FirstOrDefault();
+    }
+
+    internal Column Get(string name) =>
+        Find(name, exact: true) ?? Find(name, exact: false) ?? throw new InputException(Source, $"it has no column '{name}'", Core.Text.Suggest(name, ColumnNames));
+
+    internal Table With(Column column)
+    {
+        var length = column.Numbers?.Length ?? column.Words!.Length;
+        if (Columns.Length > 0 && length != RowCount)
+            throw new InputException($"column '{column.Name}'", $"it has {length} values, and the table has {RowCount} rows", "Give every column one value for each row.");
+        var old = Columns.FirstOrDefault(other => other.Name == column.Name);
+        return new(old is null ? Columns.Add(column) : Columns.Replace(old, column), length, Source, lines);
+    }
+
+    /// <summary>A hash of the contents, whatever form the file had.</summary>
+    internal string Fingerprint()
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        foreach (var column in Columns)
+        {
+            hash.AppendData(Encoding.UTF8.GetBytes($"{column.Name}\0{string.Join('\0', column.Words ?? [])}\0"));
+            hash.AppendData(MemoryMarshal.AsBytes<double>(column.Numbers));
+        }
+
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+}

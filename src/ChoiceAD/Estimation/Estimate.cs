@@ -1,0 +1,58 @@
+namespace ChoiceAD;
+
+/// <summary>What an estimator found. Vectors and matrices cover every parameter; a held one has zero variance.</summary>
+internal sealed record Estimate(Vector Values, Convergence Convergence, int Iterations, double Criterion)
+{
+    /// <summary>g' H⁻¹ g at the end.</summary>
+    public double Decrement { get; init; } = double.NaN;
+
+    /// <summary>The parameters that have standard errors: not fixed, and not on a bound.</summary>
+    public int[] Interior { get; init; } = [];
+
+    public ImmutableDictionary<Covariance, Matrix> Covariances { get; init; } = [];
+
+    /// <summary>[units, P]: each unit's first-order effect on the estimate. Their weighted sum's variance is the sandwich.</summary>
+    public Matrix? Influence { get; init; }
+
+    public ImmutableList<string> Warnings { get; init; } = [];
+
+    public ImmutableArray<LocalMaximum> Maxima { get; init; } = [];
+
+    /// <summary>The test that comes with the estimator.</summary>
+    public TestResult? Test { get; init; }
+
+    /// <summary>Bootstrap estimates or posterior draws, one in each row.</summary>
+    public Matrix? Replicates { get; init; }
+
+    public PosteriorDetail? Posterior { get; init; }
+
+    public bool Converged => Convergence == Convergence.Converged;
+
+    public Estimate Warn(params IEnumerable<string> warnings) => this with { Warnings = Warnings.AddRange(warnings) };
+
+    /// <summary>Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into a step.</summary>
+    public Estimate WithSandwich(Person[] people, int[] interior, Matrix equations, Matrix bread)
+    {
+        var effects = equations.TransposeAndMultiply(bread);
+        var influence = Matrix.Build.Dense(people.Length, Values.Count);
+        foreach (var (column, parameter) in interior.Index())
+            influence.SetColumn(parameter, effects.Column(column));
+        return this with { Interior = interior, Influence = influence, Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence)) };
+    }
+
+    /// <summary>The sandwich of moments [units, Q], their Jacobian in the interior parameters, and their weight.</summary>
+    public Estimate WithMoments(Person[] people, Matrix rows, Matrix jacobian, Matrix weight) =>
+        WithSandwich(people, Interior, rows, -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse() * jacobian.TransposeThisAndMultiply(weight));
+
+    /// <summary>For a criterion that is not a likelihood, whose Hessian and outer product are not inverse variances.</summary>
+    public Estimate RobustOnly() => this with { Covariances = Covariances.RemoveRange([Covariance.Hessian, Covariance.Opg]) };
+
+    public Estimate With(Covariance kind, Matrix ofInterior)
+    {
+        var full = Matrix.Build.Dense(Values.Count, Values.Count);
+        foreach (var (i, row) in Interior.Index())
+            foreach (var (j, column) in Interior.Index())
+                full[row, column] = ofInterior[i, j];
+        return this with { Covariances = Covariances.SetItem(kind, full) };
+    }
+}

@@ -1,0 +1,56 @@
+namespace ChoiceAD;
+
+/// <summary>What an estimator works on. Resampling and refitting make copies with another sample, settings or start.</summary>
+internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, Sample Sample, EstimationSettings Settings, Session Session)
+{
+    /// <summary>A point known to be near the answer, which replaces the search for start values.</summary>
+    public Vector? Start { get; init; }
+
+    /// <summary>The inverse variance near <see cref="Start"/>, if known, as the solver's first curvature.</summary>
+    public Matrix? Information { get; init; }
+
+    public Action<Vector>? Reached { get; init; }
+
+    public Optimiser Optimiser => new(Session, Function.Parameters, Sample.People, Settings.MaxIterations) { Reached = Reached };
+
+    public Table? OwnDraws => Function.Dimensions.IsEmpty ? null : Bound.Model.OwnDraws;
+
+    public string Place => Bound.Model.SettingsPlace;
+
+    public static EstimationJob For(BoundModel bound, Session session) => new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
+
+    /// <summary>The problem with the model's draws, or with this many of the same kind.</summary>
+    public Problem Problem(int draws = 0) =>
+        new(Function, Sample, new(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws), Session);
+
+    /// <summary>The problem with randomised draws that are independent of every other stream's, and so give an unbiased simulator.</summary>
+    public Problem IndependentProblem(int stream, int draws)
+    {
+        var sequence = Settings.Sequence is Sequence.Random or Sequence.Sobol ? Settings.Sequence : Sequence.Mlhs;
+        return new(Function, Sample, new(Function, Sample, Settings with { Draws = draws, Sequence = sequence, Seed = (int)RandomStream.Hash(Settings.Seed, stream) }), Session);
+    }
+
+    /// <summary>
+    /// The draws for the slopes behind an aggregate's standard error, or 0 for all. They are averaged over people too, so a few each
+    /// give the error to a percent or two.
+    /// </summary>
+    public int DrawsForSlopes => Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null) ? 0
+        : Math.Min(Settings.Draws > 0 ? Settings.Draws : OwnDraws is null ? DrawSet.UsualCount : 0, Math.Max(Function.Kernel.DrawDimensions > 0 ? 50 : 10, 6000 / Sample.People.Length));
+
+    public int DrawsOr(int usual) => Settings.Draws > 0 ? Settings.Draws : usual;
+
+    /// <summary>For the methods that set each situation's choice against an unbiased simulator of its probability.</summary>
+    public void RequireUnbiasedSimulator()
+    {
+        Require(Sample.Situations.All(situation => situation.Stage == 0), "first choices, not rankings or worst choices");
+        Require(Function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null) && OwnDraws is null
+            && Bound.Model.Kernel is not ProbitDefinition { Simulator: Simulator.LogitSmoothed or Simulator.ProbitSmoothed or Simulator.Gibbs },
+            "an unbiased simulator, which weighted draws, your own draws and the smoothed probit simulators are not");
+    }
+
+    public void Require(bool holds, string need)
+    {
+        if (!holds)
+            throw new ModelException(Place, $"the method '{Spelling.Of(Settings.Method)}' needs {need}", "Use the method 'likelihood', or change the model.");
+    }
+}

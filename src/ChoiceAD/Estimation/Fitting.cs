@@ -1,0 +1,73 @@
+namespace ChoiceAD;
+
+/// <summary>A fit from end to end: bind, check, start, estimate, and resample if asked.</summary>
+internal static class Fitting
+{
+    public static FitResult Fit(Model model, Table data, RunOptions? options)
+    {
+        var bound = BoundModel.Bind(model, data);
+        Identification.Check(bound);
+        return Fit(bound, new Session(options, () => Identity(model, data)));
+    }
+
+    public static FitResult Fit(BoundModel bound, Session session)
+    {
+        Vector? reached = null;
+        var job = SampledAlternatives.Apply(EstimationJob.For(bound, session)) with { Reached = values => reached = values };
+        IReadOnlyList<string> early = [];
+        Estimate? estimate = null;
+        try
+        {
+            (job, early) = StartValues.Find(job);
+            estimate = Run(job);
+            var logLikelihood = LogLikelihood(job, estimate);
+            estimate = estimate.Warn(Advice.After(job, estimate));
+            if (job.Settings.Covariance == Covariance.Bootstrap && estimate.Converged)
+                estimate = Bootstrap.Run(job, estimate, job.Settings.Seed);
+            return FitResult.Of(bound, job, estimate with { Warnings = [.. bound.Warnings, .. early, .. estimate.Warnings] }, logLikelihood);
+        }
+        catch (OperationCanceledException) when (session.Options.Cancellation.IsCancellationRequested)
+        {
+            var best = new Estimate(estimate?.Values ?? reached ?? job.Start ?? job.Function.Starts, Convergence.Cancelled, 0, double.NaN);
+            return FitResult.Of(bound, job, best.Warn([.. bound.Warnings, "The fit was stopped. These are the best values so far; a new fit can start from them."]), double.NaN);
+        }
+        catch (IdentificationException error) when (early.Count > 0)
+        {
+            throw new IdentificationException(error.Parameters, error.Place, error.Cause, string.Join(' ', early));
+        }
+    }
+
+    /// <summary>The job must have a start.</summary>
+    public static Estimate Run(EstimationJob job) => job.Settings.Method switch
+    {
+        Method.Composite => PairwiseEstimators.Composite(job),
+        Method.Gmm => PairwiseEstimators.Gmm(job),
+        Method.SimulatedMoments => SimulatedMoments.Run(job),
+        Method.SimulatedScores => SimulatedScores.Run(job),
+        Method.SimulatedEm => SimulatedEm.Run(job),
+        Method.Indirect => IndirectLogit.Run(job),
+        Method.Bayes => HierarchicalBayes.Run(job),
+        Method.Mass => PanelProbitMass.Run(job),
+        Method.Sequential => SequentialNested.Run(job),
+        Method.Berkson => BinaryEstimators.Berkson(job),
+        Method.Discriminant => BinaryEstimators.Discriminant(job),
+        _ => MaximumLikelihood.Run(job),
+    };
+
+    /// <summary>All that a checkpoint's contents depend on. The data count by their contents, not by where they lie.</summary>
+    public static string Identity(Model model, Table data) =>
+        $"{model with { Layout = model.Layout with { File = "" } }}\n{data.Fingerprint()}\n{model.OwnDraws?.Fingerprint()}\n{UserFunction.Describe(model.WarmStart.Keys.Order(), model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value))}";
+
+    // The other methods' criteria are not likelihoods, and their few draws would bias one.
+    private static double LogLikelihood(EstimationJob job, Estimate estimate)
+    {
+        if (job.Settings.IsLikelihood)
+            return estimate.Criterion;
+        using var problem = (job with { Settings = job.Settings.ForForecasts() }).Problem();
+        return problem.Likelihood.Total(estimate.Values)[0];
+    }
+
+    /// <summary>The draws with which a fitted model is evaluated: those of the fit if it maximised a likelihood, and otherwise the usual ones.</summary>
+    public static EstimationSettings ForForecasts(this EstimationSettings settings) =>
+        settings.IsLikelihood ? settings : settings with { Draws = 0, Sequence = Sequence.Automatic };
+}

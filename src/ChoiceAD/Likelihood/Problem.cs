@@ -1,0 +1,101 @@
+namespace ChoiceAD;
+
+/// <summary>A choice function on a sample with fixed draws, cut into blocks that stay in cache.</summary>
+internal sealed class Problem : IDisposable
+{
+    // A person whose utilities would fill more blocks than this is differentiated a few draws at a time.
+    private const int MostBlocksForOnePerson = 16;
+    private readonly Session session;
+
+    public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session)
+    {
+        (Function, Sample, Draws, this.session) = (function, sample, draws, session);
+        var compact = function.Kernel.IsLogit;
+        // People of like size go together, which keeps padding small.
+        var shapes = sample.People.Select((person, unit) => (Unit: unit, Situations: person.Situations.Length, Slots: ChoiceBlock.Width(person, sample, compact)))
+            .OrderBy(shape => shape.Situations).ThenBy(shape => shape.Slots).ToList();
+        var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
+        var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
+        // An even number of blocks, however many threads there are: the cuts fix the order of sums.
+        var target = total < session.BlockElements / 8.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
+        var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
+        for (int start = 0, end = 0; start < shapes.Count; start = end)
+        {
+            for (var slots = 0; end < shapes.Count && (end == start || (end - start) * depth * shapes[end].Situations * Math.Max(slots, shapes[end].Slots) < target); end++)
+                slots = Math.Max(slots, shapes[end].Slots);
+            drawBytes += 8.0 * (end - start) * draws.Count * (1 + function.Dimensions.Length + function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : shapes[end - 1].Situations));
+            blocks.Add(new(sample, [.. shapes.GetRange(start, end - start).Select(shape => shape.Unit)], compact, draws, session.Tensors, drawBytes <= session.Options.DrawBytes));
+        }
+
+        Blocks = [.. blocks];
+    }
+
+    public ChoiceFunction Function { get; }
+
+    public Sample Sample { get; }
+
+    public DrawSet Draws { get; }
+
+    public ChoiceBlock[] Blocks { get; }
+
+    public Criterion Likelihood
+    {
+        get
+        {
+            if (Blocks.Any(block => Parts(block) is null))
+                RequireMemory(Blocks.Where(block => Parts(block) is null));
+            return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block) })],
+                Sample.Weights, session.Tensors, session);
+        }
+    }
+
+    public Criterion Criterion(Func<Tensor, ChoiceBlock, Tensor> contributions)
+    {
+        RequireMemory(Blocks);
+        return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))], Sample.Weights, session.Tensors, session);
+    }
+
+    /// <summary>Some numbers for each cell, from a function that gives [U, T, J] or [U, T, J, Q]: one array for each of the Q.</summary>
+    public double[][] ByCell(Vector parameters, Func<Tensor, ChoiceBlock, Tensor> compute)
+    {
+        RequireMemory(Blocks);
+        var results = session.Map(Blocks.Length, index =>
+        {
+            using var scope = torch.NewDisposeScope();
+            using var recording = torch.enable_grad();
+            return compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues();
+        });
+        var width = results[0].Length / Blocks[0].Cells.Length;
+        var columns = Array.ConvertAll(Algebra.Range(width), _ => new double[Sample.Cells.Count]);
+        foreach (var (block, values) in Blocks.Zip(results))
+            for (var slot = 0; slot < block.Cells.Length; slot++)
+                for (var column = 0; column < width && block.Cells[slot] >= 0; column++)
+                    columns[column][block.Cells[slot]] = values[slot * width + column];
+        return columns;
+    }
+
+    /// <summary>For each listed parameter, the derivative of a number for each cell.</summary>
+    public double[][] SlopesByCell(Vector parameters, int[] columns, Func<Tensor, ChoiceBlock, Tensor> compute) =>
+        ByCell(parameters, (copies, block) =>
+        {
+            var at = Autograd.Variable(copies);
+            return Autograd.UnitSlopes(compute(at, block), at, columns);
+        });
+
+    public void Dispose() => Array.ForEach(Blocks, block => block.Dispose());
+
+    private double Elements(ChoiceBlock block) => (double)block.Count * block.Situations * block.Slots * Draws.Count;
+
+    private void RequireMemory(IEnumerable<ChoiceBlock> blocks) =>
+        Limits.RequireMemory(blocks.Max(Elements) * Function.Classes.Count * 8 * 20, "one person's situations times alternatives times draws", "Use fewer draws.");
+
+    private Func<Tensor, Tensor>[]? Parts(ChoiceBlock block)
+    {
+        var most = (double)MostBlocksForOnePerson * session.BlockElements;
+        if (block.Count > 1 || Elements(block) <= most || Draws.MixingCount == 1 || Function.Kernel.DrawDimensions > 0)
+            return null;
+        var size = Math.Max(1, (int)(Draws.Count * most / Elements(block)));
+        return [.. Algebra.Range(Draws.Count).Chunk(size).Select(range => new BlockView(block, range[0], range.Length))
+            .Select(view => (Func<Tensor, Tensor>)(parameters => Function.LogLikelihood(parameters, view)))];
+    }
+}

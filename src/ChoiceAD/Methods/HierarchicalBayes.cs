@@ -1,0 +1,116 @@
+namespace ChoiceAD;
+
+/// <summary>
+/// Hierarchical Bayes for mixed logit (Train 2009, chapter 12): Metropolis steps for each person's tastes and for the fixed
+/// coefficients, and Gibbs steps for the population. The parameters are those of the likelihood fit.
+/// </summary>
+internal sealed class HierarchicalBayes
+{
+    private const int MostKept = 1000;
+    private const double Disagreement = 1.2;
+
+    private readonly EstimationJob job;
+    private readonly NormalIndex index;
+    private readonly PopulationSampler population;
+    private readonly Estimate rough;
+    private readonly int[] common;
+    private readonly Matrix commonSteps;
+
+    private HierarchicalBayes(EstimationJob job)
+    {
+        (this.job, index) = (job, new(job));
+        job.Require(job.Sample.People.All(person => person.Weight == 1 && person.Cluster < 0), "data without weights or clusters");
+        rough = Preliminary.Fit(job);
+        if (!rough.Converged)
+            throw new ModelException(job.Place, "the likelihood has no clear maximum, so the posterior under flat priors may not exist", string.Join(' ', rough.Warnings));
+        population = new(job, index, Preliminary.AwayFromZero(job, rough.Values));
+        common = [.. job.Optimiser.Free.Except(index.Parameters)];
+
+        // Given the rest, the fixed coefficients vary less than they do overall.
+        var precision = rough.Covariances[Covariance.Hessian].Select(rough.Interior).ScaledInverse();
+        var places = Array.ConvertAll(common, each => Array.IndexOf(rough.Interior, each));
+        var given = Matrix.Build.Dense(common.Length, common.Length, (row, column) => Math.Min(places[row], places[column]) >= 0 ? precision[places[row], places[column]] : row == column ? 100 : 0);
+        commonSteps = common.Length == 0 ? given : given.ScaledInverse().Cholesky().Factor;
+    }
+
+    private int Size => index.Names.Length;
+
+    private int People => job.Sample.People.Length;
+
+    public static Estimate Run(EstimationJob job)
+    {
+        var method = new HierarchicalBayes(job);
+        var (count, free, tail) = (job.Function.Parameters.Length, job.Optimiser.Free, 2 * method.People * method.Size);
+        var chains = job.Session.Replicate("chains", job.Settings.Chains, method.Chain);
+        var draws = Array.ConvertAll(chains, chain => Matrix.Build.DenseOfRowMajor((chain.Length - tail) / count, count, chain[..^tail]));
+        var summaries = free.Select(at => ChainSummary.Of(job.Function.Parameters[at].Name, [.. draws.Select(chain => chain.Column(at).ToArray())])).ToArray();
+        var all = draws.Aggregate((above, below) => above.Stack(below));
+        var agreed = summaries.All(each => each.SplitRHat < Disagreement);
+        var estimate = new Estimate(new Restriction(method.rough.Values, free).Expand(all.ColumnSums().Select(free) / all.RowCount), agreed ? Convergence.Converged : Convergence.IterationLimit, job.Settings.ChainLength, double.NaN)
+        {
+            Posterior = new(summaries, method.Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])),
+            Warnings = [.. ChainSummary.Disagreement(summaries)],
+        };
+        return !agreed ? estimate : (estimate with { Interior = free, Replicates = all }).With(Covariance.Posterior, Bootstrap.SampleCovariance(all.Columns(free)));
+    }
+
+    /// <summary>The kept draws of the parameters, then the means of each person's coefficients and of their squares.</summary>
+    private double[] Chain(int chain, Session session)
+    {
+        var (random, length) = (new RandomStream(job.Settings.Seed, chain, 7), job.Settings.ChainLength);
+        using var problem = (job with { Session = session }).IndependentProblem(1, 1);
+        var errors = rough.Covariances[Covariance.Hessian].Diagonal().PointwiseSqrt();
+        var state = population.Start(job.Optimiser.Around(rough.Values + 2 * errors.PointwiseMultiply(random.NextNormals(errors.Count))).Template, random);
+        Matrix Normals() => Matrix.Build.Dense(People, Size, (_, _) => random.NextNormal());
+        var tastes = state.Means + Normals().TransposeAndMultiply(state.Factor);
+        var heights = Evaluate(problem, state.Values, tastes, one => one.LogLikelihood()).Column(0);
+        var (rules, commonRule) = (Array.ConvertAll(job.Sample.People, _ => new Metropolis(Size)), new Metropolis(Math.Max(1, common.Length)));
+        var (kept, sums, stride) = (new List<double>(), Matrix.Build.Dense(People, 2 * Size), (length - length / 3 - 1) / MostKept + 1);
+        for (var step = 0; step < length; step++)
+        {
+            var warmingUp = step < length / 3;
+            var candidates = tastes + Normals().TransposeAndMultiply(state.Factor).MapIndexed((person, _, move) => move * rules[person].StepLength);
+            var proposed = Evaluate(problem, state.Values, candidates, one => one.LogLikelihood()).Column(0);
+            var gains = proposed - heights + state.LogDensities(candidates) - state.LogDensities(tastes);
+            foreach (var person in Algebra.Range(People).Where(person => rules[person].Accepts(gains[person], random, warmingUp)))
+            {
+                tastes.SetRow(person, candidates.Row(person));
+                heights[person] = proposed[person];
+            }
+
+            if (common.Length > 0)
+            {
+                var moved = new Restriction(state.Values, common).Expand(state.Values.Select(common) + commonRule.StepLength * (commonSteps * random.NextNormals(common.Length)));
+                proposed = job.Optimiser.Around(moved).Template.Equals(moved) ? Evaluate(problem, moved, tastes, one => one.LogLikelihood()).Column(0) : heights * double.NaN;
+                if (commonRule.Accepts(proposed.Sum() - heights.Sum(), random, warmingUp))
+                    (state, heights) = (state with { Values = moved }, proposed);
+            }
+
+            state = population.Next(state, tastes, random);
+            if (warmingUp || (length - 1 - step) % stride != 0)
+                continue;
+            kept.AddRange(state.Values);
+            var coefficients = Evaluate(problem, state.Values, tastes, one => torch.cat([.. index.Names.Select(one.Tastes.Random)], 1));
+            sums += coefficients.Append(coefficients.PointwiseMultiply(coefficients));
+        }
+
+        return [.. kept, .. (sums * state.Values.Count / kept.Count).ToColumnMajorArray()];
+    }
+
+    // With mean 0 and factor I, a person's draws are their tastes.
+    private Matrix Evaluate(Problem problem, Vector values, Matrix tastes, Func<Respondents, Tensor> value)
+    {
+        var criterion = problem.Criterion((parameters, block) =>
+        {
+            var own = block.Tensors.From(tastes.Select(block.Units, Algebra.Range(Size))).split(1, 1);
+            return value(new(job.Function, parameters, new(block, 0, 1) { OtherDraws = key => own[Array.IndexOf(index.Names, key.Dimension)] }));
+        });
+        return criterion.Values(population.Standardised(values));
+    }
+
+    private Table Individuals(double[] moments) => Algebra.Range(Size).Aggregate(Table.Empty.WithText("person", job.Sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))), (table, row) =>
+    {
+        var (means, squares) = (moments[(row * People)..((row + 1) * People)], moments[((Size + row) * People)..((Size + row + 1) * People)]);
+        return table.WithNumbers($"mean:{index.Names[row]}", means).WithNumbers($"sd:{index.Names[row]}", squares.Zip(means, (square, mean) => Math.Sqrt(Math.Max(0, square - mean * mean))));
+    });
+}

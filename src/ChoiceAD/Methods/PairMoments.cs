@@ -1,0 +1,57 @@
+namespace ChoiceAD;
+
+/// <summary>The moments of pairwise GMM: for each pair, the variables whose differences within it are neither zero nor redundant.</summary>
+internal sealed class PairMoments
+{
+    private readonly Dictionary<(int, int), (int First, int[] Columns)> byPair = [];
+    private readonly double[][] columns;
+    private readonly int[] alternatives;
+    private readonly int width;
+
+    public PairMoments(Sample sample, double[][] columns)
+    {
+        (this.columns, alternatives) = (columns, sample.Cells.Alternatives);
+        var members = new Dictionary<(int, int), List<(int Chosen, int Other)>>();
+        foreach (var situation in sample.Situations)
+            foreach (var cell in situation.Cells.Where(cell => cell != situation.Chosen))
+                (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= []).Add((situation.Chosen, cell));
+        foreach (var (pair, cells) in members.OrderBy(each => each.Key))
+        {
+            var varying = Algebra.Range(columns.Length).Where(column => cells.Exists(each => Difference(column, each.Chosen, each.Other) != 0)).ToArray();
+            var gram = Algebra.Gram([.. varying.Select(column => cells.Select(each => Difference(column, each.Chosen, each.Other)).ToArray())]);
+            var kept = Array.ConvertAll(Algebra.IndependentColumns(gram), index => varying[index]);
+            byPair[pair] = (Count, kept);
+            (Count, width) = (Count + kept.Length, Math.Max(width, kept.Length));
+        }
+    }
+
+    public int Count { get; }
+
+    /// <summary>[U, T, J - 1, Z].</summary>
+    public Tensor Instruments(ChoiceBlock block) => block.Cached((this, "instruments"), () => Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other)));
+
+    /// <summary>[U, T · (J - 1) · Z].</summary>
+    public Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
+
+    private (int, int) Pair(int cell, int other) => (Math.Min(alternatives[cell], alternatives[other]), Math.Max(alternatives[cell], alternatives[other]));
+
+    private double Difference(int column, int chosen, int other) => columns[column][chosen] - columns[column][other] is var gap && Math.Abs(gap) > 1e-14 * Math.Abs(columns[column][chosen]) ? gap : 0;
+
+    private Tensor Arrange(ChoiceBlock block, Func<int, int, int, int, double, double> value)
+    {
+        var (others, cells) = (block.Slots - 1, block.Cells);
+        var values = new double[block.Count * block.Situations * others * width];
+        for (var situation = 0; situation < block.Count * block.Situations; situation++)
+        {
+            for (var slot = 0; slot < others && cells[situation * block.Slots + slot + 1] is >= 0 and var other; slot++)
+            {
+                var (chosen, sign) = (cells[situation * block.Slots], block.People[situation / block.Situations].Situations[situation % block.Situations].Sign);
+                var (first, kept) = byPair[Pair(chosen, other)];
+                for (var index = 0; index < kept.Length; index++)
+                    values[(situation * others + slot) * width + index] = value(first + index, kept[index], chosen, other, sign);
+            }
+        }
+
+        return block.Tensors.From(values, block.Count, block.Situations, others, width);
+    }
+}

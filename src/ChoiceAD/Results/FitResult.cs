@@ -1,0 +1,99 @@
+namespace ChoiceAD;
+
+/// <summary>A maximum that a multistart reached.</summary>
+/// <param name="LogLikelihood">Its height; NaN counts the starts that reached none.</param>
+/// <param name="Count">How many starts led to it.</param>
+public sealed record LocalMaximum(double LogLikelihood, int Count);
+
+/// <summary>What a fit knows of its data and draws.</summary>
+internal sealed record FitFacts(double LogLikelihood, double NullLogLikelihood, double Situations, double Persons, int Draws, Sequence Sequence, int Clusters, bool IsSimple, string DataPath);
+
+/// <summary>A fitted choice model.</summary>
+public sealed partial class FitResult : Estimates
+{
+    private readonly Lazy<TasteSummary> tastes;
+    private readonly Lazy<string> fingerprint;
+
+    internal FitResult(Model model, Vocabulary vocabulary, IReadOnlyList<ParameterDeclaration> declared, Estimate outcome, FitFacts facts,
+        Func<FitResult, TasteSummary> summarise, Func<string> fingerprint)
+        : base(declared, outcome, model.Settings.Covariance) =>
+        (Model, Vocabulary, Facts, tastes, this.fingerprint) = (model, vocabulary, facts, new(() => summarise(this)), new(fingerprint));
+
+    /// <summary>The model that was fitted.</summary>
+    public Model Model { get; }
+
+    /// <summary>The log-likelihood at the estimates, whatever the method.</summary>
+    public double LogLikelihood => Facts.LogLikelihood;
+
+    /// <summary>The log-likelihood of equal shares.</summary>
+    public double NullLogLikelihood => Facts.NullLogLikelihood;
+
+    /// <summary>McFadden's rho-squared.</summary>
+    public double RhoSquared => 1 - LogLikelihood / NullLogLikelihood;
+
+    /// <summary>Akaike's criterion.</summary>
+    public double Aic => 2 * FreeCount - 2 * LogLikelihood;
+
+    /// <summary>The Bayesian criterion, with the number of situations as the sample size.</summary>
+    public double Bic => Math.Log(Situations) * FreeCount - 2 * LogLikelihood;
+
+    /// <summary>The number of choice situations, counting frequencies.</summary>
+    public double Situations => Facts.Situations;
+
+    /// <summary>The number of people, counting frequencies.</summary>
+    public double Persons => Facts.Persons;
+
+    /// <summary>The mean, median and spread that the parameters imply for each random coefficient.</summary>
+    public IReadOnlyList<CoefficientSummary> Distributions => tastes.Value.Distributions;
+
+    /// <summary>The implied correlations of coefficients that share draws.</summary>
+    public IReadOnlyList<Quantity> Correlations => tastes.Value.Correlations;
+
+    /// <summary>Each latent class's share of the sample.</summary>
+    public IReadOnlyList<Quantity> ClassShares => tastes.Value.ClassShares;
+
+    /// <summary>The distinct maxima of a multistart, best first.</summary>
+    public IReadOnlyList<LocalMaximum> Maxima => Outcome.Maxima;
+
+    /// <summary>For hierarchical Bayes, how well the chains estimate each parameter's posterior mean.</summary>
+    public IReadOnlyList<ChainSummary> Chains => Outcome.Posterior?.Chains ?? [];
+
+    /// <summary>For hierarchical Bayes, each person's posterior mean and spread of each coefficient; otherwise empty.</summary>
+    public Table IndividualCoefficients => Outcome.Posterior?.Individuals ?? Table.Empty;
+
+    internal Vocabulary Vocabulary { get; }
+
+    internal FitFacts Facts { get; }
+
+    internal string Fingerprint => fingerprint.Value;
+
+    internal int FreeCount => Declared.Count(each => !each.IsFixed);
+
+    /// <summary>Reads a saved result.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="supply">Puts back the functions that were written in code, as in <c>model => model.Random("price", mine)</c>.</param>
+    public static FitResult Load(string path, Func<Model, Model>? supply = null) => SavedResult.Read(path, supply ?? (model => model));
+
+    /// <summary>Writes all that a later forecast needs, atomically.</summary>
+    public void Save(string path) => Files.Write(path, SavedResult.Write(this, path));
+
+    internal static FitResult Of(BoundModel bound, EstimationJob job, Estimate outcome, double logLikelihood)
+    {
+        var (sample, draws, parameters) = (job.Sample, new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws), job.Function.Parameters);
+        var facts = new FitFacts(logLikelihood, sample.NullLogLikelihood, sample.SituationCount, sample.PersonCount, job.Function.IsSimulated ? draws.Count : 0, draws.Sequence,
+            sample.People[0].Cluster < 0 ? 0 : sample.People.DistinctBy(person => person.Cluster).Count(), sample.IsSimple, bound.Table.Path);
+        return new(bound.Model, bound.Vocabulary, parameters, outcome, facts,
+            result => TasteSummary.Of(job.Function, sample, result), bound.Table.Fingerprint);
+    }
+
+    internal override IEnumerable<Section> Sections() => FitTables.Of(this);
+
+    internal override IEnumerable<(string Key, object? Value)> Fields() =>
+    [
+        ("format", SavedResult.Format), ("method", Spelling.Of(Model.Settings.Method)), ("logLikelihood", LogLikelihood), ("nullLogLikelihood", NullLogLikelihood),
+        ("rhoSquared", RhoSquared), ("aic", Aic), ("bic", Bic), ("situations", Situations), ("persons", Persons), ("clusters", Facts.Clusters),
+        ("draws", Facts.Draws), ("sequence", Spelling.Of(Facts.Sequence)), .. base.Fields(),
+        ("distributions", Distributions), ("correlations", Correlations), ("classShares", ClassShares),
+        ("maxima", Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))), ("chains", Chains),
+    ];
+}

@@ -1,0 +1,99 @@
+namespace ChoiceAD;
+
+/// <summary>A job's device, workers and checkpoint.</summary>
+internal sealed class Session : IWorkers
+{
+    private static readonly Lock ThreadSetting = new();
+    private readonly Checkpoint? checkpoint;
+    private int stages;
+
+    /// <param name="options">What the user asked for, or null for the defaults.</param>
+    /// <param name="identity">Describes the job, so that another job's checkpoint is refused. Null if the job keeps none.</param>
+    public Session(RunOptions? options, Func<string>? identity = null)
+    {
+        Options = options ?? new();
+        Limits.Between(Options.Threads, 1, 4096, "threads");
+        if (identity is not null && Options.Checkpoint.Length > 0)
+            checkpoint = new(Options, identity);
+        Tensors = TorchRuntime.Tensors(Options.Device);
+        UseOneLibtorchThread();
+    }
+
+    public RunOptions Options { get; }
+
+    public TensorFactory Tensors { get; }
+
+    /// <summary>Whether evaluations may come from a checkpoint, and so leave no trace in their objective.</summary>
+    public bool Replays => checkpoint is { HasRecords: true };
+
+    public int BlockElements => Options.BlockElements > 0 ? Options.BlockElements : Options.Device == Device.Cpu ? 1 << 17 : 1 << 25;
+
+    /// <summary>For work that is itself one of many pieces: one thread, no progress and no checkpoint.</summary>
+    public Session Inner() => new(Options with { Threads = 1, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" });
+
+    public double[][] Map(int count, Func<int, double[]> work) => Options.Ranks.Share(count, work, OnThreads);
+
+    /// <summary>Independent replications, in parallel and recorded in the checkpoint.</summary>
+    public double[][] Replicate(string stage, int count, Func<int, Session, double[]> work)
+    {
+        var id = stages++;
+        var results = Enumerable.Range(0, count).Select(index => checkpoint?.Find([id, index])).ToArray();
+        var open = Enumerable.Range(0, count).Where(index => results[index] is null).ToArray();
+        var done = count - open.Length;
+        foreach (var batch in open.Chunk(16 * Options.Ranks.Count * (Options.Ranks.Count > 1 ? 1 : Options.Threads)))
+        {
+            foreach (var (index, result) in batch.Zip(Map(batch.Length, item => work(batch[item], Inner()))))
+            {
+                results[index] = result;
+                checkpoint?.Add([id, index], result);
+            }
+
+            Options.Progress(new($"{stage}, of {count}", done += batch.Length, double.NaN));
+        }
+
+        return results!;
+    }
+
+    /// <summary>Runs the solver. It is deterministic, so replaying recorded evaluations brings a resumed job to the same answer.</summary>
+    public SolverState Maximise(string stage, IObjective objective, Vector start, SolverSettings settings, Matrix? information = null) =>
+        Maximiser.Maximise(checkpoint?.Recording(objective, stages++) ?? objective, start, settings, information,
+            state => Options.Progress(new(stage, state.Iterations, state.Value)));
+
+    private double[][] OnThreads(int count, Func<int, double[]> work)
+    {
+        var (results, errors, next) = (new double[count][], new Exception?[count], -1);
+        void Work()
+        {
+            UseOneLibtorchThread();
+            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+            {
+                try
+                {
+                    Options.Cancellation.ThrowIfCancellationRequested();
+                    results[index] = work(index);
+                }
+                catch (Exception error)
+                {
+                    errors[index] = error;
+                    Interlocked.Add(ref next, count);
+                }
+            }
+        }
+
+        var helpers = Enumerable.Range(0, Math.Max(0, Math.Min(Options.Threads, count) - 1)).Select(_ => Task.Run(Work)).ToArray();
+        Work();
+        Task.WaitAll(helpers);
+        if (errors.FirstOrDefault(error => error is not null) is { } first)
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(first);
+        return results;
+    }
+
+    // Blocks run on our threads. libtorch's own would only compete with them, and would change the order of sums.
+    private static void UseOneLibtorchThread()
+    {
+        if (torch.get_num_threads() == 1)
+            return;
+        lock (ThreadSetting)
+            torch.set_num_threads(1);
+    }
+}

@@ -1,0 +1,127 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+using System.Runtime.Loader;
+
+namespace ChoiceAD;
+
+/// <summary>Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04).</summary>
+public static partial class TorchRuntime
+{
+    private const string Bridge = "libLibTorchSharp.so";
+    private static readonly Lazy<bool> Loaded = new(LoadOnce);
+    private static string? failure;
+
+    /// <summary>Every ChoiceAD call does this itself. Call it first only if your program uses <c>torch</c> before it uses ChoiceAD.</summary>
+    public static void Load() => _ = Loaded.Value;
+
+    internal static string Versions
+    {
+        get
+        {
+            Load();
+            return $"ChoiceAD {typeof(TorchRuntime).Assembly.GetName().Version!.ToString(3)}, TorchSharp {typeof(torch).Assembly.GetName().Version!.ToString(3)}, libtorch {torch.__version__}";
+        }
+    }
+
+    internal static bool HasCuda => Loaded.Value && torch.cuda.is_available();
+
+    internal static TensorFactory Tensors(Device device)
+    {
+        Load();
+        if (device == Device.Cpu)
+            return TensorFactory.Cpu;
+        if (!torch.cuda.is_available())
+            throw new PlatformException("device cuda", "no CUDA device is usable",
+                "Install an NVIDIA driver for CUDA 12.8, and reference libtorch-cuda-12.8-linux-x64 (or -win-x64) in place of the CPU package; "
+                + "for the tool, build with -p:TorchDevice=cuda. Or use --device cpu.");
+        return new(torch.CUDA);
+    }
+
+    private static bool LoadOnce()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            KeepFreedBlocks();
+            AssemblyLoadContext.GetLoadContext(typeof(torch).Assembly)!.ResolvingUnmanagedDll += Resolve;
+        }
+
+        try
+        {
+            torch.InitializeDeviceType(DeviceType.CPU);
+            SpendGraphWarning();
+            return torch.get_num_threads() > 0;
+        }
+        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
+        {
+            throw new PlatformException("libtorch", $"it could not be loaded, because {failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
+                $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and call TorchRuntime.Load() before your own first use of torch.", error);
+        }
+    }
+
+    // libtorch warns once in a process that a differentiable backward pass leaks unless its gradient is reset, which Autograd does.
+    // That one warning is set off here with the log turned down.
+    private static unsafe void SpendGraphWarning()
+    {
+        const int ErrorsOnly = 2;
+        if (!NativeLibrary.TryLoad(Find("libc10.so") ?? "c10", typeof(torch).Assembly, null, out var library) || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag))
+            return;
+        using var scope = torch.NewDisposeScope();
+        using var recording = torch.enable_grad();
+        var (level, point) = (*(int*)flag, Autograd.Variable(TensorFactory.Cpu.Full(1, 1)));
+        *(int*)flag = ErrorsOnly;
+        Autograd.PullSum(point * point, point, differentiable: true);
+        *(int*)flag = level;
+    }
+
+    // Called only after the normal load has failed.
+    private static nint Resolve(Assembly assembly, string name)
+    {
+        if (name != "LibTorchSharp" || Find(Bridge) is not { } bridge || Find("libtorch_cpu.so") is not { } library)
+            return 0;
+        try
+        {
+            foreach (var file in (string[])["libc10.so", "libtorch_cpu.so", "libc10_cuda.so", "libtorch_cuda.so", "libtorch.so"])
+                if (Path.Combine(Path.GetDirectoryName(library)!, file) is var path && File.Exists(path))
+                    NativeLibrary.Load(path);
+            return NativeLibrary.TryLoad(bridge, out var handle) ? handle : WeakenedLibrary.Load(bridge, "GLIBCXX_3.4.32");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException)
+        {
+            failure = error.Message.Trim().Split('\n')[^1].TrimEnd('.');
+            return 0;
+        }
+    }
+
+    // Under runtimes/ in a build, beside the assembly in a packed tool, and in the package folders under dotnet fsi.
+    private static string? Find(string file)
+    {
+        var native = Path.Combine("runtimes", "linux-x64", "native");
+        var beside = Path.GetDirectoryName(typeof(torch).Assembly.Location) ?? AppContext.BaseDirectory;
+        var package = Path.Combine(beside, "..", "..");
+        string[] folders =
+        [
+            Path.Combine(AppContext.BaseDirectory, native), AppContext.BaseDirectory, Path.Combine(beside, native), beside,
+            Path.Combine(package, native), Path.Combine(package, "..", "..", "libtorch-cpu-linux-x64", "2.10.0", native),
+        ];
+        return folders.Select(folder => Path.GetFullPath(Path.Combine(folder, file))).FirstOrDefault(File.Exists);
+    }
+
+    // glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than the arithmetic.
+    private static void KeepFreedBlocks()
+    {
+        const int TrimThreshold = -1, TopPad = -2, MapThreshold = -3;
+        try
+        {
+            _ = SetAllocatorOption(MapThreshold, 32 << 20);
+            _ = SetAllocatorOption(TrimThreshold, 128 << 20);
+            _ = SetAllocatorOption(TopPad, 64 << 20);
+        }
+        catch (Exception error) when (error is EntryPointNotFoundException or DllNotFoundException)
+        {
+            // Another C library: only speed is lost.
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "mallopt")]
+    private static partial int SetAllocatorOption(int option, int value);
+}

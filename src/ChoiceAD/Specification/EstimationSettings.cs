@@ -1,0 +1,196 @@
+namespace ChoiceAD;
+
+/// <summary>How the parameters are estimated.</summary>
+public enum Method
+{
+    /// <summary>Maximum likelihood, simulated where it must be.</summary>
+    Likelihood,
+
+    /// <summary>The same maximum, for latent classes, approached by the EM algorithm.</summary>
+    Em,
+
+    /// <summary>Pairwise composite likelihood of a logit (Fok and Paap 2019).</summary>
+    Composite,
+
+    /// <summary>Two-step GMM on pairs of alternatives (Fok and Paap 2019).</summary>
+    Gmm,
+
+    /// <summary>The method of simulated moments (McFadden and Train 2000).</summary>
+    SimulatedMoments,
+
+    /// <summary>The method of simulated scores.</summary>
+    SimulatedScores,
+
+    /// <summary>Simulated EM by importance sampling, for normal and lognormal coefficients.</summary>
+    SimulatedEm,
+
+    /// <summary>Indirect inference through an auxiliary model.</summary>
+    Indirect,
+
+    /// <summary>Hierarchical Bayes, for normal and lognormal coefficients.</summary>
+    Bayes,
+
+    /// <summary>Multinomial approximation and sequential simulation, for the panel binary probit.</summary>
+    Mass,
+
+    /// <summary>A nested logit, level by level, with corrected errors.</summary>
+    Sequential,
+
+    /// <summary>Berkson's minimum chi-square, for grouped binary data.</summary>
+    Berkson,
+
+    /// <summary>The binary logit that normal discriminant analysis implies.</summary>
+    Discriminant,
+}
+
+/// <summary>Where draws come from.</summary>
+public enum Sequence
+{
+    /// <summary>Halton up to 10 dimensions and Sobol above; MLHS for the methods that need an unbiased simulator.</summary>
+    Automatic,
+
+    /// <summary>Halton draws, the same as xlogit's.</summary>
+    Halton,
+
+    /// <summary>Sobol points, scrambled for each person.</summary>
+    Sobol,
+
+    /// <summary>Modified Latin hypercube sampling.</summary>
+    Mlhs,
+
+    /// <summary>Pseudo-random draws.</summary>
+    Random,
+
+    /// <summary>Gauss-Hermite quadrature in one to three dimensions; the draw count is then the nodes in each.</summary>
+    Quadrature,
+}
+
+/// <summary>Which covariance gives the standard errors.</summary>
+public enum Covariance
+{
+    /// <summary>The sandwich, by person or by cluster.</summary>
+    Robust,
+
+    /// <summary>The inverse of minus the Hessian.</summary>
+    Hessian,
+
+    /// <summary>The inverse of the outer product of scores.</summary>
+    Opg,
+
+    /// <summary>The spread of fits to people, or clusters, drawn with replacement.</summary>
+    Bootstrap,
+
+    /// <summary>The spread of the posterior, which only hierarchical Bayes has.</summary>
+    Posterior,
+}
+
+/// <summary>The instruments of the method of simulated moments.</summary>
+public enum Instruments
+{
+    /// <summary>Simulated scores of every alternative's probability, from draws of their own.</summary>
+    Scores,
+
+    /// <summary>Talvitie's expansion around the mean coefficients, which needs no draws.</summary>
+    Talvitie,
+}
+
+/// <summary>How indirect inference compares the auxiliary model on real and simulated data.</summary>
+public enum Distance
+{
+    /// <summary>The distance between the two sets of auxiliary estimates.</summary>
+    Wald,
+
+    /// <summary>The real data's auxiliary log-likelihood at the simulated data's estimates.</summary>
+    LikelihoodRatio,
+
+    /// <summary>The simulated data's auxiliary score at the real data's estimates.</summary>
+    Score,
+}
+
+/// <summary>The pairs of alternatives that composite likelihood and GMM compare.</summary>
+public sealed record Pairs
+{
+    private Pairs(string name) => Name = name;
+
+    /// <summary>Every pair.</summary>
+    public static Pairs All { get; } = new("all");
+
+    /// <summary>Each alternative with the base.</summary>
+    public static Pairs Base { get; } = new("base");
+
+    /// <summary>Neighbours after sorting by how often each was chosen.</summary>
+    public static Pairs Sorted { get; } = new("sorted");
+
+    internal string Name { get; }
+
+    internal ImmutableArray<(string First, string Second)> Listed { get; private init; } = [];
+
+    /// <summary>These pairs.</summary>
+    public static Pairs Given(params IEnumerable<Tuple<string, string>> pairs) => new("given") { Listed = [.. pairs.Select(pair => (pair.Item1, pair.Item2))] };
+
+    /// <summary>Reads "all", "base", "sorted", or a list such as "bus:car,car:rail".</summary>
+    internal static Pairs Parse(string text, string place) =>
+        new[] { All, Base, Sorted }.FirstOrDefault(pairs => pairs.Name == text) ?? Given([.. text.Split(',').Select(pair =>
+            pair.Split(':', StringSplitOptions.TrimEntries) is [var first, var second] ? Tuple.Create(first, second)
+            : throw new ModelException(place, $"'{text}' does not name pairs", "Use all, base, sorted, or a list such as bus:car,car:rail."))]);
+}
+
+/// <summary>The [estimate] table of a model file. A count of 0 asks for the method's default.</summary>
+public sealed record EstimationSettings
+{
+    /// <summary>The estimator.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>Draws for each person; 500 for simulated likelihood by default.</summary>
+    public int Draws { get; init; }
+
+    /// <summary>Where draws come from.</summary>
+    public Sequence Sequence { get; init; }
+
+    /// <summary>Whether half the draws mirror the other half.</summary>
+    public bool Antithetic { get; init; }
+
+    /// <summary>Fixes everything random.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>The covariance behind the reported errors.</summary>
+    public Covariance Covariance { get; init; }
+
+    /// <summary>Bootstrap replications.</summary>
+    public int Replications { get; init; } = 200;
+
+    /// <summary>Start points to try; by default 1, or 10 for each latent class.</summary>
+    public int Starts { get; init; }
+
+    /// <summary>The most iterations of the solver.</summary>
+    public int MaxIterations { get; init; } = 1000;
+
+    /// <summary>For composite likelihood and GMM.</summary>
+    public Pairs Pairs { get; init; } = Pairs.All;
+
+    /// <summary>For simulated moments.</summary>
+    public Instruments Instruments { get; init; }
+
+    /// <summary>Expressions of the data: the instruments of simulated moments, or the auxiliary logit's variables in indirect inference.</summary>
+    public IReadOnlyList<string> Variables { get; init; } = [];
+
+    /// <summary>For indirect inference.</summary>
+    public Distance Distance { get; init; }
+
+    /// <summary>For simulated scores: draw tastes from each person's posterior by accept-reject, which is unbiased.</summary>
+    public bool AcceptReject { get; init; }
+
+    /// <summary>For hierarchical Bayes: the number of chains.</summary>
+    public int Chains { get; init; } = 4;
+
+    /// <summary>For hierarchical Bayes: the length of each chain, of which the first third is discarded.</summary>
+    public int ChainLength { get; init; } = 4500;
+
+    /// <summary>For a logit with very large choice sets: how many alternatives to keep in each, the chosen one included.</summary>
+    public int SampleAlternatives { get; init; }
+
+    /// <summary>An expression of the data to which an alternative's chance of being sampled is proportional; empty for equal chances.</summary>
+    public string SampleImportance { get; init; } = "";
+
+    internal bool IsLikelihood => Method is Method.Likelihood or Method.Em;
+}

@@ -1,0 +1,177 @@
+namespace ChoiceAD;
+
+/// <summary>
+/// A choice model: the data's layout, the utilities, the mixing, the kernel and the estimator. It never changes; each method gives
+/// a new model. A model file is read through these same methods.
+/// </summary>
+public sealed partial record Model
+{
+    private Model(DataLayout layout) => Layout = layout;
+
+    /// <summary>How the model is estimated.</summary>
+    public EstimationSettings Settings { get; private init; } = new();
+
+    /// <summary>The data file that the model file names, or empty.</summary>
+    public string DataFile => Layout.File;
+
+    /// <summary>What the model file says about the data file's form.</summary>
+    public ReadOptions DataOptions => Layout.Reading;
+
+    internal DataLayout Layout { get; init; }
+
+    internal KernelDefinition Kernel { get; init; } = new LogitDefinition();
+
+    internal ImmutableArray<VariableDefinition> Variables { get; private init; } = [];
+
+    internal ImmutableArray<Entry> GenericTerms { get; private init; } = [];
+
+    internal ImmutableArray<Entry> SpecificTerms { get; private init; } = [];
+
+    internal bool HasConstants { get; private init; }
+
+    internal Entry? BaseAlternative { get; private init; }
+
+    internal ImmutableArray<Formula> Terms { get; private init; } = [];
+
+    internal ImmutableArray<ParameterSetting> Parameters { get; private init; } = [];
+
+    internal ImmutableArray<RandomDefinition> Randoms { get; init; } = [];
+
+    internal ImmutableArray<(Entry Name, Entry Expression)> Components { get; private init; } = [];
+
+    internal ImmutableArray<Entry> CorrelatedNames { get; private init; } = [];
+
+    internal ImmutableArray<FactorDefinition> Factors { get; private init; } = [];
+
+    internal ClassDefinition? ClassSettings { get; private init; }
+
+    internal Table? OwnDraws { get; private init; }
+
+    /// <summary>While a file is read: the place of the text being added, given that text.</summary>
+    internal Func<string, string>? Origin { get; init; }
+
+    internal string SettingsPlace { get; private init; } = "estimate";
+
+    /// <summary>Reads a model file.</summary>
+    public static Model Read(string path) =>
+        ModelReader.Read(TextDecoding.ReadAll(path, Limits.ModelFileBytes), path, Path.GetDirectoryName(path) ?? "");
+
+    /// <summary>Reads the text of a model file.</summary>
+    public static Model Parse(string toml) => ModelReader.Read(toml, "the model", "");
+
+    /// <summary>The model as the text of a model file. Functions written in code appear as "coded".</summary>
+    public override string ToString() => ModelWriter.Write(this);
+
+    /// <summary>Defines a derived variable. It may use columns and the variables before it.</summary>
+    public Model Variable(string name, string expression) => this with { Variables = Variables.Add(new(name, new(null, At(expression, $"variable {name}")))) };
+
+    /// <summary>Defines a derived variable for one alternative. It is 0 for those that are given no expression.</summary>
+    public Model Variable(string name, string alternative, string expression) =>
+        this with { Variables = Variables.Add(new(name, new(At(alternative, $"variable {name}"), At(expression, $"variable {name}")))) };
+
+    /// <summary>Adds variables with one coefficient each. A text variable gets one for each level but the first.</summary>
+    public Model Generic(params IEnumerable<string> variables) => this with { GenericTerms = GenericTerms.AddRange(At(variables, "generic")) };
+
+    /// <summary>Adds variables with a coefficient for each alternative but the base.</summary>
+    public Model Specific(params IEnumerable<string> variables) => this with { SpecificTerms = SpecificTerms.AddRange(At(variables, "specific")) };
+
+    /// <summary>Adds a constant for each alternative but the base.</summary>
+    public Model Constants(bool included = true) => this with { HasConstants = included };
+
+    /// <summary>Names the base alternative; by default it is the first.</summary>
+    public Model Base(string alternative) => this with { BaseAlternative = At(alternative, "base") };
+
+    /// <summary>Adds to every utility any expression of variables, declared parameters and random coefficients.</summary>
+    public Model Term(string expression) => this with { Terms = Terms.Add(new(null, At(expression, "term"))) };
+
+    /// <summary>Adds an expression to one alternative's utility.</summary>
+    public Model Term(string alternative, string expression) => this with { Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))) };
+
+    /// <summary>Declares a parameter for use in expressions, or adjusts any other. A start of NaN leaves the choice to the solver.</summary>
+    public Model Parameter(string name, double start = double.NaN, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
+    {
+        var entry = At(name, $"parameter {name}");
+        if (!(lower <= upper) || start < lower || start > upper || double.IsInfinity(start))
+            throw new ModelException(entry.Place, $"'{name}' needs a finite start with lower <= start <= upper", "Correct the start or the bounds.");
+        return Set(lower == upper ? new(entry, lower, lower, upper, true) : new(entry, double.IsNaN(start) ? null : start, lower, upper, false));
+    }
+
+    /// <summary>Holds a parameter at a value.</summary>
+    public Model Fix(string name, double value) => Parameter(name, value, value, value);
+
+    /// <summary>Starts each parameter that the result also has at its estimate.</summary>
+    public Model StartFrom(FitResult result) => this with { WarmStart = result.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate) };
+
+    /// <summary>Makes a coefficient random, or defines a random coefficient for use in terms. Draw dimensions follow the order of these calls.</summary>
+    public Model Random(string name, Distribution distribution)
+    {
+        var definition = new RandomDefinition(At(name, $"random coefficient {name}"), distribution);
+        return this with { Randoms = Randoms.FirstOrDefault(other => other.Name.Text == name) is { } old ? Randoms.Replace(old, definition) : Randoms.Add(definition) };
+    }
+
+    /// <summary>Correlates random coefficients.</summary>
+    public Model Correlated(params IEnumerable<string> coefficients) => this with { CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")) };
+
+    /// <summary>Adds a standard normal factor on which these coefficients load. The first loading is kept non-negative.</summary>
+    public Model Factor(string name, params IEnumerable<string> coefficients) => this with { Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))) };
+
+    /// <summary>Adds a zero-mean normal error, with spread <c>sd:name</c>, times an expression such as "mode == 'bus' or mode == 'rail'".</summary>
+    public Model ErrorComponent(string name, string expression) =>
+        this with { Components = Components.Add((At(name, $"component {name}"), At(expression, $"component {name}"))) };
+
+    /// <summary>Splits people into latent classes, each with its own copy of every parameter that is not shared.</summary>
+    public Model Classes(int count) =>
+        this with { ClassSettings = new(Limits.Between(count, 1, Limits.Classes, At("count", "classes").Place), [], [], At("count", "classes").Place) };
+
+    /// <summary>Adds person covariates to the logit of class membership.</summary>
+    public Model Membership(params IEnumerable<string> covariates) =>
+        this with { ClassSettings = RequiredClasses with { Membership = RequiredClasses.Membership.AddRange(At(covariates, "membership")) } };
+
+    /// <summary>Names parameters that all classes share.</summary>
+    public Model Shared(params IEnumerable<string> parameters) =>
+        this with { ClassSettings = RequiredClasses with { Shared = RequiredClasses.Shared.AddRange(At(parameters, "shared")) } };
+
+    /// <summary>Sets how the model is estimated.</summary>
+    public Model Estimate(EstimationSettings settings)
+    {
+        string Place(string key) => At(key, key).Place;
+        Limits.Between(settings.Draws, 0, Limits.Draws, Place("draws"));
+        Limits.Between(settings.Replications, 2, Limits.Replications, Place("replications"));
+        Limits.Between(settings.Starts, 0, 10_000, Place("starts"));
+        Limits.Between(settings.MaxIterations, 0, 10_000_000, Place("max_iterations"));
+        Limits.Between(settings.Chains, 2, 1_000, Place("chains"));
+        Limits.Between(settings.ChainLength, 30, 10_000_000, Place("chain_length"));
+        if (settings.SampleAlternatives is < 0 or 1)
+            throw new ModelException(Place("sample_alternatives"), "a sampled choice set needs at least 2 alternatives", "Raise it, or leave it out.");
+        if (settings.Antithetic && settings.Draws % 2 == 1)
+            throw new ModelException(Place("draws"), "antithetic draws come in pairs", "Give an even number of draws.");
+        return this with { Settings = settings with { Variables = [.. settings.Variables] }, SettingsPlace = Origin is null ? SettingsPlace : Origin("method") };
+    }
+
+    /// <summary>
+    /// Uses your own draws: uniforms strictly between 0 and 1, with a column for each dimension, and the same number of rows for
+    /// each person, in sorted order of their ids.
+    /// </summary>
+    public Model Draws(Table uniforms) => this with { OwnDraws = uniforms };
+
+    /// <summary>Estimates the model.</summary>
+    public FitResult Fit(Table data, RunOptions? options = null) => Fitting.Fit(this, data, options);
+
+    /// <summary>The data with choices drawn at these parameter values. Those not given must have a value in the model.</summary>
+    public Table Simulate(Table data, IReadOnlyDictionary<string, double> parameters, int seed = 1, RunOptions? options = null) => ChoiceSimulator.Simulate(this, data, parameters, seed, new(options));
+
+    /// <summary>The log-likelihood and its derivatives as plain arrays, against which to check your own.</summary>
+    public LikelihoodFunction Differentiate(Table data, RunOptions? options = null) => ModelDerivatives.Of(this, data, new(options));
+
+    internal ImmutableDictionary<string, double> WarmStart { get; init; } = [];
+
+    internal Model WithoutOwnDraws() => this with { OwnDraws = null };
+
+    private ClassDefinition RequiredClasses => ClassSettings ?? throw new ModelException("classes", "there are no classes yet", "Give their count first.");
+
+    private Model Set(ParameterSetting setting) => this with { Parameters = Parameters.RemoveAll(other => other.Name.Text == setting.Name.Text).Add(setting) };
+
+    private Entry At(string text, string key) => new(TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")), Origin?.Invoke(text) ?? key);
+
+    private ImmutableArray<Entry> At(IEnumerable<string> texts, string key) => [.. texts.Select(text => At(text, key))];
+}
