@@ -1,0 +1,40 @@
+using System.CommandLine;
+
+namespace ChoiceAD.Cli;
+
+/// <summary>The commands that present saved results.</summary>
+internal static class ResultCommands
+{
+    public static ToolCommand Compare()
+    {
+        var command = new ToolCommand("compare", "Results side by side, with information criteria and the right test", "logit.json mixed.json", "logit.json mixed.json --folds 5 --format latex");
+        var files = new Argument<string[]>("RESULTS") { Description = "Results saved by fit --out", Arity = ArgumentArity.OneOrMore };
+        command.Arguments.Add(files);
+        var (data, folds, seed) = (command.Data(), command.Option<int>("--folds", "K", "Add K-fold validation by person"), command.Option<int?>("--seed", "N", "Fixes the folds"));
+        command.Resumable();
+        return command.Runs(run =>
+        {
+            var (paths, tables) = (run.Get(files), new Dictionary<string, Table>());
+            var distinct = paths.DistinctBy(Path.GetFileNameWithoutExtension).Count() == paths.Length;
+            Table DataOf(Model model) => (run.Get(data) ?? model.DataFile) is var key && tables.TryGetValue(key, out var known) ? known : tables[key] = run.ReadData(model, run.Get(data));
+            var fits = paths.Select(path => (Name: distinct ? Path.GetFileNameWithoutExtension(path) : path, Result: run.ReadResult(path))).Select(each => (each.Name, each.Result, DataOf(each.Result.Model))).ToArray();
+            run.Print(Comparison.Of(fits, run.Get(folds), run.Get(seed) ?? 1, run.Options(resumable: true)));
+            return fits.All(fit => fit.Result.Converged) ? ExitCode.Done : ExitCode.NoMaximum;
+        });
+    }
+
+    public static ToolCommand Report()
+    {
+        var command = new ToolCommand("report", "One self-contained HTML page on a fit", "result.json --out report.html");
+        var (file, data, output) = (command.Input("RESULT", "A result saved by fit --out"), command.Data(), command.Out("The page; standard output by default"));
+        return command.Runs(run =>
+        {
+            var result = run.ReadResult(run.Get(file));
+            var table = run.ReadData(result.Model, run.Get(data));
+            var (path, page) = (run.Output(output), ChoiceAD.Report.Html(result, table, run.Options()));
+            run.Write(path, target => Files.Write(target, page));
+            run.Write(() => Terminal.Result(run.Format == OutputFormat.Json ? Json.Write([path is null ? ("html", page) : ("file", path)]) : path is null ? page : ""));
+            return result.Converged ? ExitCode.Done : ExitCode.NoMaximum;
+        });
+    }
+}

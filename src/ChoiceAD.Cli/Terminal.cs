@@ -1,0 +1,51 @@
+using System.Diagnostics;
+using System.Text;
+using ChoiceAD.Core;
+
+namespace ChoiceAD.Cli;
+
+/// <summary>Results go to standard output, as UTF-8 whatever the locale; progress, warnings and errors go to standard error.</summary>
+internal static class Terminal
+{
+    private static readonly Stopwatch SinceProgress = Stopwatch.StartNew();
+    private static bool showsProgress;
+
+    public static void Result(string text, params IEnumerable<string> warnings)
+    {
+        ClearProgress();
+        using (var output = Console.OpenStandardOutput())
+            output.Write(Encoding.UTF8.GetBytes(text));
+        foreach (var warning in warnings)
+            Note($"warning: {TableWriter.Inert(warning)}");
+    }
+
+    public static void Error(string message) => Note($"error: {message}");
+
+    public static void Note(string message)
+    {
+        ClearProgress();
+        Say(string.Concat(message.Split('\n').Select(line => TableWriter.Inert(line) + "\n")));
+    }
+
+    public static void Progress(ProgressReport report)
+    {
+        if (Console.IsErrorRedirected || SinceProgress.ElapsedMilliseconds < 100)
+            return;
+        SinceProgress.Restart();
+        showsProgress = true;
+        Say($"\r{TableWriter.Inert(report.Stage)}: {(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}\e[K");
+    }
+
+    private static void ClearProgress()
+    {
+        if (showsProgress)
+            Say("\r\e[K");
+        showsProgress = false;
+    }
+
+    private static void Say(string text)
+    {
+        using var error = Console.OpenStandardError();
+        error.Write(Encoding.UTF8.GetBytes(text));
+    }
+}

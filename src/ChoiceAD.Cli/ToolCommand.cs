@@ -1,0 +1,46 @@
+using System.CommandLine;
+
+namespace ChoiceAD.Cli;
+
+/// <summary>A command, with its examples and the options that all share.</summary>
+internal sealed class ToolCommand : Command
+{
+    public ToolCommand(string name, string description, params string[] examples)
+        : base(name, description) => Examples = examples;
+
+    public string[] Examples { get; }
+
+    public Argument<string> Input(string name, string description)
+    {
+        var argument = new Argument<string>(name) { Description = description };
+        Arguments.Add(argument);
+        return argument;
+    }
+
+    public Option<T> Option<T>(string name, string value, string description)
+    {
+        var option = new Option<T>(name) { Description = description, HelpName = value.Length > 0 ? value : null };
+        Options.Add(option);
+        return option;
+    }
+
+    public Option<string?> Data() => Option<string?>("--data", "FILE", "Other data: delimited text, Excel or Parquet; - for standard input");
+
+    public Option<string?> Out(string description) => Option<string?>("--out", "FILE", description);
+
+    public void Resumable()
+    {
+        Option<string?>("--checkpoint", "FILE", "Where to record finished work; a long job otherwise picks a place itself");
+        Option<bool>("--resume", "", "Take up the work of the same command after it was killed");
+    }
+
+    public ToolCommand Runs(Func<Invocation, int> action)
+    {
+        Option<bool>("--json", "", "Print JSON");
+        Option<string?>("--format", "FORM", "text, markdown, latex, csv or json");
+        Option<int?>("--threads", "N", "Threads to use; the results do not depend on it");
+        Option<string?>("--device", "cpu|cuda", "Where tensors live");
+        SetAction(parsed => Invocation.Run(parsed, action));
+        return this;
+    }
+}

@@ -1,0 +1,76 @@
+using System.Text.Encodings.Web;
+using System.Text.Unicode;
+using ChoiceAD.Core;
+using Fluid;
+
+namespace ChoiceAD;
+
+/// <summary>A fit as one HTML page that needs no network, script or font.</summary>
+public static class Report
+{
+    private static readonly Lazy<IFluidTemplate> Template = new(() =>
+    {
+        using var reader = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.liquid")!);
+        return new FluidParser().Parse(reader.ReadToEnd());
+    });
+
+    /// <summary>The page for a fit and the data that it was fitted to.</summary>
+    public static string Html(FitResult result, Table data, RunOptions? options = null)
+    {
+        var template = Task.Run(() => Template.Value);
+        var job = result.On(data, new(options), withChoices: true);
+        var warnings = result.Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]).ToList();
+
+        // A part that this model does not allow is left out with its reason.
+        T? Part<T>(string name, Func<T> compute)
+            where T : class
+        {
+            try
+            {
+                return result.Converged ? compute() : null;
+            }
+            catch (ChoiceException error) when (error is ModelException or LimitException or InputException)
+            {
+                warnings.Add($"There are no {name}: {error.Cause}.");
+                return null;
+            }
+        }
+
+        var tests = Part("tests", () => result.Test(data, null, options));
+        var responses = Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None));
+        var shares = Part("predicted shares", () => result.Predict(data, null, options));
+        var conditionals = job.Function.IsMixed ? Part("individual tastes", () => new Conditionals(result, job)) : null;
+        var page = new Dictionary<string, object?>
+        {
+            ["title"] = FitTables.Title(result.Model),
+            ["source"] = Path.GetFileName(data.Source),
+            ["converged"] = result.Converged,
+            ["facts"] = FitTables.Summary(result).Rows.Select(row => row.Select(Section.Show).ToList()).ToList(),
+            ["estimates"] = Tables(result.Sections().Skip(1)),
+            ["distributions"] = conditionals is null ? null : Charts.Distributions(result, job, conditionals.ByPerson),
+            ["data"] = Tables(DataSummary.Of(job)),
+            ["shares"] = shares is null ? null : Charts.Shares(job, shares),
+            ["heatmaps"] = responses is null ? null : Charts.HeatMaps(responses),
+            ["tests"] = Tables(tests?.Sections() ?? []),
+            ["warnings"] = warnings.Union(tests?.Warnings ?? []).ToList(),
+            ["model"] = (result.Model with { Layout = result.Model.Layout with { File = Path.GetFileName(data.Path) } }).ToString(),
+            ["start"] = !result.Model.WarmStart.IsEmpty,
+            ["fingerprint"] = result.Fingerprint,
+            ["rows"] = Text.Count(data.RowCount),
+            ["version"] = TorchRuntime.Versions,
+        };
+        return template.GetAwaiter().GetResult().Render(new(page), HtmlEncoder.Create(UnicodeRanges.All));
+    }
+
+    private static List<Dictionary<string, object>> Tables(IEnumerable<Section> sections) =>
+    [
+        .. sections.Select(section =>
+        {
+            List<object[]> Cells(IEnumerable<object> row) => [.. row.Select((cell, column) => new object[]
+            {
+                cell is string text ? TableWriter.Inert(text) : Section.Show(cell).Replace("e-", "e\u2010").Replace('-', '\u2212'), section.IsNumeric(column) ? "number" : "text",
+            })];
+            return new Dictionary<string, object> { ["title"] = section.Title, ["head"] = Cells(section.Headers), ["rows"] = section.Rows.Select(Cells).ToList(), ["notes"] = section.Notes };
+        }),
+    ];
+}
