@@ -1,0 +1,58 @@
+using System.Diagnostics;
+
+namespace ChoiceAD.Benchmarks;
+
+/// <summary>Clocks, memory, child processes and the reference models.</summary>
+internal static class Measure
+{
+    public const string Shared = "../shared";
+
+    public static double PeakMegabytes => Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
+
+    public static (double Seconds, T Result) Once<T>(Func<T> work)
+    {
+        var clock = Stopwatch.StartNew();
+        var result = work();
+        return (clock.Elapsed.TotalSeconds, result);
+    }
+
+    /// <summary>The median time of several runs, after one that warms the code up.</summary>
+    public static (double Seconds, T Result) Median<T>(Func<T> work, int runs = 5)
+    {
+        work();
+        return Enumerable.Range(0, runs).Select(_ => Once(work)).OrderBy(run => run.Seconds).ElementAt(runs / 2);
+    }
+
+    /// <summary>The words that a program prints, or null if it fails or is not installed.</summary>
+    public static string[]? Run(string program, params string[] arguments)
+    {
+        try
+        {
+            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            process.BeginErrorReadLine();
+            var output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return process.ExitCode == 0 ? output.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) : null;
+        }
+        catch (System.ComponentModel.Win32Exception)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Another benchmark in a process of its own, so that its peak memory is its own.</summary>
+    public static double[] Child(params string[] arguments) => Numbers(Run(Environment.ProcessPath!, arguments) ?? throw new InvalidOperationException($"The benchmark {string.Join(' ', arguments)} failed."));
+
+    public static double[] Numbers(string[] words) => Array.ConvertAll(words, word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
+
+    public static Model Case(string name) => name switch
+    {
+        "electricity_correlated" => Case("electricity_mixed").Correlated("pf", "cl", "loc", "wk", "tod", "seas"),
+        "mode_probit" => Model.Read($"{Shared}/cases/{name}.toml").Estimate(new() { Draws = 100 }),
+        _ => Model.Read($"{Shared}/cases/{name}.toml"),
+    };
+
+    public static void Header(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |\n|{string.Concat(cells.Select(_ => "---|"))}");
+
+    public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+}

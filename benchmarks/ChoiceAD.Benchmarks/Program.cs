@@ -1,0 +1,30 @@
+using System.Globalization;
+using ChoiceAD;
+using ChoiceAD.Benchmarks;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+TorchRuntime.Load();
+var benchmarks = new Dictionary<string, Action<string[]>>
+{
+    ["speed"] = Speed.AgainstPeers,
+    ["fit"] = Speed.OneModel,
+    ["commands"] = _ => Speed.Commands(),
+    ["scale"] = _ => Scale.Growth(),
+    ["large"] = _ => Scale.Large(),
+    ["leaks"] = _ => Scale.Leaks(),
+    ["reading"] = _ => Scale.Reading(),
+    ["read"] = Scale.ReadOne,
+    ["methods"] = Methods.OnElectricity,
+    ["simulators"] = _ => Methods.Simulators(),
+    ["mass"] = _ => Methods.MassDepth(),
+    ["custom"] = _ => Methods.CustomDistributions(),
+    ["replication"] = _ => Methods.Replication(),
+};
+if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out var benchmark))
+{
+    Console.Error.WriteLine($"From the repository's root, name a benchmark: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
+}
+
+benchmark(args[1..]);
+return 0;

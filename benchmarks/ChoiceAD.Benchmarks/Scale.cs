@@ -1,0 +1,71 @@
+using System.Diagnostics;
+using TorchSharp;
+using static ChoiceAD.Benchmarks.Measure;
+
+namespace ChoiceAD.Benchmarks;
+
+/// <summary>How time and memory grow.</summary>
+internal static class Scale
+{
+    private static readonly string[] Variables = ["a", "b", "c", "d", "e", "f"];
+
+    public static void Growth()
+    {
+        Header("People", "Draws", "Alternatives", "Labels", "Seconds", "Iterations", "Log-likelihood");
+        foreach (var (people, draws, alternatives, labels) in new[] { (500, 250, 4, 4), (5000, 250, 4, 4), (500, 2500, 4, 4), (500, 250, 40, 40), (1000, 250, 8, 8), (1000, 250, 8, 6000) })
+        {
+            var (model, data) = Problem(people, draws, alternatives);
+            var relabelled = data.WithNumbers("alternative", Enumerable.Range(0, data.RowCount).Select(row => (double)(row % labels)));
+            var (seconds, result) = Median(() => model.Fit(relabelled), 3);
+            Row($"{people:N0}", $"{draws:N0}", $"{alternatives}", $"{labels:N0}", $"{seconds:F2}", $"{result.Iterations}", $"{result.LogLikelihood:F2}");
+        }
+    }
+
+    public static void Large()
+    {
+        var (model, data) = Problem(100_000, 500, 4);
+        var (seconds, result) = Once(() => model.Fit(data));
+        Console.WriteLine($"100,000 people: {seconds:F0} s, peak {PeakMegabytes:F0} MB with the making of the data, log-likelihood {result.LogLikelihood:F2}, converged: {result.Converged}");
+    }
+
+    public static void Leaks()
+    {
+        var (model, data) = Problem(40, 20, 3);
+        Header("Fits", "Live tensors", "Resident MB");
+        for (var fits = 1; fits <= 3000; fits++)
+        {
+            model.Fit(data, new() { Threads = 1 });
+            if (fits % 1000 == 0 || fits == 100)
+                Row($"{fits}", $"{torch.Tensor.TotalCount}", $"{Process.GetCurrentProcess().WorkingSet64 / 1e6:F0}");
+        }
+    }
+
+    public static void Reading()
+    {
+        Header("Rows of 15 columns", "Seconds", "Memory over the numbers' own");
+        foreach (var rows in new[] { 500_000, 5_000_000 })
+        {
+            var (file, random) = (Path.GetTempFileName(), new Random(1));
+            File.WriteAllLines(file, Enumerable.Range(0, rows).Select(row => $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}")
+                .Prepend($"person,situation,alternative,choice,{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"));
+            var figures = Child("read", file);
+            File.Delete(file);
+            Row($"{rows:N0}", $"{figures[0]:F2}", $"{figures[1] / (rows * 15 * 8 / 1e6):F2}");
+        }
+    }
+
+    /// <summary>Prints the seconds to read a file, and the megabytes by which that raised the peak.</summary>
+    public static void ReadOne(string[] arguments)
+    {
+        var before = PeakMegabytes;
+        Console.WriteLine($"{Once(() => Table.Read(arguments[0])).Seconds} {PeakMegabytes - before}");
+    }
+
+    private static (Model Model, Table Data) Problem(int people, int draws, int alternatives)
+    {
+        var model = Variables.Aggregate(Model.LongLayout("situation", "alternative", "choice").Person("person").Generic(Variables), (sofar, name) => sofar.Random(name, Distribution.Normal));
+        var design = Variables.Aggregate(new Design(Enumerable.Range(1, alternatives).Select(number => $"{number}")) { Situations = 10 }, (sofar, name) => sofar.Attribute(name, "normal(1)"));
+        var truth = Variables.SelectMany((name, index) => new[] { (name, index % 2 == 0 ? 0.7 : -0.7), ($"sd:{name}", 0.5) }).ToDictionary();
+        return (model.Estimate(new() { Draws = draws }), model.Simulate(design.Generate(people), truth));
+    }
+}
