@@ -34,6 +34,9 @@ internal static class Program
     public static int Main(string[] arguments)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
+
+        // With a terminal's description at hand, .NET writes a keypad code to standard output, and mpirun passes that on to files.
+        Environment.SetEnvironmentVariable("TERM", null);
         var root = new Command("choicead", "Estimates, tests and uses mixed logit and its relatives.")
         {
             FitCommand.Create(), TestCommand.Create(), ForecastCommands.Predict(), ForecastCommands.WillingnessToPay(), ForecastCommands.Elasticities(), ForecastCommands.Conditionals(),

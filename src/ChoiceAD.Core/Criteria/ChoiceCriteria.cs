@@ -10,10 +10,10 @@ internal static class ChoiceCriteria
     {
         if (logLikelihoods.shape[1] == 1)
             return (logLikelihoods + logWeights).squeeze(1);
-        // logsumexp by hand, since its own derivative would compute every exponential again.
-        var joint = logLikelihoods + logWeights;
-        var top = joint.detach().amax([1], true);
-        return (joint - top).exp().SumOver(1).log() + top.squeeze(1);
+        // logsumexp by hand, since its own derivative would compute every exponential again. Equal weights stay outside.
+        var (joint, common) = logWeights.stride(1) == 0 ? (logLikelihoods, logWeights.select(1, 0)) : (logLikelihoods + logWeights, null);
+        var top = joint.detach().amax([1]);
+        return (joint - top.unsqueeze(1)).exp_().SumOver(1).log() + (common is null ? top : top + common);
     }
 
     /// <summary>[U, T, J], Σ_r w_r L(α_r), from probabilities or any other values [U, T, J, R] and log weights [U, R].</summary>
@@ -25,7 +25,7 @@ internal static class ChoiceCriteria
     /// <summary>The EM function Σ_r h_r log(w_r Π_t L_t(α_r)) (McFadden's lecture 2), from the log joint [U, R] and the fixed posterior.</summary>
     public static Tensor ExpectedLogJoint(Tensor logJoint, Tensor posterior) => (posterior * logJoint).SumOver(1);
 
-    /// <summary>Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1].</summary>
+    /// <summary>Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1, 1] to [U, 1].</summary>
     public static Tensor PairwiseLogLikelihood(Tensor contrasts) => torch.nn.functional.logsigmoid(-contrasts).sum([1, 2]);
 
     /// <summary>[U, Q]: for each pair that holds the chosen alternative, its residual times its instruments (Fok and Paap 2019, equation 10).</summary>

@@ -14,6 +14,9 @@ internal sealed record CriterionBlock(int[] Units, Func<Tensor, Tensor> Contribu
     /// exponential of the contributions.
     /// </summary>
     public IReadOnlyList<Func<Tensor, Tensor>>? LogParts { get; init; }
+
+    /// <summary>A faster way to the same derivatives, from the parameters [P] and the units' weights, if the block has one.</summary>
+    public Func<Tensor, Tensor, SecondOrder>? Shortcut { get; init; }
 }
 
 /// <summary>Each unit's contribution and score, and the weighted sums over units.</summary>
@@ -25,15 +28,18 @@ internal sealed record CriterionValue(double Value, double[] Contributions, Matr
 /// </summary>
 internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] Weights, TensorFactory Tensors, IWorkers Workers)
 {
+    /// <summary>Whether the Hessian costs little more than the scores, and so suits every step.</summary>
+    public bool SuitsNewton { get; init; }
+
     /// <summary>The contributions [units, Q], with no derivative.</summary>
-    public Matrix Values(Vector parameters) => Gather(Map(block =>
-    {
-        var copies = Copies(parameters, block);
-        return (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).ToValues();
-    }), 0);
+    public Matrix Values(Vector parameters) => Gather(Map(block => Contributions(block, Copies(parameters, block)).t().ToValues()), 0);
 
     /// <summary>The weighted sum of the contributions [Q].</summary>
-    public Vector Total(Vector parameters) => Values(parameters).TransposeThisAndMultiply(Vector.Build.Dense(Weights));
+    public Vector Total(Vector parameters)
+    {
+        var results = Map(block => Sum(block, Contributions(block, Copies(parameters, block))).ToValues());
+        return SumHeads(results, 1, results[0].Length).Row(0);
+    }
 
     /// <summary>Values and scores in the parameters listed in <paramref name="free"/>, and their Hessian if asked for.</summary>
     public CriterionValue Differentiate(Vector parameters, int[] free, bool hessian)
@@ -41,17 +47,20 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         var square = hessian ? free.Length * free.Length : 0;
         var results = Map(block =>
         {
+            var columns = Tensors.Indices(free);
+            double[] Rows(Tensor values, Tensor scores) => torch.cat([values.detach().unsqueeze(0), scores.detach().t().index_select(0, columns)]).ToValues();
+            if ((hessian || SuitsNewton) && block.Shortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
+                return [.. hessian ? all.Hessian.index_select(0, columns).index_select(1, columns).ToValues() : [], .. Rows(all.Values, all.Scores)];
             var copies = Autograd.Variable(Copies(parameters, block));
             var values = block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, free, hessian ? 2 : 1);
             var scores = Autograd.PullSum(values, copies, differentiable: hessian);
-            var rows = torch.cat([values.detach().unsqueeze(1), scores.detach().index_select(1, Tensors.Indices(free))], 1).ToValues();
+            var rows = Rows(values, scores);
             return hessian ? [.. HessianRows(scores, copies, free, BlockWeights(block).unsqueeze(1)).SelectMany(row => row), .. rows] : rows;
         });
         var table = Gather(results, square);
-        var totals = table.TransposeThisAndMultiply(Vector.Build.Dense(Weights));
+        var totals = table.WeightedSums(Weights);
         var second = hessian ? SumHeads(results, free.Length, free.Length) : null;
-        var columns = Enumerable.Range(1, free.Length).ToArray();
-        return new(totals[0], table.Column(0).ToArray(), table.Columns(columns), totals.Select(columns), second is null ? null : 0.5 * (second + second.Transpose()));
+        return new(totals[0], table.Column(0).ToArray(), Matrix.Build.Dense(table.RowCount, free.Length, table.AsColumnMajorArray()[table.RowCount..]), Vector.Build.Dense(totals.ToArray()[1..]), second is null ? null : 0.5 * (second + second.Transpose()));
     }
 
     /// <summary>The Jacobian [Q, free] of <see cref="Total"/>.</summary>
@@ -61,25 +70,26 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         {
             var moving = Autograd.Variable(Tensors.From(parameters.Select(free)));
             var copies = Tensors.From(parameters).scatter(0, Tensors.Indices(free), moving).expand(block.Units.Length, parameters.Count);
-            var total = BlockWeights(block).unsqueeze(0).mm(block.Contributions(copies).reshape(block.Units.Length, -1)).squeeze(0);
+            var total = Sum(block, block.Contributions(copies).reshape(block.Units.Length, -1));
             return [.. Autograd.Jacobian(total, moving).ToValues(), total.shape[0]];
         });
         return SumHeads(results, (int)results[0][^1], free.Length);
     }
 
     /// <summary>The criterion whose contributions are a function of this one's.</summary>
-    public Criterion Then(Func<Tensor, Tensor> map) =>
-        this with { Blocks = [.. Blocks.Select(block => new CriterionBlock(block.Units, copies => map(block.Contributions(copies))))] };
+    public Criterion Then(Func<Tensor, Tensor> map) => Zip(this, (copies, contributions, _) => map(contributions(copies)));
 
     /// <summary>A function of the parameters and of this criterion's and another's contributions, which must have the same blocks.</summary>
     public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) => this with
     {
+        SuitsNewton = false,
         Blocks = [.. Blocks.Zip(other.Blocks, (first, second) => new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions)))],
     };
 
     /// <summary>A function of the parameters, this criterion's contributions, and each unit's row of constants.</summary>
     public Criterion With(Matrix rows, Func<Tensor, Func<Tensor, Tensor>, Tensor, Tensor> combine) => this with
     {
+        SuitsNewton = false,
         Blocks =
         [
             .. Blocks.Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
@@ -96,7 +106,11 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
 
     private Tensor Copies(Vector parameters, CriterionBlock block) => Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
 
-    private Tensor BlockWeights(CriterionBlock block) => Tensors.From([.. block.Units.Select(unit => Weights[unit])], block.Units.Length);
+    private Tensor BlockWeights(CriterionBlock block) => Tensors.From(Array.ConvertAll(block.Units, unit => Weights[unit]), block.Units.Length);
+
+    private Tensor Contributions(CriterionBlock block, Tensor copies) => (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
+
+    private Tensor Sum(CriterionBlock block, Tensor contributions) => contributions.t().mv(BlockWeights(block));
 
     // One backward pass for each row. Units share no copy of the parameters, so their second derivatives just add up.
     private IEnumerable<double[]> HessianRows(Tensor scores, Tensor copies, int[] free, Tensor weights)
@@ -134,6 +148,7 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         return torch.stack([.. polynomials]).logsumexp(0);
     }
 
+    // Each block's results run column by column.
     private Matrix Gather(double[][] results, int skipped)
     {
         var width = (results[0].Length - skipped) / Blocks[0].Units.Length;
@@ -141,9 +156,9 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         for (var index = 0; index < results.Length; index++)
         {
             var (units, values) = (Blocks[index].Units, results[index]);
-            for (var row = 0; row < units.Length; row++)
-                for (var column = 0; column < width; column++)
-                    table[column * Weights.Length + units[row]] = values[skipped + row * width + column];
+            for (var column = 0; column < width; column++)
+                for (var row = 0; row < units.Length; row++)
+                    table[column * Weights.Length + units[row]] = values[skipped + column * units.Length + row];
         }
 
         return Matrix.Build.Dense(Weights.Length, width, table);

@@ -19,6 +19,8 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
 {
     private (Vector Point, CriterionValue Value)? last;
 
+    public bool SuitsNewton => criterion.SuitsNewton;
+
     public Evaluation Evaluate(Vector point, Curvature curvature)
     {
         var value = Detail(point, curvature == Curvature.Exact);
@@ -54,7 +56,7 @@ internal sealed class MomentObjective(Criterion moments, Restriction restriction
         if (curvature == Curvature.None)
         {
             var projected = moments.Then(each => each.mv(TensorFactory.Beside(each).From(pull)));
-            return new(value, projected.Differentiate(parameters, restriction.Free, hessian: false).Gradient, null);
+            return new(value, projected.Jacobian(parameters, restriction.Free).Row(0), null);
         }
 
         // Gauss-Newton curvature, which is also the inverse of the estimator's variance.

@@ -13,13 +13,30 @@ internal static class Algebra
 
     public static Matrix Select(this Matrix matrix, IReadOnlyList<int> both) => matrix.Select(both, both);
 
-    public static Matrix Columns(this Matrix matrix, IReadOnlyList<int> columns) => matrix.Select(Range(matrix.RowCount), columns);
+    public static Matrix Columns(this Matrix matrix, IReadOnlyList<int> columns)
+    {
+        var values = new double[matrix.RowCount * columns.Count];
+        for (var index = 0; index < columns.Count; index++)
+            matrix.ColumnSpan(columns[index]).CopyTo(values.AsSpan(index * matrix.RowCount));
+        return Matrix.Build.Dense(matrix.RowCount, columns.Count, values);
+    }
+
+    /// <summary>Each column's sum over weighted rows.</summary>
+    public static Vector WeightedSums(this Matrix rows, double[] weights) => Vector.Build.Dense(rows.ColumnCount, column => Dot(weights, rows.ColumnSpan(column)));
+
+    /// <summary>rows · small', for many rows. The library's product is slow on tall matrices.</summary>
+    public static Matrix Transform(this Matrix rows, Matrix small)
+    {
+        using var scope = torch.NewDisposeScope();
+        var product = TensorFactory.Cpu.From(small).mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(), rows.ColumnCount, rows.RowCount));
+        return Matrix.Build.Dense(rows.RowCount, small.RowCount, product.ToValues());
+    }
 
     public static Vector Select(this Vector vector, IReadOnlyList<int> indices) => Vector.Build.Dense(indices.Count, index => vector[indices[index]]);
 
     public static int[] Range(int count) => [.. Enumerable.Range(0, count)];
 
-    public static bool IsFinite(this Matrix matrix) => matrix.Enumerate().All(double.IsFinite);
+    public static bool IsFinite(this Matrix matrix) => Array.TrueForAll(matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray(), double.IsFinite);
 
     /// <summary>The square roots of the diagonal's sizes, with 1 in place of 0.</summary>
     public static Vector DiagonalScale(this Matrix matrix) => matrix.Diagonal().Map(value => value != 0 ? Math.Sqrt(Math.Abs(value)) : 1, Zeros.Include);
@@ -79,10 +96,10 @@ internal static class Algebra
     /// <summary>The sum over rows of weight times the row's outer product.</summary>
     public static Matrix WeightedGram(this Matrix rows, IReadOnlyList<double> weights)
     {
-        var roots = weights.Select(Math.Sqrt).ToArray();
-        var columns = rows.ToColumnArrays();
+        var columns = Array.ConvertAll(Range(rows.ColumnCount), column => rows.ColumnSpan(column).ToArray());
+        var roots = weights.All(weight => weight == 1) ? [] : weights.Select(Math.Sqrt).ToArray();
         foreach (var column in columns)
-            for (var row = 0; row < column.Length; row++)
+            for (var row = 0; row < roots.Length; row++)
                 column[row] *= roots[row];
         return Gram(columns);
     }
@@ -113,4 +130,7 @@ internal static class Algebra
         var kept = Range(values.Count).Where(index => Math.Abs(values[index]) > tolerance).ToArray();
         return (kept.Sum(index => along[index] * along[index] / values[index]), kept.Length, kept.All(index => values[index] > 0));
     }
+
+    private static ReadOnlySpan<double> ColumnSpan(this Matrix matrix, int column) =>
+        matrix.AsColumnMajorArray() is { } values ? values.AsSpan(column * matrix.RowCount, matrix.RowCount) : matrix.Column(column).ToArray();
 }

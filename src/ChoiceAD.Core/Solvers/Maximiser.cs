@@ -2,7 +2,7 @@ namespace ChoiceAD.Core;
 
 /// <summary>
 /// A bounded trust-region maximiser whose steps do not depend on units. It begins on the outer product of scores (BHHH), goes on with
-/// BFGS updates, and calls for the exact Hessian to confirm a maximum or when progress stalls.
+/// secant updates, and calls for the exact Hessian to confirm a maximum or when progress stalls.
 /// </summary>
 internal static class Maximiser
 {
@@ -15,7 +15,7 @@ internal static class Maximiser
     /// <summary>The one loop. Cancellation keeps the best point so far.</summary>
     public static SolverState Maximise(IObjective objective, Vector start, SolverSettings settings, Matrix? information = null, Action<SolverState>? observe = null)
     {
-        var state = Start(objective, start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper), information);
+        var state = Start(objective, start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper), settings, information);
         try
         {
             while (state.Status == SolverStatus.Running)
@@ -32,11 +32,11 @@ internal static class Maximiser
         }
     }
 
-    public static SolverState Start(IObjective objective, Vector point, Matrix? information)
+    public static SolverState Start(IObjective objective, Vector point, SolverSettings settings, Matrix? information)
     {
-        var first = objective.Evaluate(point, information is null ? Curvature.Cheap : Curvature.None);
-        var model = information is null ? first.Information! : MakeDefinite(information);
-        return new(point, first.Value, first.Gradient, model, information is null ? CurvatureSource.OuterProduct : CurvatureSource.Secant, model.DiagonalScale())
+        var first = objective.Evaluate(point, settings.Newton ? Curvature.Exact : information is null ? Curvature.Cheap : Curvature.None);
+        var model = first.Information ?? MakeDefinite(information!);
+        return new(point, first.Value, first.Gradient, model, settings.Newton ? CurvatureSource.Hessian : information is null ? CurvatureSource.OuterProduct : CurvatureSource.Secant, model.DiagonalScale())
         {
             Status = first.IsFinite ? SolverStatus.Running : SolverStatus.Undefined,
         };
@@ -47,11 +47,13 @@ internal static class Maximiser
         var step = TrustRegionStep.From(state, settings);
         state = state with { Decrement = step.Decrement };
         var exact = state.Source == CurvatureSource.Hessian;
-        var arrived = step.Decrement < settings.Tolerance && !step.AtSaddle;
+
+        // Some slack for the exact Hessian, or a slightly hopeful secant model would cost a second one.
+        var arrived = step.Decrement < (exact ? 10 : 1) * settings.Tolerance && !step.AtSaddle;
         var stuck = state.Radius < SmallestRadius;
-        if (arrived && exact)
+        if (arrived && exact && settings.Confirm && step.Decrement > 1e-13)
             return Polish(state, step.Point, objective);
-        if (arrived && !settings.Confirm)
+        if (arrived && (exact || !settings.Confirm))
             return state with { Status = SolverStatus.Converged };
         if (stuck && (exact || !settings.Confirm))
             return state with { Status = step.Decrement < StalledTolerance ? SolverStatus.Converged : SolverStatus.Stalled };
@@ -59,16 +61,16 @@ internal static class Maximiser
             return state with { Status = SolverStatus.IterationLimit };
         if (arrived || stuck || (!exact && state.StepsSinceRefresh > 20 + 2 * state.Point.Count))
             return Refresh(state, objective);
-        return Try(state, step, objective);
+        return Try(state, step, objective, settings.Newton);
     }
 
-    private static SolverState Try(SolverState state, TrustRegionStep step, IObjective objective)
+    private static SolverState Try(SolverState state, TrustRegionStep step, IObjective objective, bool newton)
     {
         var move = step.Point - state.Point;
         var length = move.PointwiseMultiply(state.Scale).L2Norm();
         var predicted = state.Gradient.DotProduct(move) - 0.5 * move.DotProduct(state.Information * move);
         var early = state.Source == CurvatureSource.OuterProduct && state.StepsSinceRefresh < MostOuterProductSteps && step.Decrement > state.Point.Count;
-        var trial = predicted > 0 ? objective.Evaluate(step.Point, early ? Curvature.Cheap : Curvature.None) : null;
+        var trial = predicted > 0 ? objective.Evaluate(step.Point, newton ? Curvature.Exact : early ? Curvature.Cheap : Curvature.None) : null;
         state = state with { Iterations = state.Iterations + 1 };
         if (trial is not { IsFinite: true })
             return state with { Radius = Math.Min(length, state.Radius) / 8 };
@@ -89,7 +91,7 @@ internal static class Maximiser
             Value = trial.Value,
             Gradient = trial.Gradient,
             Information = updated,
-            Source = early ? CurvatureSource.OuterProduct : CurvatureSource.Secant,
+            Source = newton ? CurvatureSource.Hessian : early ? CurvatureSource.OuterProduct : CurvatureSource.Secant,
             Scale = Rescale(state.Scale, updated),
             Radius = gain > 0.5 * predicted ? Math.Max(state.Radius, 3 * length) : gain > 0.1 * predicted ? state.Radius : length / 2,
             StepsSinceRefresh = state.StepsSinceRefresh + 1,
@@ -120,11 +122,14 @@ internal static class Maximiser
         return better ? state with { Point = point, Value = last.Value, Gradient = last.Gradient } : state;
     }
 
-    /// <summary>The BFGS update with Powell's damping, which keeps the matrix positive definite.</summary>
+    /// <summary>The symmetric rank-one update if it changes no curvature threefold, and otherwise BFGS with Powell's damping. Both stay positive definite.</summary>
     private static Matrix Secant(SolverState state, Vector move, Vector change)
     {
         var information = state.Source == CurvatureSource.Secant ? state.Information : MakeDefinite(state.Information);
         var expected = information * move;
+        var miss = change - expected;
+        if (information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne && (rankOne - 0.3 * information).IsPositiveDefinite() && (3 * information - rankOne).IsPositiveDefinite())
+            return rankOne;
         var (modelled, observed) = (move.DotProduct(expected), move.DotProduct(change));
         if (observed < 0.2 * modelled)
             change = expected + 0.8 * modelled / (modelled - observed) * (change - expected);

@@ -23,6 +23,9 @@ internal sealed record SolverSettings(Vector Lower, Vector Upper)
     /// <summary>The solver stops when g' H⁻¹ g, the squared distance to the maximum in standard errors, is below this.</summary>
     public double Tolerance { get; init; } = 1e-8;
 
+    /// <summary>Whether to take the exact Hessian at every step, which pays when it costs only a gradient or two.</summary>
+    public bool Newton { get; init; }
+
     public int MaxIterations { get; init; } = 1000;
 
     /// <summary>Whether the exact Hessian must confirm the maximum. A stage that only finds start values does without.</summary>

@@ -32,7 +32,16 @@ internal sealed record Person(int Index, Situation[] Situations)
 /// <summary>People and their choices, over shared cells. Subsamples, resamples and restricted choice sets are all cheap copies.</summary>
 internal sealed record Sample(Cells Cells, AlternativeSet Alternatives, Person[] People)
 {
-    public IEnumerable<Situation> Situations => People.SelectMany(person => person.Situations);
+    public Situation[] Situations
+    {
+        get
+        {
+            var all = new List<Situation>(People.Length);
+            foreach (var person in People)
+                all.AddRange(person.Situations);
+            return [.. all];
+        }
+    }
 
     public double[] Weights => Array.ConvertAll(People, person => person.Weight);
 
@@ -49,10 +58,21 @@ internal sealed record Sample(Cells Cells, AlternativeSet Alternatives, Person[]
     public double NullLogLikelihood => -People.Sum(person => person.Weight * person.Situations.Sum(situation => Math.Log(situation.Cells.Length)));
 
     /// <summary>Each situation replaced, or left out where the change gives null. People left with none are left out.</summary>
-    public Sample Map(Func<Situation, Situation?> change) => this with
+    public Sample Map(Func<Situation, Situation?> change)
     {
-        People = [.. People.Select(person => person with { Situations = [.. person.Situations.Select(change).OfType<Situation>()] }).Where(person => person.Situations.Length > 0)],
-    };
+        var (people, kept) = (new List<Person>(People.Length), new List<Situation>());
+        foreach (var person in People)
+        {
+            kept.Clear();
+            foreach (var situation in person.Situations)
+                if (change(situation) is { } changed)
+                    kept.Add(changed);
+            if (kept.Count > 0)
+                people.Add(person with { Situations = [.. kept] });
+        }
+
+        return this with { People = [.. people] };
+    }
 
     public Sample FirstChoices() => Situations.All(situation => situation.Stage == 0) ? this : Map(situation => situation.Stage == 0 ? situation : null);
 
@@ -61,8 +81,9 @@ internal sealed record Sample(Cells Cells, AlternativeSet Alternatives, Person[]
     {
         var counts = new double[Alternatives.Count];
         foreach (var person in People)
-            foreach (var situation in person.Situations.Where(situation => situation is { Stage: 0, Chosen: >= 0 }))
-                counts[Cells.Alternatives[situation.Chosen]] += weight(person);
+            foreach (var situation in person.Situations)
+                if (situation is { Stage: 0, Chosen: >= 0 })
+                    counts[Cells.Alternatives[situation.Chosen]] += weight(person);
         return counts;
     }
 

@@ -7,7 +7,7 @@ internal sealed class SampleBuilder
     private readonly Scope scope;
     private readonly AlternativeSet alternatives;
     private readonly Cells cells;
-    private readonly string?[]? personIds, situationIds;
+    private readonly Func<int, string?>? personIds, situationIds;
     private readonly int[] personRanks, situationRanks;
     private readonly Dictionary<int, string?> unknownCodes = [];
 
@@ -21,11 +21,19 @@ internal sealed class SampleBuilder
         if (table.RowCount == 0)
             throw new InputException(table.Source, "it has no rows", "Give some data.");
         var rows = new Cells(table, Algebra.Range(table.RowCount), new int[table.RowCount], alternatives);
-        string?[]? Ids(Entry? column) => column is null ? null : rows.Labels(scope.Name(column));
-        (personIds, situationIds) = (Ids(Layout.Person), Ids(Layout.Situation));
-        situationRanks = situationIds is null ? rows.Rows : Labels.Ranks(situationIds);
-        personRanks = personIds is null ? situationRanks : Labels.Ranks(personIds);
-        cells = Lay(table, Ids(Layout.Alternative));
+        
+        // Numeric ids are spelled only when one is shown.
+        (Func<int, string?>?, int[]) Ids(Entry? column, int[] otherwise)
+        {
+            if (column is not null && scope.Name(column) is ColumnValue { Column: { Words: null, Numbers: { } numbers } numeric })
+                return (numeric.Label, Labels.Ranks(numbers));
+            var labels = column is null ? null : rows.Labels(scope.Name(column));
+            return labels is null ? (null, otherwise) : (row => labels[row], Labels.Ranks(labels));
+        }
+
+        (situationIds, situationRanks) = Ids(Layout.Situation, rows.Rows);
+        (personIds, personRanks) = Ids(Layout.Person, situationRanks);
+        cells = Lay(table, Layout.Alternative is null ? null : rows.Labels(scope.Name(Layout.Alternative)));
         Problems = new(cells, Layout.DropMissing, Describe);
     }
 
@@ -36,9 +44,9 @@ internal sealed class SampleBuilder
 
     private DataLayout Layout => model.Layout;
 
-    public string PersonId(int cell) => personIds?[cells.Rows[cell]] ?? SituationId(cell);
+    public string PersonId(int cell) => personIds?.Invoke(cells.Rows[cell]) ?? SituationId(cell);
 
-    public string SituationId(int cell) => situationIds?[cells.Rows[cell]] ?? Text.Exact(cells.Rows[cell] + 1);
+    public string SituationId(int cell) => situationIds?.Invoke(cells.Rows[cell]) ?? Text.Exact(cells.Rows[cell] + 1);
 
     public string AlternativeLabel(int cell) => unknownCodes.TryGetValue(cells.Rows[cell], out var code) ? code ?? "" : alternatives.Names[cells.Alternatives[cell]];
 
@@ -181,6 +189,8 @@ internal sealed class SampleBuilder
             return value;
         }
 
+        if (frequency is null && weight is null && cluster is null)
+            return people;
         var read = people.Select(person => (Person: person with { Frequency = Weight(person, frequency, "the frequency", true), SamplingWeight = Weight(person, weight, "the weight", false) },
             Cluster: cluster is null ? -1 : PersonValue(person, cluster, clusters!, "the cluster"))).ToList();
         Dropped += read.Where(each => double.IsNaN(each.Person.Weight + each.Cluster)).Sum(each => each.Person.Situations.Count(situation => situation.Stage == 0));
@@ -190,6 +200,6 @@ internal sealed class SampleBuilder
     private string Describe(int cell)
     {
         var row = cells.Rows[cell];
-        return string.Join(", ", new[] { (Layout.Person, personIds?[row]), (Layout.Situation, situationIds?[row]) }.Where(id => id.Item2 is not null).Select(id => $"{id.Item1!.Text} {id.Item2}"));
+        return string.Join(", ", new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }.Where(id => id.Item2 is not null).Select(id => $"{id.Item1!.Text} {id.Item2}"));
     }
 }

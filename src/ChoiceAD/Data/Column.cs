@@ -41,6 +41,13 @@ internal static class Labels
             : [.. distinct.Order(StringComparer.Ordinal)];
     }
 
+    /// <summary>Each number's place among the distinct ones, or -1 for NaN: the same as that of its label, without spelling it.</summary>
+    public static int[] Ranks(double[] numbers)
+    {
+        var distinct = numbers.Where(number => !double.IsNaN(number)).Distinct().Order().ToArray();
+        return Array.ConvertAll(numbers, number => double.IsNaN(number) ? -1 : distinct.AsSpan().BinarySearch(number));
+    }
+
     /// <summary>Each label's place in the sorted labels, or -1 where it is missing.</summary>
     public static int[] Ranks(string?[] labels)
     {

@@ -6,9 +6,6 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
     /// <summary>A point known to be near the answer, which replaces the search for start values.</summary>
     public Vector? Start { get; init; }
 
-    /// <summary>The inverse variance near <see cref="Start"/>, if known, as the solver's first curvature.</summary>
-    public Matrix? Information { get; init; }
-
     public Action<Vector>? Reached { get; init; }
 
     public Optimiser Optimiser => new(Session, Function.Parameters, Sample.People, Settings.MaxIterations) { Reached = Reached };

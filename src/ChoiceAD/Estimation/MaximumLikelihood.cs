@@ -12,7 +12,7 @@ internal sealed class MaximumLikelihood : IDisposable
     {
         (this.job, full) = (job, job.Problem());
         if (full.Draws.Count >= FewestDrawsToThin && full.Draws.Rule is null && job.Settings.MaxIterations > 0)
-            coarse = job.Problem(2 * Math.Max(10, full.Draws.Count / 16));
+            coarse = job.Problem(2 * Math.Max(10, full.Draws.Count / 8));
     }
 
     private ImmutableArray<ParameterDeclaration> Parameters => job.Function.Parameters;
@@ -84,7 +84,7 @@ internal sealed class MaximumLikelihood : IDisposable
         var settings = optimiser.Settings with
         {
             Confirm = confirm,
-            Tolerance = !confirm ? 1e-6 : job.Function.IsSimulated ? 1e-8 : Optimiser.TightTolerance,
+            Tolerance = !confirm ? 1e-6 : job.Function.IsSimulated ? 1e-6 : Optimiser.TightTolerance,
             MaxIterations = optimiser.MaxIterations - earlier,
         };
         var state = optimiser.Climb(job.Function.IsSimulated ? $"{full.Draws.Count} draws" : "likelihood", objective, restriction, settings, information);

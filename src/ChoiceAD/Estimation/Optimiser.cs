@@ -4,7 +4,7 @@ namespace ChoiceAD;
 internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclaration> Parameters, Person[] People, int MaxIterations)
 {
     /// <summary>For a criterion so cheap that the last digits cost nothing.</summary>
-    public const double TightTolerance = 1e-12;
+    public const double TightTolerance = 1e-10;
 
     /// <summary>Told of each point that the solver reaches, so that an interrupted fit can keep it.</summary>
     public Action<Vector>? Reached { get; init; }
@@ -26,7 +26,7 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
 
     public SolverState Climb(string stage, IObjective objective, Restriction restriction, SolverSettings settings, Matrix? information = null)
     {
-        var state = Session.Maximise(stage, objective, restriction.Start, settings, information);
+        var state = Session.Maximise(stage, objective, restriction.Start, settings with { Newton = objective is SumObjective { SuitsNewton: true } }, information);
         if (state.Status != SolverStatus.Undefined)
             Reached?.Invoke(restriction.Expand(state.Point));
         return state.Status == SolverStatus.Cancelled ? throw new OperationCanceledException() : state;
@@ -41,11 +41,11 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     }
 
     /// <summary>Maximises a sum of contributions, diagnoses the end point, and gives its covariances.</summary>
-    public Estimate Maximise(string stage, Criterion criterion, Vector start, Matrix? information = null, double tolerance = TightTolerance)
+    public Estimate Maximise(string stage, Criterion criterion, Vector start, double tolerance = TightTolerance)
     {
         var restriction = Around(start);
         var objective = new SumObjective(criterion, restriction);
-        return Conclude(objective, restriction, Climb(stage, objective, restriction, Settings with { Tolerance = tolerance }, information));
+        return Conclude(objective, restriction, Climb(stage, objective, restriction, Settings with { Tolerance = tolerance }));
     }
 
     public Estimate Conclude(SumObjective objective, Restriction restriction, SolverState state)
@@ -86,7 +86,7 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     /// <summary>Climbs minus a distance whose curvature is Gauss-Newton's. The estimate has no covariance yet.</summary>
     public Estimate Minimise(string stage, IObjective objective, Restriction restriction)
     {
-        var state = Climb(stage, objective, restriction, Settings with { Tolerance = 1e-9 });
+        var state = Climb(stage, objective, restriction, Settings with { Tolerance = 1e-8 });
         var (estimate, inside) = (Outcome(restriction, state), Inside(state).Select(index => Free[index]).ToArray());
         return estimate.Converged ? estimate.Warn(Free.Except(inside).Select(index => OnBound(index, estimate.Values))) with { Interior = inside } : estimate;
     }

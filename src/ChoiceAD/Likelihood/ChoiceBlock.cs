@@ -59,7 +59,7 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     public Tensor? QuadratureWeights => Draws.Rule is { } rule ? Cached("quadrature", () => Tensors.From(rule.LogWeights, 1, rule.LogWeights.Length)) : null;
 
     public static int Width(Person person, Sample sample, bool compact) =>
-        compact ? Math.Max(2, person.Situations.Max(situation => situation.Cells.Length)) : sample.Alternatives.StructuredSlot(sample.Alternatives.Count);
+        compact ? Math.Max(2, person.Situations is [var only] ? only.Cells.Length : person.Situations.Max(situation => situation.Cells.Length)) : sample.Alternatives.StructuredSlot(sample.Alternatives.Count);
 
     public Tensor Cached(object key, Func<Tensor> make)
     {
@@ -95,7 +95,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
         var design = new double[Count * Situations * (Slots - first) * width];
         for (int situation = 0, at = 0; situation < Count * Situations; situation++)
         {
-            var sign = People[situation / Situations].Situations.ElementAtOrDefault(situation % Situations)?.Sign ?? 1;
+            var own = People[situation / Situations].Situations;
+            var sign = situation % Situations < own.Length ? own[situation % Situations].Sign : 1;
             for (var slot = first; slot < Slots; slot++, at += width)
             {
                 var (cell, chosen) = (cells[situation * Slots + slot], cells[situation * Slots]);

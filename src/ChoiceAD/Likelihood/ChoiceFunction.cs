@@ -110,6 +110,24 @@ internal sealed class ChoiceFunction
         return ChoiceCriteria.SimulatedLogLikelihood(logLikelihoods, logWeights);
     }
 
+    /// <summary>The quick way to the Hessian of a function of a logit's contrasts, or null where it does not apply or would be slower.</summary>
+    public Func<Tensor, Tensor, SecondOrder>? Shortcut(ChoiceBlock block, Func<Tensor, Tensor> logLikelihoods)
+    {
+        if (!Kernel.IsLogit || Classes.Count > 1 || Linear.Others.Length > 0 || Utilities.Remainder != Expr.Zero || Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
+            || block.Slots - 1 > (IsMixed ? 0.7 * Parameters.Length : Math.Max(7, Parameters.Length)) || block.Slots * (1 + Linear.Draws.Length) > 400)
+        {
+            return null;
+        }
+
+        Tensor Design() => Linear.Design(block, contrasts: true).view(block.Count, block.Situations, block.Slots - 1, -1);
+        Tensor UnitsLast(string name, Func<Matrix> weights) => block.Cached((Linear, name, "units last"), () =>
+            Design().flatten(0, 2).mm(block.Tensors.From(weights())).view(block.Count, block.Situations, block.Slots - 1, -1).permute(1, 2, 3, 0));
+        return (parameters, unitWeights) => Linear.Draws.IsEmpty
+            ? new LinearIndex(UnitsLast("slopes", Linear.Slopes.Transpose), UnitsLast("offset", Linear.Intercepts.ToColumnMatrix).squeeze(2)).Differentiate(logLikelihoods, parameters, unitWeights)
+            : new LinearMixture(Design(), Linear.Loadings(parameters.unsqueeze(0), block)[0], Linear.Slopes, block.OnesAndDraws(Linear))
+                .Differentiate(logLikelihoods, (block.QuadratureWeights ?? block.Tensors.Full(-Math.Log(block.Draws.MixingCount))).expand(block.Count, block.Draws.MixingCount), unitWeights);
+    }
+
     /// <summary>[U, classes · R], the log of each point's weight times the probability of the person's choices there.</summary>
     public Tensor LogJoint(Tensor parameters, BlockView view)
     {

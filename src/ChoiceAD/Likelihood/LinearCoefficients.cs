@@ -39,6 +39,17 @@ internal sealed class LinearCoefficients
     /// <summary>The terms whose coefficients are computed on every draw.</summary>
     public Term[] Others { get; }
 
+    /// <summary>[U, K, 1 + draws].</summary>
+    public Tensor Loadings(Tensor parameters, ChoiceBlock block) =>
+        block.Cached((this, "intercepts"), () => block.Tensors.From(Intercepts)).addmm(parameters, block.Cached((this, "slopes"), () => block.Tensors.From(Slopes))).view(parameters.shape[0], Attributes.Length, -1);
+
+    public Tensor Design(ChoiceBlock block, bool contrasts) => block.Design(Attributes, each => each, contrasts, lastIsOffset: true);
+
+    /// <summary>[U, T · J, 1 + draws], the design times the loadings. Where units share one copy of the parameters, one product serves them all.</summary>
+    public Tensor Apply(Tensor parameters, ChoiceBlock block, bool contrasts) => parameters.stride(0) == 0
+        ? Design(block, contrasts).flatten(0, 1).mm(Loadings(parameters.narrow(0, 0, 1), block).squeeze(0)).view(block.Count, -1, 1 + Draws.Length)
+        : Design(block, contrasts).bmm(Loadings(parameters, block));
+
     // Reads the weights off unit vectors, then tries them on points of both signs and of sizes from 1e-3 to 1e8, which no kink escapes.
     private static Matrix? Recognise(Expr coefficient, MixingPlan mixing, Dictionary<string, int> parameters, ImmutableArray<DrawKey> draws)
     {

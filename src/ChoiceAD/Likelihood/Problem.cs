@@ -13,11 +13,11 @@ internal sealed class Problem : IDisposable
         var compact = function.Kernel.IsLogit;
         // People of like size go together, which keeps padding small.
         var shapes = sample.People.Select((person, unit) => (Unit: unit, Situations: person.Situations.Length, Slots: ChoiceBlock.Width(person, sample, compact)))
-            .OrderBy(shape => shape.Situations).ThenBy(shape => shape.Slots).ToList();
+            .GroupBy(shape => ((long)shape.Situations << 32) + shape.Slots).OrderBy(same => same.Key).SelectMany(same => same).ToList();
         var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
         var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
         // An even number of blocks, however many threads there are: the cuts fix the order of sums.
-        var target = total < session.BlockElements / 8.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
+        var target = total < session.BlockElements / 4.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
         var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
         for (int start = 0, end = 0; start < shapes.Count; start = end)
         {
@@ -44,8 +44,10 @@ internal sealed class Problem : IDisposable
         {
             if (Blocks.Any(block => Parts(block) is null))
                 RequireMemory(Blocks.Where(block => Parts(block) is null));
-            return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block) })],
-                Sample.Weights, session.Tensors, session);
+            return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block), Shortcut = Parts(block) is null ? Function.Shortcut(block, LogitKernel.LogLikelihoodOfContrasts) : null })], Sample.Weights, session.Tensors, session)
+            {
+                SuitsNewton = SuitsNewton,
+            };
         }
     }
 
@@ -53,6 +55,13 @@ internal sealed class Problem : IDisposable
     {
         RequireMemory(Blocks);
         return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))], Sample.Weights, session.Tensors, session);
+    }
+
+    /// <summary>For a plain logit: a sum over situations of a function of their contrasts [U, T, J - 1, 1], as [U, 1].</summary>
+    public Criterion OfContrasts(Func<Tensor, Tensor> contributions)
+    {
+        var criterion = Criterion((parameters, block) => contributions(new Respondents(Function, parameters, block).Contrasts()).squeeze(1));
+        return criterion with { SuitsNewton = SuitsNewton, Blocks = [.. criterion.Blocks.Zip(Blocks, (each, block) => each with { Shortcut = Function.Shortcut(block, contributions) })] };
     }
 
     /// <summary>Some numbers for each cell, from a function that gives [U, T, J] or [U, T, J, Q]: one array for each of the Q.</summary>
@@ -83,6 +92,8 @@ internal sealed class Problem : IDisposable
         });
 
     public void Dispose() => Array.ForEach(Blocks, block => block.Dispose());
+
+    private bool SuitsNewton => Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
 
     private double Elements(ChoiceBlock block) => (double)block.Count * block.Situations * block.Slots * Draws.Count;
 

@@ -63,9 +63,7 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     private Tensor Compute(bool contrasts)
     {
         var linear = function.Linear;
-        var loadings = Block.Cached((linear, "intercepts"), () => Block.Tensors.From(linear.Intercepts))
-            .addmm(parameters, Block.Cached((linear, "slopes"), () => Block.Tensors.From(linear.Slopes)));
-        var left = Block.Design(linear.Attributes, each => each, contrasts, lastIsOffset: true).bmm(loadings.view(Block.Count, linear.Attributes.Length, -1));
+        var left = linear.Apply(parameters, Block, contrasts);
         var right = linear.Draws.IsEmpty && linear.Others.Length == 0 && view.DrawCount == 1 ? null
             : view.OtherDraws is null ? view.Narrow(Block.OnesAndDraws(linear))
             : torch.stack([Block.Tensors.Full(1, Block.Count, view.DrawCount), .. linear.Draws.Select(view.Draw)], 1);

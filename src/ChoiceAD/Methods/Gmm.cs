@@ -20,7 +20,7 @@ internal static class Gmm
         var rows = moments.Values(estimate.Values);
         var weight = Variance(people, rows).ScaledInverse();
         estimate = estimate.WithMoments(people, rows, jacobian, weight);
-        var total = rows.TransposeThisAndMultiply(Vector.Build.Dense(moments.Weights));
+        var total = rows.WeightedSums(moments.Weights);
         return kept.Length == optimiser.Free.Length ? estimate : estimate with { Test = Overidentification(total * weight * total, kept.Length - optimiser.Free.Length, finding, kept.Length, people) };
     }
 
@@ -46,7 +46,7 @@ internal static class Gmm
         if (kept.Length <= jacobian.ColumnCount)
             return null;
         var (weight, slopes) = (variance.Select(kept).ScaledInverse(), jacobian.Select(kept, Algebra.Range(jacobian.ColumnCount)));
-        var total = rows.TransposeThisAndMultiply(Vector.Build.Dense([.. people.Select(person => person.Weight)])).Select(kept);
+        var total = rows.WeightedSums([.. people.Select(person => person.Weight)]).Select(kept);
         var pull = slopes.TransposeThisAndMultiply(weight * total);
         return Overidentification(Math.Max(0, total * weight * total - pull * slopes.TransposeThisAndMultiply(weight * slopes).ScaledInverse() * pull), kept.Length - jacobian.ColumnCount, finding, kept.Length, people);
     }

@@ -53,7 +53,6 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         Function = ChoiceFunction.Logit(Columns, Offset),
         Start = Values,
         Reached = null,
-        Information = null,
         Settings = Job.Settings with { MaxIterations = 1000 },
     };
 

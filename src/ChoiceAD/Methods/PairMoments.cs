@@ -3,7 +3,7 @@ namespace ChoiceAD;
 /// <summary>The moments of pairwise GMM: for each pair, the variables whose differences within it are neither zero nor redundant.</summary>
 internal sealed class PairMoments
 {
-    private readonly Dictionary<(int, int), (int First, int[] Columns)> byPair = [];
+    private readonly Dictionary<long, (int First, int[] Columns)> byPair = [];
     private readonly double[][] columns;
     private readonly int[] alternatives;
     private readonly int width;
@@ -11,14 +11,15 @@ internal sealed class PairMoments
     public PairMoments(Sample sample, double[][] columns)
     {
         (this.columns, alternatives) = (columns, sample.Cells.Alternatives);
-        var members = new Dictionary<(int, int), List<(int Chosen, int Other)>>();
+        var members = new Dictionary<long, List<(int Chosen, int Other)>>();
         foreach (var situation in sample.Situations)
-            foreach (var cell in situation.Cells.Where(cell => cell != situation.Chosen))
-                (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= []).Add((situation.Chosen, cell));
+            foreach (var cell in situation.Cells)
+                if (cell != situation.Chosen)
+                    (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= []).Add((situation.Chosen, cell));
         foreach (var (pair, cells) in members.OrderBy(each => each.Key))
         {
             var varying = Algebra.Range(columns.Length).Where(column => cells.Exists(each => Difference(column, each.Chosen, each.Other) != 0)).ToArray();
-            var gram = Algebra.Gram([.. varying.Select(column => cells.Select(each => Difference(column, each.Chosen, each.Other)).ToArray())]);
+            var gram = Algebra.Gram([.. varying.Select(column => cells.ConvertAll(each => Difference(column, each.Chosen, each.Other)).ToArray())]);
             var kept = Array.ConvertAll(Algebra.IndependentColumns(gram), index => varying[index]);
             byPair[pair] = (Count, kept);
             (Count, width) = (Count + kept.Length, Math.Max(width, kept.Length));
@@ -33,7 +34,7 @@ internal sealed class PairMoments
     /// <summary>[U, T · (J - 1) · Z].</summary>
     public Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
 
-    private (int, int) Pair(int cell, int other) => (Math.Min(alternatives[cell], alternatives[other]), Math.Max(alternatives[cell], alternatives[other]));
+    private long Pair(int cell, int other) => 1_000_000_007L * Math.Min(alternatives[cell], alternatives[other]) + Math.Max(alternatives[cell], alternatives[other]);
 
     private double Difference(int column, int chosen, int other) => columns[column][chosen] - columns[column][other] is var gap && Math.Abs(gap) > 1e-14 * Math.Abs(columns[column][chosen]) ? gap : 0;
 

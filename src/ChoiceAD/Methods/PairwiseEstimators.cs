@@ -10,8 +10,7 @@ internal static class PairwiseEstimators
     {
         job = OnPairs(job);
         using var problem = job.Problem();
-        var criterion = problem.Criterion((parameters, block) => ChoiceCriteria.PairwiseLogLikelihood(new Respondents(job.Function, parameters, block).Contrasts().squeeze(3)));
-        return job.Optimiser.Maximise("composite likelihood", criterion, job.Start!, job.Information).RobustOnly();
+        return job.Optimiser.Maximise("composite likelihood", problem.OfContrasts(ChoiceCriteria.PairwiseLogLikelihood), job.Start!).RobustOnly();
     }
 
     public static Estimate Gmm(EstimationJob job)

@@ -39,6 +39,8 @@ public static partial class TorchRuntime
 
     private static bool LoadOnce()
     {
+        // Its matrices here are small, and its threads would only compete with ours.
+        MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
         if (OperatingSystem.IsLinux())
         {
             KeepFreedBlocks();

@@ -70,7 +70,7 @@ internal static class ExtraMixing
         }
 
         var (rows, columns) = (Rows(job.Sample), Enumerable.Range(1, own.Length + entries.Length).ToArray());
-        var total = rows.TransposeThisAndMultiply(Vector.Build.Dense(job.Sample.Weights)).Select(columns);
+        var total = rows.WeightedSums(job.Sample.Weights).Select(columns);
         var variance = (seed is { } given ? Information(job, estimate.Values, given, Rows) : job.Sample.People.VarianceOfSum(rows)).Select(columns);
         var kept = Algebra.IndependentColumns(variance, 1e-8);
         var tested = Algebra.Range(kept.Length).Where(at => kept[at] >= own.Length).ToArray();

@@ -105,7 +105,7 @@ internal sealed class LogitTests
     {
         var (restricted, map, which) = Without(Sample, options);
         var fit = Fitted(restricted, $"the logit without {which}");
-        var influence = -full.Influence!.TransposeAndMultiply(map);
+        var influence = full.Influence!.Transform(-map);
         var rows = Sample.People.Index().ToDictionary(each => each.Item.Index, each => each.Index);
         foreach (var (row, person) in restricted.Sample.People.Index())
             for (var column = 0; column < influence.ColumnCount; column++)

@@ -90,7 +90,7 @@ internal static class RestrictionTests
         var (along, across, information) = (axes.Columns(Algebra.Range(count)), axes.Columns([.. Enumerable.Range(count, slopes.RowCount)]), -here.Hessian!.DivideBothSides(scale));
         var rows = here.Scores.MapIndexed((_, column, score) => score / scale[column])
             * (count == 0 ? across : across - along * along.TransposeThisAndMultiply(information * along).ScaledInverse() * along.TransposeThisAndMultiply(information * across));
-        var total = rows.TransposeThisAndMultiply(Vector.Build.Dense([.. people.Select(person => person.Weight)]));
+        var total = rows.WeightedSums([.. people.Select(person => person.Weight)]);
         return TestResult.ChiSquared("score", total * people.VarianceOfSum(rows).ScaledInverse() * total, slopes.RowCount, Finding);
     }
 
