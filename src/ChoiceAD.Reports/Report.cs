@@ -15,7 +15,11 @@ public static class Report
     });
 
     /// <summary>The page for a fit and the data that it was fitted to.</summary>
-    public static string Html(FitResult result, Table data, RunOptions? options = null)
+    /// <param name="result">The fit.</param>
+    /// <param name="data">Its data.</param>
+    /// <param name="allTests">Whether a simulated model also gets the test for extra mixing, which takes several times as long as its fit.</param>
+    /// <param name="options">How the work runs.</param>
+    public static string Html(FitResult result, Table data, bool allTests = false, RunOptions? options = null)
     {
         var template = Task.Run(() => Template.Value);
         var job = result.On(data, new(options), withChoices: true);
@@ -36,7 +40,7 @@ public static class Report
             }
         }
 
-        var tests = Part("tests", () => result.Test(data, null, options));
+        var tests = Part("tests", () => job.Function.IsSimulated && !allTests ? TestBattery.Quick(result, job) : result.Test(data, null, options));
         var responses = Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None));
         var shares = Part("predicted shares", () => result.Predict(data, null, options));
         var conditionals = job.Function.IsMixed ? Part("individual tastes", () => new Conditionals(result, job)) : null;

@@ -27,11 +27,12 @@ internal static class ResultCommands
     {
         var command = new ToolCommand("report", "One self-contained HTML page on a fit", "result.json --out report.html");
         var (file, data, output) = (command.Input("RESULT", "A result saved by fit --out"), command.Data(), command.Out("The page; standard output by default"));
+        var allTests = command.Option<bool>("--all-tests", "", "For a simulated model, add the test for extra mixing, which is slow");
         return command.Runs(run =>
         {
             var result = run.ReadResult(run.Get(file));
             var table = run.ReadData(result.Model, run.Get(data));
-            var (path, page) = (run.Output(output), ChoiceAD.Report.Html(result, table, run.Options()));
+            var (path, page) = (run.Output(output), ChoiceAD.Report.Html(result, table, run.Get(allTests), run.Options()));
             run.Write(path, target => Files.Write(target, page));
             run.Write(() => Terminal.Result(run.Format == OutputFormat.Json ? Json.Write([path is null ? ("html", page) : ("file", path)]) : path is null ? page : ""));
             return result.Converged ? ExitCode.Done : ExitCode.NoMaximum;

@@ -105,8 +105,8 @@ public class Estimates : Printable
         ];
     }
 
-    internal Section ParameterTable(params string[] notes) => new(Converged ? "Estimates" : "Last values (NOT CONVERGED: these are not estimates)",
-        ["Parameter", "Estimate", "Std. error", "z", "p", "95% lower", "95% upper"],
+    internal Section ParameterTable(params string[] notes) => new(Converged ? "Estimates" : "Last values, which are not estimates",
+        ["Parameter", Converged ? "Estimate" : "Value (NOT CONVERGED)", "Std. error", "z", "p", "95% lower", "95% upper"],
         [
             .. Parameters.Select((each, index) => new object[]
             {

@@ -35,6 +35,21 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
         return new(Limits.Between(options.Bootstrap, 0, Limits.Replications, "bootstrap") > 0 ? battery.Bootstrapped(tests, options) : [.. tests.Select(each => each.Result)], skipped, [.. result.Warnings, .. warnings]);
     }
 
+    /// <summary>For a simulated model, only the test that needs no more simulation: the likelihood ratio against the plain logit within it.</summary>
+    public static TestReport Quick(FitResult result, EstimationJob job)
+    {
+        var (function, tests) = (job.Function, new List<TestResult>());
+        if (function.Kernel.IsLogit && function.Utilities.IsLinear && function.Classes.Count == 1 && job.Sample.IsSimple && result.Model.Settings.IsLikelihood && result.FreeCount == function.Parameters.Length
+            && function.Mixing.Randoms.All(random => random.Distribution.Name is "normal" or "lognormal" or "uniform" or "triangular" or "component" or "constant"))
+        {
+            var plain = LinearLogit.Of(job, function.Utilities.Terms.Where(term => function.IndexOf(term.Name) >= 0).Select(term => new Regressor(term.Name, term.Attribute))) with { Offset = function.Utilities.Offset };
+            var ratio = TestResult.ChiSquared("no mixing", Math.Max(0, 2 * (result.LogLikelihood - plain.Fit().Criterion)), result.FreeCount - plain.Columns.Length, "tastes vary");
+            tests.Add(ratio with { Meaning = $"{ratio.Meaning} This is the likelihood ratio against the plain logit; its p-value is too large, since zero spreads lie on a boundary." });
+        }
+
+        return new(tests, [new("extra-mixing", "it takes several times as long as the fit; ask for all tests")], []);
+    }
+
     /// <summary>The test, or the reason why it cannot be had.</summary>
     public (TestResult? Test, string Reason) Try(TestName name, TestOptions options)
     {

@@ -1,0 +1,119 @@
+namespace ChoiceAD.Tests;
+
+public class DiagnosisTests
+{
+    private static readonly Model Logit = Problems.Logit;
+    private static readonly Table Data = Problems.All["logit"].Data(100);
+    private static readonly double[] Chosen = Data.Numbers("choice");
+
+    [Fact]
+    public void Data_errors_name_the_line_column_and_situation()
+    {
+        void Refused(Model model, string column, int row, string text, params string[] words) =>
+            Fails<InputException>(() => model.Fit(Table.Parse(Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv() : "")),
+                [$"situation {row / 3 + 1}", .. words]);
+        var (taken, other) = (Array.IndexOf(Chosen, 1, 30), Array.IndexOf(Chosen, 0, 30));
+        Refused(Logit, "x", 30, "", "line 32", "'x'", "missing");
+        Refused(Logit, "x", 30, "n.a", "line 32", "'n.a' is not a number");
+        Refused(Logit, "choice", taken, "0", "no alternative is chosen");
+        Refused(Logit, "choice", other, "1", "2 alternatives are chosen");
+        Refused(Logit.Available("n"), "n", taken, "0", $"line {taken + 2}", "not available");
+        Refused(Logit, "alternative", 31, "a", "appears twice");
+        Refused(Logit.Weight("n"), "n", 31, "2", "line 33", "varies within person 4");
+        Refused(Logit.Cluster("n"), "n", 31, "2", "cluster varies");
+        Fails<InputException>(() => Logit.Weight("-1").Fit(Data), "weight is -1");
+        Fails<InputException>(() => Logit.Generic("log(x)").Fit(Data), "undefined", "more.");
+    }
+
+    [Fact]
+    public void Missing_values_are_dropped_and_counted_only_when_asked()
+    {
+        var result = Logit.DropMissing().Fit(Data.Change("x", (x, row) => row is 0 or 4 ? double.NaN : x));
+        SameFit(Logit.Fit(Data.Rows(Enumerable.Range(6, Data.RowCount - 6))), result);
+        Says(result.Warnings[0], "2 situations");
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e-7)]
+    [InlineData(1e7)]
+    public void What_cannot_be_identified_is_named_whatever_the_units(double unit)
+    {
+        var data = Data.Change("x", (x, _) => x * unit).Change("z", (z, _) => z * unit);
+        Fails<IdentificationException>(() => Logit.Generic("z").Fit(data), "'z'", "same for all alternatives");
+        Fails<IdentificationException>(() => Logit.Variable("sum", "3 * x - w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
+        Fails<IdentificationException>(() => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data), "too many constants");
+        Fails<IdentificationException>(() => Logit.Nest("alone", "c").Fit(data), "lambda:alone", "one member");
+        Fails<IdentificationException>(() => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data), "'p', 'q'", "flat");
+        Fails<IdentificationException>(() => Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))), "'c' is never chosen");
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e-6)]
+    [InlineData(1e6)]
+    public void Separation_is_named_with_the_diverging_parameter(double unit)
+    {
+        var partial = Data.WithNumbers("voucher", Chosen.Select((flag, row) => row < 60 ? flag * unit : 0));
+        foreach (var model in new[] { Logit, Problems.All["normal"].Model, Logit.Nest("n", "b", "c"), Logit.Probit(ProbitCovariance.Independent), Logit.Estimate(new() { Method = Method.Composite }) })
+        {
+            var result = model.Generic("voucher").Fit(partial, OneThread);
+            Assert.Equal(Convergence.Diverging, result.Convergence);
+            Says(result.Warnings[^1], "with 'voucher' to +infinity.", "separation");
+        }
+
+        Says(Logit.Fit(Data.Change("x", (x, row) => (x / 100 + Chosen[row]) * unit)).Warnings[0], "complete separation", "'x'");
+    }
+
+    [Fact]
+    public void An_estimate_on_a_bound_has_no_error_and_a_warning()
+    {
+        var result = Logit.Parameter("x", upper: 0.5).Fit(Data);
+        Assert.True(result.Converged && result["x"] is { Estimate: 0.5, StandardError: double.NaN });
+        Says(result.Warnings[0], "'x' lies on its bound");
+        SameFit(Logit.Fix("x", 0.5).Fit(Data), result);
+    }
+
+    [Fact]
+    public void A_lognormal_of_the_wrong_sign_is_named()
+    {
+        var result = Logit.Random("w", Distribution.LogNormal).Fit(Data, OneThread);
+        Assert.False(result.Converged);
+        Says(result.Warnings[0], "contradict the sign of 'w'", "-lognormal");
+    }
+
+    [Fact]
+    public void A_lambda_above_one_is_flagged()
+    {
+        var problem = Problems.All["nested"] with { Truth = Values(("x", 1), ("w", -0.8), ("lambda:n", 1.8)) };
+        Says(problem.Model.Fit(problem.Data()).Warnings[0], "above 1", "utility maximisation");
+    }
+
+    [Fact]
+    public void The_solver_backs_off_from_a_wild_start_and_from_overflow()
+    {
+        var exponential = Problems.Bare.Generic("w").Parameter("log", 6).Term("exp(log) * x");
+        Close(Logit.Fit(Data).LogLikelihood, exponential.Fit(Data).LogLikelihood);
+        Close(Logit.Fit(Data).LogLikelihood, exponential.Parameter("log", -8).Fit(Data).LogLikelihood);
+    }
+
+    [Fact]
+    public void Limits_are_refused_at_once()
+    {
+        Fails<LimitException>(() => Logit.Generic(new string('(', 60) + "x" + new string(')', 60)).Fit(Data), "brackets");
+        Fails<LimitException>(() => Logit.Generic(string.Join('+', Enumerable.Repeat("x", 20_000))).Fit(Data), "characters");
+        Fails<LimitException>(() => Logit.Estimate(new() { Draws = 2_000_000 }), "draws");
+        var many = Problems.All["logit"].Data(200);
+        Fails<LimitException>(() => Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))), "levels of 'label'");
+    }
+
+    [Fact]
+    public void Cancellation_keeps_the_best_point_so_far()
+    {
+        using var stop = new CancellationTokenSource();
+        var model = Problems.All["normal"].Model;
+        var result = model.Fit(Data, new() { Cancellation = stop.Token, Progress = report => { if (report.Stage.Contains("draws")) stop.Cancel(); } });
+        Assert.Equal(Convergence.Cancelled, result.Convergence);
+        Assert.InRange(model.Fit(Data).LogLikelihood - result.LogLikelihoodOf(Data), 0, 20);
+    }
+}
