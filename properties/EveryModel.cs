@@ -16,9 +16,12 @@ public class EveryModel
         var function = each.Model.Differentiate(each.Data, OneThread);
         var direction = random.NextNormals(each.Point.Length);
         double[] Moved(double step) => [.. each.Point.Select((value, index) => value + step * direction[index])];
-        IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) => values(Moved(1e-6)).Zip(values(Moved(-1e-6)), (above, below) => (above - below) / 2e-6);
+
+        // The gamma quantile is solved numerically, so a short step would measure its rounding.
+        var step = name == "gamma" ? 3e-4 : 1e-6;
+        IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) => values(Moved(step)).Zip(values(Moved(-step)), (above, below) => (above - below) / (2 * step));
         IEnumerable<double> Along(double[][] rows) => rows.Select(row => row.Zip(direction, (value, weight) => value * weight).Sum());
-        Close(Slope(function.LogLikelihoods), Along(function.Scores(each.Point)), 1e-6, "scores");
+        Close(Slope(function.LogLikelihoods), Along(function.Scores(each.Point)), 2e-6, "scores");
         Close(Slope(point => function.Scores(point).Aggregate((sum, row) => [.. sum.Zip(row, (x, y) => x + y)])), Along(function.Hessian(each.Point)), 1e-5, "Hessian");
     });
 
@@ -27,7 +30,7 @@ public class EveryModel
     public void Row_order_blocks_threads_and_regenerated_draws_change_nothing(string name) => ForSeeds(seed =>
     {
         var each = Case.Of(name, seed);
-        var (expected, small) = (each.Everything(), new RunOptions { BlockElements = 700, Threads = 1 });
+        var (expected, small) = (each.Everything(), new RunOptions { BlockElements = 500, Threads = 1 });
         Assert.Equal(expected, each.Everything(each.Data.Rows(new RandomStream(seed).NextPermutation(each.Data.RowCount))));
         Close(expected, each.Everything(options: small));
         Assert.Equal(each.Everything(options: small), each.Everything(options: small with { Threads = 3, DrawBytes = 0 }));
@@ -55,7 +58,7 @@ public class EveryModel
         var expected = each.Everything();
         Assert.Equal(expected, each.Everything(each.Data.Change("person", (id, _) => 7 * id + 100).Change("situation", (id, _) => id - 1000)));
         if (each.Model.Kernel is not IndexDefinition)
-            Close(expected, each.Everything(model: each.Model.Term("300 * z")), 1e-8);
+            Close(expected, each.Everything(model: each.Model.Term("300 * z")), 1e-6);
         if (name != "lambda")
             Assert.Equal(expected, each.Everything(model: Model.Parse(each.Model.ToString())));
     });

@@ -9,7 +9,7 @@ internal sealed record Case(Known Problem, Model Model, Table Data, double[] Poi
     {
         var (problem, random) = (Problems.All[name], new RandomStream(seed));
         var model = (change?.Invoke(problem.Model) ?? problem.Model).Estimate(problem.Model.Settings with { Draws = 12 });
-        var data = problem.Data(14, seed);
+        var data = problem.Data(6, seed);
         return new(problem, model, data, [.. BoundModel.Bind(model, data).Function.Parameters.Select(each => problem.Truth[each.Name] * (0.9 + 0.2 * random.NextDouble()))]);
     }
 

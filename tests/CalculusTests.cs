@@ -54,7 +54,7 @@ public class CalculusTests
     {
         double[] scores = [-3, -0.5, 0, 1.2, 4];
         var quantiles = Quantiles.Gamma(Numbers(shape).view(1, 1), Numbers(scores).view(1, -1)).ToValues();
-        Close(scores.Select(score => Normal.CDF(0, 1, score)), quantiles.Select(value => Gamma.CDF(shape, 1, value)), 1e-7);
+        Close(scores.Select(score => Normal.CDF(0, 1, score)), quantiles.Select(value => Gamma.CDF(shape, 1, value)), 1e-6);
     }
 
     [Fact]

@@ -41,7 +41,7 @@ public class DiagnosisTests
     {
         var data = Data.Change("x", (x, _) => x * unit).Change("z", (z, _) => z * unit);
         Fails<IdentificationException>(() => Logit.Generic("z").Fit(data), "'z'", "same for all alternatives");
-        Fails<IdentificationException>(() => Logit.Variable("sum", "3 * x - w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
+        Fails<IdentificationException>(() => Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
         Fails<IdentificationException>(() => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data), "too many constants");
         Fails<IdentificationException>(() => Logit.Nest("alone", "c").Fit(data), "lambda:alone", "one member");
         Fails<IdentificationException>(() => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data), "'p', 'q'", "flat");
@@ -96,6 +96,10 @@ public class DiagnosisTests
         Close(Logit.Fit(Data).LogLikelihood, exponential.Fit(Data).LogLikelihood);
         Close(Logit.Fit(Data).LogLikelihood, exponential.Parameter("log", -8).Fit(Data).LogLikelihood);
     }
+
+    [Fact]
+    public void A_missing_column_named_alternative_is_not_taken_for_the_built_in_name() =>
+        Fails<ModelException>(() => Logit.Fit(Table.Parse("person,situation,mode,choice\n1,1,a,1\n1,1,b,0\n")), "'alternative' is not a column");
 
     [Fact]
     public void Limits_are_refused_at_once()

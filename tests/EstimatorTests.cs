@@ -16,7 +16,7 @@ public class EstimatorTests
         ["accept-reject"] = new() { Method = Method.SimulatedScores, AcceptReject = true, Draws = 3 },
         ["EM"] = new() { Method = Method.SimulatedEm, Draws = 60 },
         ["indirect, Wald"] = new() { Method = Method.Indirect, Draws = 5 },
-        ["indirect, ratio"] = new() { Method = Method.Indirect, Draws = 5, Distance = Distance.LikelihoodRatio, Variables = ["x", "w", "x^3", "tanh(x)"] },
+        ["indirect, ratio"] = new() { Method = Method.Indirect, Draws = 5, Distance = Distance.LikelihoodRatio },
         ["indirect, score"] = new() { Method = Method.Indirect, Draws = 5, Distance = Distance.Score },
     };
 
@@ -27,7 +27,7 @@ public class EstimatorTests
     [Fact]
     public void Simulation_noise_widens_the_errors_of_simulated_moments()
     {
-        double Error(int draws) => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(CrossSection.Data(), OneThread)["x"].StandardError;
+        double Error(int draws) => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(CrossSection.Data(), OneThread)["sd:x"] is var spread ? spread.StandardError / spread.Estimate : 0;
         Assert.InRange(Error(1) / Error(50), 1.1, 2.5);
     }
 

@@ -14,8 +14,8 @@ public class KernelTests
     {
         double[] zeros = [0, 0, 0], infinite = [double.NegativeInfinity, double.NegativeInfinity, double.NegativeInfinity];
         var slack = simulator is Simulator.LogitSmoothed or Simulator.ProbitSmoothed ? 0.015 : 0.006;
-        Close(0.125 + (Math.Asin(0.5) + Math.Asin(0.3) + Math.Asin(-0.2)) / (4 * Math.PI), NormalRectangle.Probability(zeros, Correlated, infinite, zeros, simulator, 40_000), slack);
-        Close((Normal.CDF(1, 2, 2) - Normal.CDF(1, 2, -1)) * (1 - Normal.CDF(0, 1, -0.5)), NormalRectangle.Probability([1, 0], [[4, 0], [0, 1]], [-1, -0.5], [2, double.PositiveInfinity], simulator, 40_000), slack);
+        Close(0.125 + (Math.Asin(0.5) + Math.Asin(0.3) + Math.Asin(-0.2)) / (4 * Math.PI), NormalRectangle.Probability(zeros, Correlated, infinite, zeros, simulator, 150_000), slack);
+        Close((Normal.CDF(1, 2, 2) - Normal.CDF(1, 2, -1)) * (1 - Normal.CDF(0, 1, -0.5)), NormalRectangle.Probability([1, 0], [[4, 0], [0, 1]], [-1, -0.5], [2, double.PositiveInfinity], simulator, 150_000), slack);
     }
 
     [Theory]

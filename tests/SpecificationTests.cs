@@ -18,7 +18,9 @@ public class SpecificationTests
         var mixed = Problems.All["normal"] with { Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1.5)), Situations = 1 };
         var data = mixed.Data(3000);
         var report = Problems.Logit.Fit(data).Test(data);
-        Assert.True(report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x" && report["overidentification"].PValue < 0.01, report.ToString());
+        Assert.True(report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x", report.ToString());
+        var nested = Problems.All["nested"].Data(600);
+        Assert.All(Problems.Logit.Fit(nested).Test(nested).Tests.Where(test => test.Name != "mixing"), test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}"));
     }
 
     [Fact]

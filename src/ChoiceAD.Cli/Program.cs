@@ -33,6 +33,19 @@ internal static class Program
 
     public static int Main(string[] arguments)
     {
+        var code = Run(arguments);
+
+        // libtorch may still be loading on another thread, and its destructors would then crash the process. All output is written by now.
+        if (!OperatingSystem.IsWindows())
+            ExitAtOnce(code);
+        return code;
+    }
+
+    [System.Runtime.InteropServices.DllImport("libc", EntryPoint = "_exit")]
+    private static extern void ExitAtOnce(int code);
+
+    private static int Run(string[] arguments)
+    {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
 
         // With a terminal's description at hand, .NET writes a keypad code to standard output, and mpirun passes that on to files.

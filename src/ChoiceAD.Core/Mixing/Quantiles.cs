@@ -5,7 +5,7 @@ internal static class Quantiles
 {
     // The gamma quantile is interpolated over these normal scores and held level beyond them, where 1e-9 of the mass lies.
     private const double GammaReach = 6;
-    private const int GammaNodes = 28;
+    private const int GammaNodes = 36;
 
     /// <summary>The symmetric triangular distribution on [-1, 1].</summary>
     public static Tensor Triangular(Tensor uniform)

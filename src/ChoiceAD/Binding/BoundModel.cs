@@ -111,8 +111,7 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
 
     private static Sample WithCovariates(Sample sample, ChoiceFunction function, SampleBuilder ids)
     {
-        var lacking = sample.People.Where(person => function.Covariates.Count(each =>
-            double.IsNaN(ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing"))) > 0).Select(person => person.FirstCell).ToHashSet();
+        var lacking = sample.People.Where(person => double.IsNaN(function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing")))).Select(person => person.FirstCell).ToHashSet();
         ids.Dropped += sample.People.Where(person => lacking.Contains(person.FirstCell)).Sum(person => person.Situations.Count(situation => situation.Stage == 0));
         return lacking.Count == 0 ? sample : sample with { People = [.. sample.People.Where(person => !lacking.Contains(person.FirstCell))] };
     }

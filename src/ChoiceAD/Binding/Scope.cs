@@ -47,7 +47,7 @@ internal sealed class Scope
     public Expr Name(Entry name) => Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
 
     /// <summary>A name if it is one, and otherwise an expression of the data.</summary>
-    public Expr Data(Entry source) => Lookup(source.Text) ?? (source.Text.AsSpan().ContainsAny("+-*/^()<>=!`'") || source.Text.Split(' ').Any(word => word is "and" or "or" or "not")
+    public Expr Data(Entry source) => Lookup(source.Text) ?? (source.Text.Any("+-*/^()<>=!`'".Contains) || source.Text.Split(' ').Any(word => word is "and" or "or" or "not")
         || NumberText.Read(source.Text, out _) > NumberForm.Missing ? Resolve(source, Uses.Data) : throw Unknown(source.Text, source.Place, Uses.Data));
 
     /// <summary>Whether the data have every name that an expression uses.</summary>
@@ -130,7 +130,7 @@ internal sealed class Scope
 
     private Expr? Exact(string name) => variables.GetValueOrDefault(name) ?? Raw(name, exact: true);
 
-    private Expr? Loose(string name) => Raw(name, exact: false) ?? (name == "alternative" ? alternativeName : null);
+    private Expr? Loose(string name) => Raw(name, exact: false) ?? (name == "alternative" && alternatives is not null ? alternativeName : null);
 
     private Expr? Raw(string name, bool exact)
     {

@@ -82,7 +82,7 @@ public sealed class Table
     internal static string CsvText(string text)
     {
         var inert = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
-        return inert.AsSpan().ContainsAny(",;\"\t\r\n") ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
+        return inert.Any(",;\"\t\r\n".Contains) ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
     }
 
     internal static Table Read(string path, Func<Func<Stream>, string, Table> read) => Files.Guard(path, "read", () =>
