@@ -95,6 +95,18 @@ public class CalculusTests
         Close(3, rule.LogWeights.Select((weight, point) => Math.Exp(weight) * Math.Pow(rule.Normals(0)[point], 4) * Math.Pow(rule.Normals(1)[point], 2)).Sum());
     }
 
+    [Fact]
+    public void Work_that_a_collection_overlapped_is_done_again()
+    {
+        var runs = 0;
+        Assert.Equal([3], CollectionGuard.Values(() =>
+        {
+            if (++runs < 3)
+                GC.Collect(0);
+            return runs == 1 ? [-1] : runs == 2 ? [Numbers(1).mm(Numbers(1)).item<double>()] : [3];
+        }));
+    }
+
     [SkippableFact]
     public void A_GPU_gives_the_processor_s_answer()
     {

@@ -97,12 +97,7 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         ],
     };
 
-    private double[][] Map(Func<CriterionBlock, double[]> work) => Workers.Map(Blocks.Count, index =>
-    {
-        using var scope = torch.NewDisposeScope();
-        using var recording = torch.enable_grad();
-        return work(Blocks[index]);
-    });
+    private double[][] Map(Func<CriterionBlock, double[]> work) => Workers.Map(Blocks.Count, index => CollectionGuard.Values(() => work(Blocks[index])));
 
     private Tensor Copies(Vector parameters, CriterionBlock block) => Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
 

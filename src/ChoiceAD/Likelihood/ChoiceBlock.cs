@@ -68,7 +68,7 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
             if (kept.TryGetValue(key, out var tensor))
                 return tensor;
             using var scope = torch.NewDisposeScope();
-            return kept[key] = make().detach().contiguous().DetachFromDisposeScope();
+            return kept[key] = CollectionGuard.Run(make, (first, second) => first.Equals(second)).detach().contiguous().DetachFromDisposeScope();
         }
     }
 

@@ -9,10 +9,10 @@ internal sealed class ChoiceFunction
     public ChoiceFunction(Utilities utilities, MixingPlan mixing, KernelPlan kernel, ClassPlan classes, ImmutableArray<ParameterSetting> settings)
     {
         (Utilities, Mixing, Kernel, Classes, Settings) = (utilities, mixing, kernel, classes, settings);
-        var declared = new Declarations(utilities, mixing, kernel, classes, settings);
+        var declared = CollectionGuard.Run(() => new Declarations(utilities, mixing, kernel, classes, settings), (_, _) => true);
         (Parameters, Covariates) = (declared.All, declared.Covariates);
         Dimensions = [.. declared.DrawKeys.Select(key => key.Dimension).Distinct()];
-        Linear = new(utilities, mixing, declared);
+        Linear = CollectionGuard.Run(() => new LinearCoefficients(utilities, mixing, declared), (first, second) => first.Slopes.Equals(second.Slopes) && first.Intercepts.Equals(second.Intercepts));
         baseIndex = declared.Base.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         classColumns = [.. Algebra.Range(classes.Count).Select(index => declared.Base.Select(each => IndexOf(each.Name, index)).ToArray())];
     }

@@ -68,12 +68,7 @@ internal sealed class Problem : IDisposable
     public double[][] ByCell(Vector parameters, Func<Tensor, ChoiceBlock, Tensor> compute)
     {
         RequireMemory(Blocks);
-        var results = session.Map(Blocks.Length, index =>
-        {
-            using var scope = torch.NewDisposeScope();
-            using var recording = torch.enable_grad();
-            return compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues();
-        });
+        var results = session.Map(Blocks.Length, index => CollectionGuard.Values(() => compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues()));
         var width = results[0].Length / Blocks[0].Cells.Length;
         var columns = Array.ConvertAll(Algebra.Range(width), _ => new double[Sample.Cells.Count]);
         foreach (var (block, values) in Blocks.Zip(results))

@@ -1,8 +1,9 @@
 namespace ChoiceAD;
 
 /// <summary>
-/// Hierarchical Bayes for mixed logit (Train 2009, chapter 12): Metropolis steps for each person's tastes and for the fixed
-/// coefficients, and Gibbs steps for the population. The parameters are those of the likelihood fit.
+/// Hierarchical Bayes for mixed logit (Train 2009, chapter 12): Metropolis steps for each person's tastes and Gibbs steps for the
+/// population. Those alone creep, since each pins the other, so a third step moves the parameters and everyone's tastes together
+/// (Yu and Meng 2011). The parameters are those of the likelihood fit.
 /// </summary>
 internal sealed class HierarchicalBayes
 {
@@ -14,7 +15,6 @@ internal sealed class HierarchicalBayes
     private readonly PopulationSampler population;
     private readonly Estimate rough;
     private readonly int[] common;
-    private readonly Matrix commonSteps;
 
     private HierarchicalBayes(EstimationJob job)
     {
@@ -24,13 +24,7 @@ internal sealed class HierarchicalBayes
         if (!rough.Converged)
             throw new ModelException(job.Place, "the likelihood has no clear maximum, so the posterior under flat priors may not exist", string.Join(' ', rough.Warnings));
         population = new(job, index, Preliminary.AwayFromZero(job, rough.Values));
-        common = [.. job.Optimiser.Free.Except(index.Parameters)];
-
-        // Given the rest, the fixed coefficients vary less than they do overall.
-        var precision = rough.Covariances[Covariance.Hessian].Select(rough.Interior).ScaledInverse();
-        var places = Array.ConvertAll(common, each => Array.IndexOf(rough.Interior, each));
-        var given = Matrix.Build.Dense(common.Length, common.Length, (row, column) => Math.Min(places[row], places[column]) >= 0 ? precision[places[row], places[column]] : row == column ? 100 : 0);
-        commonSteps = common.Length == 0 ? given : given.ScaledInverse().Cholesky().Factor;
+        common = [.. job.Optimiser.Free.Except(population.Scales.Select(each => each.Parameter))];
     }
 
     private int Size => index.Names.Length;
@@ -62,14 +56,15 @@ internal sealed class HierarchicalBayes
         var errors = rough.Covariances[Covariance.Hessian].Diagonal().PointwiseSqrt();
         var state = population.Start(job.Optimiser.Around(rough.Values + 2 * errors.PointwiseMultiply(random.NextNormals(errors.Count))).Template, random);
         Matrix Normals() => Matrix.Build.Dense(People, Size, (_, _) => random.NextNormal());
-        var tastes = state.Means + Normals().TransposeAndMultiply(state.Factor);
+        var tastes = state.Means + Normals().Transform(state.Factor);
         var heights = Evaluate(problem, state.Values, tastes, one => one.LogLikelihood()).Column(0);
-        var (rules, commonRule) = (Array.ConvertAll(job.Sample.People, _ => new Metropolis(Size)), new Metropolis(Math.Max(1, common.Length)));
+        var (rules, commonRule) = (Array.ConvertAll(job.Sample.People, _ => new Metropolis(Size)), new Metropolis(common.Length + Size));
+        var steps = JointSteps(problem, state, tastes);
         var (kept, sums, stride) = (new List<double>(), Matrix.Build.Dense(People, 2 * Size), (length - length / 3 - 1) / MostKept + 1);
         for (var step = 0; step < length; step++)
         {
             var warmingUp = step < length / 3;
-            var candidates = tastes + Normals().TransposeAndMultiply(state.Factor).MapIndexed((person, _, move) => move * rules[person].StepLength);
+            var candidates = tastes + Normals().Transform(state.Factor).MapIndexed((person, _, move) => move * rules[person].StepLength);
             var proposed = Evaluate(problem, state.Values, candidates, one => one.LogLikelihood()).Column(0);
             var gains = proposed - heights + state.LogDensities(candidates) - state.LogDensities(tastes);
             foreach (var person in Algebra.Range(People).Where(person => rules[person].Accepts(gains[person], random, warmingUp)))
@@ -78,13 +73,13 @@ internal sealed class HierarchicalBayes
                 heights[person] = proposed[person];
             }
 
-            if (common.Length > 0)
-            {
-                var moved = new Restriction(state.Values, common).Expand(state.Values.Select(common) + commonRule.StepLength * (commonSteps * random.NextNormals(common.Length)));
-                proposed = job.Optimiser.Around(moved).Template.Equals(moved) ? Evaluate(problem, moved, tastes, one => one.LogLikelihood()).Column(0) : heights * double.NaN;
-                if (commonRule.Accepts(proposed.Sum() - heights.Sum(), random, warmingUp))
-                    (state, heights) = (state with { Values = moved }, proposed);
-            }
+            steps = step == length / 12 || step == length / 6 ? JointSteps(problem, state, tastes) : steps;
+            var move = commonRule.StepLength * (steps * random.NextNormals(steps.RowCount));
+            var (moved, logPrior) = population.Stretch(state, new Restriction(state.Values, common).Expand(state.Values.Select(common) + move.Select(Algebra.Range(common.Length))), move.SubVector(common.Length, Size));
+            candidates = moved.Means + state.Standardise(tastes).Transform(moved.Factor);
+            proposed = job.Optimiser.Around(moved.Values).Template.Equals(moved.Values) ? Evaluate(problem, moved.Values, candidates, one => one.LogLikelihood()).Column(0) : heights * double.NaN;
+            if (commonRule.Accepts(proposed.Sum() - heights.Sum() + logPrior, random, warmingUp))
+                (state, tastes, heights) = (moved, candidates, proposed);
 
             state = population.Next(state, tastes, random);
             if (warmingUp || (length - 1 - step) % stride != 0)
@@ -97,16 +92,24 @@ internal sealed class HierarchicalBayes
         return [.. kept, .. (sums * state.Values.Count / kept.Count).ToColumnMajorArray()];
     }
 
-    // With mean 0 and factor I, a person's draws are their tastes.
-    private Matrix Evaluate(Problem problem, Vector values, Matrix tastes, Func<Respondents, Tensor> value)
+    /// <summary>A root of the covariance of the joint step: in the parameters that are not scales, then in the log of each coefficient's spread.</summary>
+    private Matrix JointSteps(Problem problem, PopulationState state, Matrix tastes)
     {
-        var criterion = problem.Criterion((parameters, block) =>
-        {
-            var own = block.Tensors.From(tastes.Select(block.Units, Algebra.Range(Size))).split(1, 1);
-            return value(new(job.Function, parameters, new(block, 0, 1) { OtherDraws = key => own[Array.IndexOf(index.Names, key.Dimension)] }));
-        });
-        return criterion.Values(population.Standardised(values));
+        var scores = WithDraws(problem, state.Standardise(tastes), one => one.LogLikelihood().squeeze(1)).Differentiate(state.Values, Algebra.Range(state.Values.Count), hessian: false).Scores;
+        var stretches = Algebra.Range(Size).Select(row => population.Scales.Where(each => each.Row == row).Select(each => scores.Column(each.Parameter) * state.Values[each.Parameter]).Aggregate((sum, each) => sum + each));
+        var information = Algebra.Gram([.. common.Select(scores.Column).Concat(stretches).Select(column => column.ToArray())]);
+        information.SetDiagonal(information.Diagonal().MapIndexed((at, own) => at < common.Length ? Math.Max(1.001 * own, 1e-12) : own + 4, MathNet.Numerics.LinearAlgebra.Zeros.Include));
+        return information.ScaledInverse().Cholesky().Factor;
     }
+
+    // With mean 0 and factor I, a person's draws are their tastes.
+    private Matrix Evaluate(Problem problem, Vector values, Matrix tastes, Func<Respondents, Tensor> value) => WithDraws(problem, tastes, value).Values(population.Standardised(values));
+
+    private Criterion WithDraws(Problem problem, Matrix draws, Func<Respondents, Tensor> value) => problem.Criterion((parameters, block) =>
+    {
+        var own = block.Tensors.From(draws.AsColumnMajorArray(), Size, People).index_select(1, block.Cached("units", () => block.Tensors.Indices(block.Units))).unsqueeze(2).unbind();
+        return value(new(job.Function, parameters, new(block, 0, 1) { OtherDraws = key => own[Array.IndexOf(index.Names, key.Dimension)] }));
+    });
 
     private Table Individuals(double[] moments) => Algebra.Range(Size).Aggregate(Table.Empty.WithText("person", job.Sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))), (table, row) =>
     {

@@ -41,6 +41,13 @@ internal sealed class NormalIndex
         return (values.narrow(2, 0, 1), values.narrow(2, 1, Names.Length) - values.narrow(2, 0, 1));
     }
 
+    /// <summary>η [U, K, R] from ζ.</summary>
+    public Tensor At(Tensor normals, Tensor parameters, ChoiceBlock block)
+    {
+        var (mean, factor) = Of(parameters, block);
+        return mean + factor.bmm(normals);
+    }
+
     /// <summary>[U, R], the log density of η [U, K, R].</summary>
     public Tensor LogDensity(Tensor index, Tensor parameters, ChoiceBlock block)
     {

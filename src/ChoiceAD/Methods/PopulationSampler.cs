@@ -5,10 +5,12 @@ namespace ChoiceAD;
 /// <summary>The parameters, and the mean [people, K] and Cholesky factor [K, K] of tastes that they give.</summary>
 internal sealed record PopulationState(Vector Values, Matrix Means, Matrix Factor)
 {
+    public Matrix Standardise(Matrix tastes) => (tastes - Means).Transform(Factor.Inverse());
+
     /// <summary>Each person's log density, up to a constant.</summary>
     public Vector LogDensities(Matrix tastes)
     {
-        var standard = (tastes - Means).TransposeAndMultiply(Factor.Inverse());
+        var standard = Standardise(tastes);
         return -0.5 * standard.PointwiseMultiply(standard).RowSums();
     }
 }
@@ -23,7 +25,6 @@ internal sealed class PopulationSampler
     private const double PriorReach = 20;
 
     private readonly (int Parameter, int Row, double[] Values)[] regressors;
-    private readonly (int Parameter, int Row, int Column)[] scales;
     private readonly int[][] blocks;
     private readonly int[] free;
     private readonly Vector reach, floor;
@@ -38,10 +39,10 @@ internal sealed class PopulationSampler
             .. names.SelectMany((name, row) => function.Mixing.Covariates(name, function.Mixing.Find(name).Distribution.MeanCovariates).Select(each => each with { Name = $"mean:{name}:{each.Name}" })
                 .Prepend(new(name, Expr.One)).Select(each => (function.IndexOf(each.Name), row, Array.ConvertAll(people, person => job.Sample.Cells.Numbers(each.Value)[person.FirstCell])))).Where(each => each.Item1 >= 0),
         ];
-        scales = [.. names.SelectMany((name, row) => row < correlated ? Algebra.Range(row + 1).Select(column => (function.IndexOf($"chol:{name}:{names[column]}"), row, column)) : [(function.IndexOf($"sd:{name}"), row, row)])];
-        job.Require(regressors.Length + scales.Length == index.Parameters.Length
+        Scales = [.. names.SelectMany((name, row) => row < correlated ? Algebra.Range(row + 1).Select(column => (function.IndexOf($"chol:{name}:{names[column]}"), row, column)) : [(function.IndexOf($"sd:{name}"), row, row)])];
+        job.Require(regressors.Length + Scales.Length == index.Parameters.Length
             && regressors.Select(each => function.Parameters[each.Parameter]).All(each => each.IsFixed || (double.IsInfinity(each.Lower) && double.IsInfinity(each.Upper)))
-            && scales.Select(each => function.Parameters[each.Parameter]).All(each => each.Lower <= 0 && double.IsInfinity(each.Upper)),
+            && Scales.Select(each => function.Parameters[each.Parameter]).All(each => each.Lower <= 0 && double.IsInfinity(each.Upper)),
             "free, unbounded means and spreads, without variance covariates");
         blocks = [.. Algebra.Range(names.Length).GroupBy(row => Math.Max(row, correlated - 1)).Select(block => block.ToArray())];
         free = [.. Algebra.Range(regressors.Length).Where(at => !function.Parameters[regressors[at].Parameter].IsFixed)];
@@ -49,6 +50,17 @@ internal sealed class PopulationSampler
         gram = design.TransposeThisAndMultiply(design);
         floor = 0.5 * FactorOf(rough).Diagonal();
         reach = PriorReach * FactorOf(rough).RowNorms(2).PointwiseMaximum(FactorOf(function.Starts).Diagonal());
+    }
+
+    /// <summary>The parameter behind each entry of the factor.</summary>
+    public (int Parameter, int Row, int Column)[] Scales { get; }
+
+    /// <summary>The state with other means and each spread times exp(stretch), and the log of its prior density ratio with the Jacobian.</summary>
+    public (PopulationState State, double LogPrior) Stretch(PopulationState state, Vector values, Vector stretches)
+    {
+        var precision = state.Factor.Inverse().ColumnNorms(2).PointwisePower(2);
+        double Term(int row, double stretch, int size) => (1 - PriorDegrees - size) * stretch - (PriorDegrees + size) / 2 * Math.Log(PriorDegrees * precision[row] * Math.Exp(-2 * stretch) + 1 / (reach[row] * reach[row]));
+        return (StateOf(values, state.Factor.MapIndexed((row, _, entry) => entry * Math.Exp(stretches[row]))), blocks.Sum(rows => rows.Sum(row => Term(row, stretches[row], rows.Length) - Term(row, 0, rows.Length))));
     }
 
     public PopulationState Start(Vector values, RandomStream random)
@@ -63,7 +75,7 @@ internal sealed class PopulationSampler
     {
         values = values.Clone();
         Array.ForEach(regressors, each => values[each.Parameter] = 0);
-        Array.ForEach(scales, each => values[each.Parameter] = each.Row == each.Column ? 1 : 0);
+        Array.ForEach(Scales, each => values[each.Parameter] = each.Row == each.Column ? 1 : 0);
         return values;
     }
 
@@ -95,12 +107,13 @@ internal sealed class PopulationSampler
         return StateOf(values, factor);
     }
 
-    private Matrix FactorOf(Vector values) => Matrix.Build.DenseOfIndexed(scales[^1].Row + 1, scales[^1].Row + 1, scales.Select(each => (each.Row, each.Column, values[each.Parameter])));
+    private Matrix FactorOf(Vector values) => Matrix.Build.DenseOfIndexed(Scales[^1].Row + 1, Scales[^1].Row + 1, Scales.Select(each => (each.Row, each.Column, values[each.Parameter])));
 
     private PopulationState StateOf(Vector values, Matrix factor)
     {
         values = values.Clone();
-        Array.ForEach(scales, each => values[each.Parameter] = factor[each.Row, each.Column]);
-        return new(values, design * Matrix.Build.DenseOfIndexed(regressors.Length, factor.RowCount, regressors.Select((each, at) => (at, each.Row, values[each.Parameter]))), factor);
+        Array.ForEach(Scales, each => values[each.Parameter] = factor[each.Row, each.Column]);
+        return new(values, regressors.Length == 0 ? Matrix.Build.Dense(design.RowCount, factor.RowCount)
+            : design.Transform(Matrix.Build.DenseOfIndexed(factor.RowCount, regressors.Length, regressors.Select((each, at) => (each.Row, at, values[each.Parameter])))), factor);
     }
 }

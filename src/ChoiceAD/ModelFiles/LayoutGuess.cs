@@ -13,6 +13,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
         var outcomes = columns.Where(column => column.Count > 1).OrderByDescending(column => ChoiceName().IsMatch(column.Name)).ToList();
         return outcomes.Where(column => ChoiceName().IsMatch(column.Name) || column.IsFlag).Take(12).Select(choice => Long(columns, choice)).FirstOrDefault(guess => guess is not null)
             ?? outcomes.Where(column => column.Count <= MostLabels).Select(choice => Wide(columns, choice)).FirstOrDefault(guess => guess is not null)
+            ?? Ranking(columns)
             ?? outcomes.Where(column => column.Count <= MostLabels && (ChoiceName().IsMatch(column.Name) || column.IsFlag)).Select(choice => Plain(columns, choice)).FirstOrDefault()
             ?? throw new InputException(table.Source, "no column seems to say what was chosen", "Name that column 'choice', or write the model file by hand.");
     }
@@ -61,6 +62,15 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
         var (model, available) = (WithPerson(Model.WideLayout(choice.Name, choice.Labels), columns), stems.Find(stem => AvailableName().IsMatch(stem.Key)));
         return new($"one row for each situation, with columns for {choice.Count} alternatives", available is null ? model : model.Available($"`{available.Key}`"),
             [.. stems.Where(stem => stem != available).Select(stem => stem.Key), .. Variables(columns.Except([choice, .. choice.Labels.SelectMany(Of).Select(each => each.Column)]))]);
+    }
+
+    // Columns with one stem whose values in every row are 1, 2, 3 and so on, in some order.
+    private static LayoutGuess? Ranking(List<Profile> columns)
+    {
+        var stems = columns.Select(column => (Cut: column.Name.LastIndexOfAny(['.', '_']), Column: column)).Where(each => each.Cut > 0).GroupBy(each => each.Column.Name[..each.Cut], each => each.Column).ToList();
+        var ranks = stems.Find(stem => stem.Count() > 2 && Algebra.Range(columns[0].Codes.Length).All(row => stem.Select(each => each.Column.Number(row)).Order().SequenceEqual(Enumerable.Range(1, stem.Count()).Select(rank => (double)rank))));
+        return ranks is null ? null : new($"one row for each ranking of {ranks.Count()} alternatives", WithPerson(Model.WideLayout(ranks.Key, ranks.Select(each => each.Name[(ranks.Key.Length + 1)..])).Ranked(), columns),
+            [.. stems.Where(stem => stem != ranks && stem.Count() == ranks.Count()).Select(stem => stem.Key), .. Variables(columns.Except(stems.Where(stem => stem.Count() == ranks.Count()).SelectMany(stem => stem)))]);
     }
 
     private static LayoutGuess Plain(List<Profile> columns, Profile choice) => new(

@@ -119,7 +119,7 @@ public class Estimates : Printable
     internal string Ending() => Convergence switch
     {
         Convergence.Converged when Outcome.Posterior is not null => $"the chains agree after {Text.Count(Iterations)} steps each",
-        Convergence.Converged => $"converged in {Iterations} iterations" + (double.IsNaN(Outcome.Decrement) ? "" : $", within {Math.Sqrt(Math.Max(Outcome.Decrement, 1e-12)).ToString("0e+0", CultureInfo.InvariantCulture)} standard errors of the optimum"),
+        Convergence.Converged => $"converged in {Iterations} iterations" + (double.IsNaN(Outcome.Decrement) ? "" : $", within {Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Outcome.Decrement, 1e-8)) / 2)).ToString("0.####", CultureInfo.InvariantCulture)} standard errors of the optimum"),
         Convergence.Diverging => "NOT CONVERGED: no finite maximum exists",
         Convergence.Cancelled => "NOT CONVERGED: stopped by the user",
         Convergence.Stalled => $"NOT CONVERGED: stalled after {Iterations} iterations",

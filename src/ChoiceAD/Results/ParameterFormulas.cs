@@ -35,6 +35,10 @@ internal sealed class ParameterFormulas
         return found < 0 ? null : (text[..found].TrimEnd('='), text[(found + 1)..]);
     }
 
+    public Vector Values(Vector parameters) => Uncertainty.ValueOf(Evaluate, parameters);
+
+    public Matrix Slopes(Vector parameters) => Uncertainty.JacobianOf(Evaluate, parameters, formulas.Length);
+
     /// <summary>From [P] to one value for each expression.</summary>
     public Tensor Evaluate(Tensor parameters)
     {

@@ -61,40 +61,27 @@ public sealed record Uncertainty
 
     /// <summary>For a tensor function from the parameters [P] to a vector.</summary>
     internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, Func<Tensor, Tensor> function) => Apply(names, fitted,
-        values =>
-        {
-            using var scope = torch.NewDisposeScope();
-            return function(TensorFactory.Cpu.From(values)).ToVector();
-        },
-        inside =>
-        {
-            using var scope = torch.NewDisposeScope();
-            using var recording = torch.enable_grad();
-            var at = Autograd.Variable(TensorFactory.Cpu.From(fitted.Outcome.Values));
-            return Autograd.Jacobian(function(at), at).ToMatrix().Columns(inside);
-        });
+        values => ValueOf(function, values), inside => JacobianOf(function, fitted.Outcome.Values, names.Count).Columns(inside));
 
     /// <summary>For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.</summary>
     internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, IReadOnlyList<Criterion> criteria, Func<Tensor, Tensor> ofTotals, IReadOnlyList<Criterion> cheaper)
     {
         Vector Totals(Vector values) => Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
-        return Apply(names, fitted,
-            values =>
-            {
-                var each = values.Equals(fitted.Outcome.Values) ? totals : Totals(values);
-                using var scope = torch.NewDisposeScope();
-                return ofTotals(TensorFactory.Cpu.From(each)).ToVector();
-            },
-            inside =>
-            {
-                var inner = cheaper.Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside)).Aggregate((above, below) => above.Stack(below));
-                using var scope = torch.NewDisposeScope();
-                using var recording = torch.enable_grad();
-                var step = Autograd.Variable(TensorFactory.Cpu.Full(0, inside.Length));
-                return Autograd.Jacobian(ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)), step).ToMatrix();
-            });
+        return Apply(names, fitted, values => ValueOf(ofTotals, values.Equals(fitted.Outcome.Values) ? totals : Totals(values)), inside =>
+        {
+            var inner = cheaper.Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside)).Aggregate((above, below) => above.Stack(below));
+            return JacobianOf(step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)), Vector.Build.Dense(inside.Length), names.Count);
+        });
     }
+
+    internal static Vector ValueOf(Func<Tensor, Tensor> function, Vector point) => Vector.Build.Dense(CollectionGuard.Values(() => function(TensorFactory.Cpu.From(point)).ToValues()));
+
+    internal static Matrix JacobianOf(Func<Tensor, Tensor> function, Vector point, int outputs) => Matrix.Build.DenseOfRowMajor(outputs, point.Count, CollectionGuard.Values(() =>
+    {
+        var at = Autograd.Variable(TensorFactory.Cpu.From(point));
+        return Autograd.Jacobian(function(at), at).ToValues();
+    }));
 
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {

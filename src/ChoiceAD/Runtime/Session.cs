@@ -40,9 +40,23 @@ internal sealed class Session : IWorkers
         var results = Enumerable.Range(0, count).Select(index => checkpoint?.Find([id, index])).ToArray();
         var open = Enumerable.Range(0, count).Where(index => results[index] is null).ToArray();
         var done = count - open.Length;
+
+        // A replication does a little tensor work outside its blocks, beside others that set off collections: see CollectionGuard.
+        double[] Attempt(int index)
+        {
+            try
+            {
+                return work(index, Inner());
+            }
+            catch (System.Runtime.InteropServices.ExternalException)
+            {
+                return work(index, Inner());
+            }
+        }
+
         foreach (var batch in open.Chunk(16 * Options.Ranks.Count * (Options.Ranks.Count > 1 ? 1 : Options.Threads)))
         {
-            foreach (var (index, result) in batch.Zip(Map(batch.Length, item => work(batch[item], Inner()))))
+            foreach (var (index, result) in batch.Zip(Map(batch.Length, item => Attempt(batch[item]))))
             {
                 results[index] = result;
                 checkpoint?.Add([id, index], result);

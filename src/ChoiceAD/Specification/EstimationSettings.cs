@@ -184,7 +184,7 @@ public sealed record EstimationSettings
     public int Chains { get; init; } = 4;
 
     /// <summary>For hierarchical Bayes: the length of each chain, of which the first third is discarded.</summary>
-    public int ChainLength { get; init; } = 4500;
+    public int ChainLength { get; init; } = 6000;
 
     /// <summary>For a logit with very large choice sets: how many alternatives to keep in each, the chosen one included.</summary>
     public int SampleAlternatives { get; init; }

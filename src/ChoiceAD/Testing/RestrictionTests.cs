@@ -35,7 +35,7 @@ internal static class RestrictionTests
             : TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN).Warn("With sampling weights or clusters it is not chi-squared.");
         var score = bound.Any(name => job.Function.Parameters.Any(each => each.Name == name && each.Role == ParameterRole.Scale))
             ? TestResult.ChiSquared("score", double.NaN, wald.DegreesOfFreedom, Finding).Warn("A scale of zero has no score. The tests 'mixing' and 'extra-mixing' take its place.")
-            : Score(job.Sample.People, here, Linearised.Slopes(formulas, values, inside).Select(linear.Kept, Algebra.Range(inside.Length)));
+            : Score(job.Sample.People, here, formulas.Slopes(values).Columns(inside).Select(linear.Kept, Algebra.Range(inside.Length)));
         return [wald, ratio, score];
     }
 
@@ -72,7 +72,7 @@ internal static class RestrictionTests
             if (state.Status != SolverStatus.Converged)
                 return null;
             values = restriction.Expand(state.Point);
-            var left = Linearised.Values(formulas, values).Select(linear.Kept);
+            var left = formulas.Values(values).Select(linear.Kept);
             if (left * linear.Precision * left < 1e-12)
                 return values;
             multipliers += Stiffness * (linear.Precision * left);
@@ -102,7 +102,7 @@ internal static class RestrictionTests
             var (values, inside) = (fitted.Outcome.Values, fitted.Outcome.Interior);
             if (fitted.Variance?.Select(inside) is not { } variance || formulas.Used.Any(index => !inside.Contains(index) && !fitted.Declared[index].IsFixed))
                 throw new ModelException("the restriction", "it needs standard errors that this fit lacks, since it did not converge or a parameter lies on its bound", "Compare with the restricted model's fit instead.");
-            var (gaps, slopes) = (Values(formulas, values), Slopes(formulas, values, inside));
+            var (gaps, slopes) = (formulas.Values(values), formulas.Slopes(values).Columns(inside));
             var spread = slopes * variance.TransposeAndMultiply(slopes);
             Kept = Algebra.IndependentColumns(spread, 1e-9);
             if (Kept.Length == 0 || !spread.IsFinite() || !gaps.All(double.IsFinite))
@@ -126,18 +126,6 @@ internal static class RestrictionTests
 
         /// <summary>The nearest point that meets them, to first order.</summary>
         public Vector Nearest { get; }
-
-        public static Vector Values(ParameterFormulas formulas, Vector values)
-        {
-            using var scope = torch.NewDisposeScope();
-            return formulas.Evaluate(TensorFactory.Cpu.From(values)).ToVector();
-        }
-
-        public static Matrix Slopes(ParameterFormulas formulas, Vector values, int[] columns)
-        {
-            using var scope = torch.NewDisposeScope();
-            return Derivatives.Jacobian(formulas.Evaluate, TensorFactory.Cpu.From(values)).ToMatrix().Columns(columns);
-        }
     }
 
     private sealed class Penalised(IObjective objective, Func<Tensor, Tensor> penalty) : IObjective

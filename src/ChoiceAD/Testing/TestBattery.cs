@@ -47,7 +47,7 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             tests.Add(ratio with { Meaning = $"{ratio.Meaning} This is the likelihood ratio against the plain logit; its p-value is too large, since zero spreads lie on a boundary." });
         }
 
-        return new(tests, [new("extra-mixing", "it takes several times as long as the fit; ask for all tests")], []);
+        return new(tests, [new("extra-mixing", "it takes several times as long as the fit; add --all-tests, or run choicead test")], []);
     }
 
     /// <summary>The test, or the reason why it cannot be had.</summary>
