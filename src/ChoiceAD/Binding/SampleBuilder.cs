@@ -21,7 +21,7 @@ internal sealed class SampleBuilder
         if (table.RowCount == 0)
             throw new InputException(table.Source, "it has no rows", "Give some data.");
         var rows = new Cells(table, Algebra.Range(table.RowCount), new int[table.RowCount], alternatives);
-        
+
         // Numeric ids are spelled only when one is shown.
         (Func<int, string?>?, int[]) Ids(Entry? column, int[] otherwise)
         {

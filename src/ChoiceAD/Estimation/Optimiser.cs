@@ -116,7 +116,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             throw new UserFunctionException("the criterion", $"it or its derivative is NaN or infinite at the start, {UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
                 "Give start values and bounds under [parameters] at which every expression is defined.");
         var estimate = new Estimate(values, state.Status switch { SolverStatus.Converged => Convergence.Converged, SolverStatus.IterationLimit => Convergence.IterationLimit, _ => Convergence.Stalled },
-            state.Iterations, state.Value) { Decrement = state.Decrement };
+            state.Iterations, state.Value)
+        { Decrement = state.Decrement };
         return estimate.Converged ? estimate : estimate.Warn(state.Status == SolverStatus.IterationLimit
             ? $"Not converged in {MaxIterations} iterations. Raise max_iterations, or simplify the model."
             : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a kink or an undefined region in the model, or try other start values.");

@@ -44,18 +44,21 @@ public sealed record Distribution
 
     /// <summary>A normal conditional on being positive, with no mass at 0.</summary>
     public static Distribution TruncatedNormal { get; } = new("truncated-normal", x =>
-        Quantiles.PositiveNormal(x.Location(Size(x)), x.Spread(0.7 * Size(x)).clamp_min(1e-60), x.Normal())) { OneSigned = true };
+        Quantiles.PositiveNormal(x.Location(Size(x)), x.Spread(0.7 * Size(x)).clamp_min(1e-60), x.Normal()))
+    { OneSigned = true };
 
     /// <summary>Rayleigh; the coefficient's own parameter is its mode.</summary>
     public static Distribution Rayleigh { get; } = new("rayleigh", x =>
-        x.Location(0.8 * Size(x), lower: 0) * (-2 * (-x.Uniform()).log1p()).sqrt()) { OneSigned = true };
+        x.Location(0.8 * Size(x), lower: 0) * (-2 * (-x.Uniform()).log1p()).sqrt())
+    { OneSigned = true };
 
     /// <summary>Gamma; the coefficient's own parameter is its mean, and <c>shape:</c> its shape.</summary>
     public static Distribution Gamma { get; } = new("gamma", x =>
     {
         var (mean, shape) = (x.Location(Size(x), lower: 0), x.Parameter($"shape:{x.Coefficient}", 3, 0.02, 1000));
         return mean / shape * Quantiles.Gamma(shape, x.Normal());
-    }) { OneSigned = true };
+    })
+    { OneSigned = true };
 
     internal static Distribution[] Simple => [Normal, LogNormal, Uniform, Triangular, TiedUniform, TiedTriangular, CensoredNormal, TruncatedNormal, Rayleigh, Gamma];
 
