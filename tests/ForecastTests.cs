@@ -68,6 +68,8 @@ public class ForecastTests
         var (straight, shuffled) = (Logit.Predict(Data).Probabilities.Numbers("probability"), Data.Rows(order));
         var bare = shuffled.ColumnNames.Except(["choice"]).Aggregate(Table.Empty, (table, name) => table.WithText(name, shuffled.Text(name)));
         Close(order.Select(row => straight[row]), Logit.Predict(bare).Probabilities.Numbers("probability"));
+        var filtered = Problems.Logit.Keep("person > 1 and choice >= 0").Fit(Data).Predict(bare).Probabilities.Numbers("probability");
+        Assert.Equal(order.Select(row => row < 9), filtered.Select(double.IsNaN));
     }
 
     [Fact]
@@ -113,6 +115,7 @@ public class ForecastTests
         var value = Logit.WillingnessToPay(Data, "w")["x"].Value;
         var space = Problems.Bare.Constants().Parameter("scale", 1).Parameter("value").Term("scale * (value * x - w)").Fit(Data);
         var again = space.WillingnessToPay(Data, "w")["x"].Value;
+        Assert.DoesNotContain(space.WillingnessToPay(Data, "w").Values, each => each.Value.Name == "scale");
         Close([space["value"].Estimate, space["value"].StandardError, value.Estimate, value.StandardError], [value.Estimate, value.StandardError, again.Estimate, again.StandardError], 1e-5);
         Close(1, Logit.WillingnessToPay(Data, "w", new() { Method = IntervalMethod.KrinskyRobb })["x"].Value.StandardError / value.StandardError, 0.12);
         Close(1, Logit.Bootstrap(Data, 100).WillingnessToPay(Data, "w", new() { Method = IntervalMethod.Bootstrap })["x"].Value.StandardError / value.StandardError, 0.25);

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
-using System.Text;
 using ChoiceAD.Core;
 
 namespace ChoiceAD.Cli;
@@ -118,10 +116,13 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     /// <summary>The model's own data, or another file.</summary>
     public Table ReadData(Model model, string? other)
     {
-        LoadLibtorchMeanwhile();
         var path = Input(other ?? (model.DataFile.Length > 0 ? model.DataFile : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")));
         if (path == "-" && ranks.Count > 1)
             throw new ModelException("--data", "only the first MPI rank has standard input", "Name a file that every rank can read.");
+
+        // While libtorch loads, an error cannot be printed. So a small file is checked first, and only a large one is read meanwhile.
+        if (File.Exists(path) && new FileInfo(path).Length > 200_000)
+            LoadLibtorchMeanwhile();
         return TableFiles.Read(path, model.DataOptions);
     }
 
@@ -143,7 +144,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         {
             var key = $"{parsed.CommandResult.Command.Name} {Path.GetFullPath(inputs[0])}";
             var folder = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-            automaticCheckpoint = Path.Combine(folder, "choicead", $"{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..16]}.checkpoint");
+            automaticCheckpoint = Path.Combine(folder, "choicead", $"{RandomStream.Hash([.. key.Select(letter => (long)letter)]):x16}.checkpoint");
         }
 
         var (file, resume) = (named is null ? automaticCheckpoint ?? "" : Output(named), resumable && parsed.GetValue<bool>("--resume"));

@@ -22,10 +22,12 @@ public static class Report
     public static string Html(FitResult result, Table data, bool allTests = false, RunOptions? options = null)
     {
         var template = Task.Run(() => Template.Value);
+        options = (options ?? new()) with { Ranks = Ranks.Alone };
         var job = result.On(data, new(options), withChoices: true);
         var warnings = result.Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]).ToList();
 
         // A part that this model does not allow is left out with its reason.
+        var absent = new System.Collections.Concurrent.ConcurrentBag<string>();
         T? Part<T>(string name, Func<T> compute)
             where T : class
         {
@@ -35,13 +37,18 @@ public static class Report
             }
             catch (ChoiceException error) when (error is ModelException or LimitException or InputException)
             {
-                warnings.Add($"There are no {name}: {error.Cause}.");
+                absent.Add($"There are no {name}: {error.Cause}.");
                 return null;
             }
         }
 
+        // The elasticities take longest, and fill the threads that the smaller parts leave idle.
+        var responses = new Task<Elasticities?>(() => Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)));
+        if (options.Threads > 1)
+            responses.Start();
+        else
+            responses.RunSynchronously();
         var tests = Part("tests", () => job.Function.IsSimulated && !allTests ? TestBattery.Quick(result, job) : result.Test(data, null, options));
-        var responses = Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None));
         var shares = Part("predicted shares", () => result.Predict(data, null, options));
         var conditionals = job.Function.IsMixed ? Part("individual tastes", () => new Conditionals(result, job)) : null;
         var page = new Dictionary<string, object?>
@@ -54,9 +61,9 @@ public static class Report
             ["distributions"] = conditionals is null ? null : Charts.Distributions(result, job, conditionals.ByPerson),
             ["data"] = Tables(DataSummary.Of(job)),
             ["shares"] = shares is null ? null : Charts.Shares(job, shares),
-            ["heatmaps"] = responses is null ? null : Charts.HeatMaps(responses),
+            ["heatmaps"] = responses.GetAwaiter().GetResult() is { } elasticities ? Charts.HeatMaps(elasticities) : null,
             ["tests"] = Tables(tests?.Sections() ?? []),
-            ["warnings"] = warnings.Union(tests?.Warnings ?? []).ToList(),
+            ["warnings"] = warnings.Union(tests?.Warnings ?? []).Concat(absent.Order(StringComparer.Ordinal)).ToList(),
             ["model"] = (result.Model with { Layout = result.Model.Layout with { File = Path.GetFileName(data.Path) } }).ToString(),
             ["start"] = !result.Model.WarmStart.IsEmpty,
             ["fingerprint"] = result.Fingerprint,

@@ -57,7 +57,7 @@ internal sealed class SampleBuilder
     /// <param name="withChoices">Whether to read the choices.</param>
     public Sample Build(Expr offered, bool withChoices)
     {
-        var keep = Layout.Keep is null ? Expr.One : scope.Number(Layout.Keep);
+        var keep = Filter(withChoices);
         var (kept, open) = (cells.Numbers(keep), cells.Numbers(offered));
         var groups = Group([.. Algebra.Range(cells.Count).Where(cell => kept[cell] != 0 && HasIds(cell))]);
         var choices = withChoices ? new ChoiceReader(model, scope, cells, alternatives, Problems, groups) : null;
@@ -105,6 +105,16 @@ internal sealed class SampleBuilder
         }
 
         return values[person.FirstCell];
+    }
+
+    // New data for a forecast have no choices for the filter to look at, and keep the rows that only those could have removed.
+    private Expr Filter(bool withChoices)
+    {
+        if (Layout.Keep is not { } rule || withChoices || scope.CanResolve(rule) || scope.Lookup(Layout.Choice.Text) is not null)
+            return Layout.Keep is null ? Expr.One : scope.Number(Layout.Keep);
+        var keep = scope.Resolve(rule, Uses.Data, name => name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null);
+        scope.Warnings.Add($"These data have no '{Layout.Choice.Text}', so rows for which keep is undecided are kept.");
+        return Expr.If(new Call(Functions.ByName["missing"], keep), Expr.One, keep);
     }
 
     private Cells Lay(Table table, string?[]? codes)

@@ -18,7 +18,12 @@ public sealed class WillingnessToPay : Printable
         (this.price, this.uncertainty) = (price, uncertainty);
         var (function, money, population) = (job.Function, Marginals.Coefficient(job, price), new Population(job.Function, job.Sample));
         var noMean = money.Uses.HasFlag(Uses.Draws) && Marginals.ReachesZero(job, money);
-        var others = Marginals.Names(job).Where(name => name != price).Select(name => (Name: name, Value: Marginals.Find(job, name))).Where(each => each.Value is not null).ToList();
+        var direction = job.Bound.Scope.Lookup(price) is { IsText: false } ? DataDirection.Whole(job, price) : null;
+
+        // In WTP space the scale multiplies the price, and has no value of its own.
+        var ofPrice = function.Utilities.Terms.Where(term => direction?.Moves(term.Attribute) == true).ToList();
+        var own = ofPrice.Exists(term => term.Simple == price) ? [price] : ofPrice.Select(term => term.Simple).Append(price);
+        var others = Marginals.Names(job).Where(name => !own.Contains(name)).Select(name => (Name: name, Value: Marginals.Find(job, name))).Where(each => each.Value is not null).ToList();
         Valuation Value(string name, Expr coefficient, int classIndex)
         {
             Tensor Ratio(Tastes tastes) => -tastes.Evaluate(coefficient) / tastes.Evaluate(money);
@@ -35,8 +40,7 @@ public sealed class WillingnessToPay : Printable
 
         Values = [.. Algebra.Range(function.Classes.Count).SelectMany(index => others.Select(each => Value(each.Name, each.Value!, index)))];
         var weak = Algebra.Range(function.Classes.Count).Select(index => function.IndexOf(price, index)).Any(index => index >= 0 && !money.Uses.HasFlag(Uses.Draws) && Math.Abs(result.Parameters[index].Z) < 3);
-        var entangled = job.Bound.Scope.Lookup(price) is { IsText: false } && DataDirection.Whole(job, price) is var direction && function.Utilities.Terms.Any(term => term.Simple == price)
-            && (direction.Moves(function.Utilities.Remainder) || function.Utilities.Terms.Any(term => term.Simple != price && direction.Moves(term.Attribute)));
+        var entangled = ofPrice.Exists(term => term.Simple == price) && (ofPrice.Count > 1 || direction!.Moves(function.Utilities.Remainder));
         Warnings =
         [
             .. result.Caveats(job),

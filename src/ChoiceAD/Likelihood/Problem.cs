@@ -6,6 +6,7 @@ internal sealed class Problem : IDisposable
     // A person whose utilities would fill more blocks than this is differentiated a few draws at a time.
     private const int MostBlocksForOnePerson = 16;
     private readonly Session session;
+    private readonly double drawBytes;
 
     public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session)
     {
@@ -18,7 +19,7 @@ internal sealed class Problem : IDisposable
         var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
         // An even number of blocks, however many threads there are: the cuts fix the order of sums.
         var target = total < session.BlockElements / 4.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
-        var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
+        var blocks = new List<ChoiceBlock>();
         for (int start = 0, end = 0; start < shapes.Count; start = end)
         {
             for (var slots = 0; end < shapes.Count && (end == start || (end - start) * depth * shapes[end].Situations * Math.Max(slots, shapes[end].Slots) < target); end++)
@@ -86,7 +87,12 @@ internal sealed class Problem : IDisposable
             return Autograd.UnitSlopes(compute(at, block), at, columns);
         });
 
-    public void Dispose() => Array.ForEach(Blocks, block => block.Dispose());
+    public void Dispose()
+    {
+        Array.ForEach(Blocks, block => block.Dispose());
+        if (drawBytes > 32e6)
+            Allocator.ReleaseFreedBlocks();
+    }
 
     private bool SuitsNewton => Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
 

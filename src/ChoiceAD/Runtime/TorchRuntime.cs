@@ -5,7 +5,7 @@ using System.Runtime.Loader;
 namespace ChoiceAD;
 
 /// <summary>Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04).</summary>
-public static partial class TorchRuntime
+public static class TorchRuntime
 {
     private const string Bridge = "libLibTorchSharp.so";
     private static readonly Lazy<bool> Loaded = new(LoadOnce);
@@ -43,7 +43,7 @@ public static partial class TorchRuntime
         MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
         if (OperatingSystem.IsLinux())
         {
-            KeepFreedBlocks();
+            Allocator.KeepFreedBlocks();
             AssemblyLoadContext.GetLoadContext(typeof(torch).Assembly)!.ResolvingUnmanagedDll += Resolve;
         }
 
@@ -107,23 +107,4 @@ public static partial class TorchRuntime
         ];
         return folders.Select(folder => Path.GetFullPath(Path.Combine(folder, file))).FirstOrDefault(File.Exists);
     }
-
-    // glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than the arithmetic.
-    private static void KeepFreedBlocks()
-    {
-        const int TrimThreshold = -1, TopPad = -2, MapThreshold = -3;
-        try
-        {
-            _ = SetAllocatorOption(MapThreshold, 32 << 20);
-            _ = SetAllocatorOption(TrimThreshold, 128 << 20);
-            _ = SetAllocatorOption(TopPad, 64 << 20);
-        }
-        catch (Exception error) when (error is EntryPointNotFoundException or DllNotFoundException)
-        {
-            // Another C library: only speed is lost.
-        }
-    }
-
-    [LibraryImport("libc", EntryPoint = "mallopt")]
-    private static partial int SetAllocatorOption(int option, int value);
 }

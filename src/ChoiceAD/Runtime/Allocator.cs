@@ -1,0 +1,36 @@
+using System.Runtime.InteropServices;
+
+namespace ChoiceAD;
+
+/// <summary>Tunes glibc's allocator for block-sized tensors. With another C library only speed is lost.</summary>
+internal static partial class Allocator
+{
+    private static bool isGlibc;
+
+    /// <summary>glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than the arithmetic.</summary>
+    public static void KeepFreedBlocks()
+    {
+        const int TrimThreshold = -1, TopPad = -2, MapThreshold = -3;
+        try
+        {
+            isGlibc = SetOption(MapThreshold, 32 << 20) + SetOption(TrimThreshold, 128 << 20) + SetOption(TopPad, 64 << 20) == 3;
+        }
+        catch (Exception error) when (error is EntryPointNotFoundException or DllNotFoundException)
+        {
+            isGlibc = false;
+        }
+    }
+
+    /// <summary>Each thread has its own heap, so the next fit's threads could not reuse what this one freed.</summary>
+    public static void ReleaseFreedBlocks()
+    {
+        if (isGlibc)
+            _ = Trim(0);
+    }
+
+    [LibraryImport("libc", EntryPoint = "mallopt")]
+    private static partial int SetOption(int option, int value);
+
+    [LibraryImport("libc", EntryPoint = "malloc_trim")]
+    private static partial int Trim(nuint pad);
+}
