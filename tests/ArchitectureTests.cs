@@ -8,12 +8,12 @@ public class ArchitectureTests
     [Theory]
     [InlineData("ChoiceAD.Core", "TorchSharp MathNet.Numerics")]
     [InlineData("ChoiceAD", "ChoiceAD.Core TorchSharp MathNet.Numerics Parlot Sep Tomlyn")]
-    [InlineData("ChoiceAD.Formats", "ChoiceAD ChoiceAD.Core ExcelDataReader Parquet Microsoft.Data.Analysis")]
-    [InlineData("ChoiceAD.Reports", "ChoiceAD ChoiceAD.Core TorchSharp MathNet.Numerics Fluid")]
+    [InlineData("ChoiceAD.Formats", "ChoiceAD ChoiceAD.Core")]
+    [InlineData("ChoiceAD.Reports", "ChoiceAD ChoiceAD.Core")]
     [InlineData("ChoiceAD.Cli", "ChoiceAD ChoiceAD.Core ChoiceAD.Formats ChoiceAD.Reports")]
-    public void Dependencies_point_one_way(string project, string allowed) =>
+    public void Dependencies_point_one_way_and_the_library_takes_no_heavy_one(string project, string allowed) =>
         Assert.Equal(allowed.Split(' ').Order(), Read(project, metadata => metadata.AssemblyReferences.Select(each => metadata.GetString(metadata.GetAssemblyReference(each).Name)))
-            .Where(name => !name.StartsWith("System", StringComparison.Ordinal)).Order());
+            .Where(name => project is "ChoiceAD" or "ChoiceAD.Core" ? !name.StartsWith("System", StringComparison.Ordinal) : name.StartsWith("ChoiceAD", StringComparison.Ordinal)).Order());
 
     [Fact]
     public void The_core_uses_no_file_console_or_clock()

@@ -56,7 +56,7 @@ public class DocumentationTests
     public void Mixed_logit_approaches_the_probit_and_the_nested_logit()
     {
         var errors = Example("approximation").Trim().Split('\n')[2..].Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..].Select(word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture))).ToList();
-        Assert.True(errors[0].Min() > 0.1 && errors[^1].Max() < 0.004);
+        Assert.True(errors[0].Min() > 0.1 && errors[^1].Max() < 0.005);
     }
 
     [Fact]

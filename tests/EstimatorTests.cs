@@ -27,8 +27,11 @@ public class EstimatorTests
     [Fact]
     public void Simulation_noise_widens_the_errors_of_simulated_moments()
     {
-        double Error(int draws) => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(CrossSection.Data(), OneThread)["sd:x"] is var spread ? spread.StandardError / spread.Estimate : 0;
-        Assert.InRange(Error(1) / Error(50), 1.1, 2.5);
+        var problem = CrossSection with { Model = CrossSection.Model.Fix("sd:x", 3), Truth = Values(("x", 1), ("w", -0.8)) };
+        double Error(int draws) => problem.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(problem.Data(), OneThread)["x"].StandardError;
+
+        // With so much mixing the simulator is nearly a frequency, and one draw nearly doubles the variance.
+        Assert.InRange(Error(1) / Error(50), 1.2, 1.5);
     }
 
     [Theory]

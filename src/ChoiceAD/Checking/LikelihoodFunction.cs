@@ -47,10 +47,16 @@ public sealed class LikelihoodFunction
 
         // A step that one person's choices would just notice, so that units do not matter.
         var steps = At(Start, false).Scores.EnumerateColumns().Select(column => column.L2Norm() / Math.Sqrt(column.Count) is > 1e-12 and var size ? 0.2 / size : 0.2).ToArray();
+        double Moved(ParameterDeclaration each, int index)
+        {
+            var reach = each.Role == ParameterRole.Coefficient ? steps[index] : Math.Min(steps[index], 0.5 + Math.Abs(start[index]));
+            var moved = start[index] + reach * random.NextNormal();
+            return moved <= each.Lower ? (start[index] + each.Lower) / 2 : moved >= each.Upper ? (start[index] + each.Upper) / 2 : moved;
+        }
+
         var pairs = Algebra.Range(Limits.Between(points, 1, 1000, "points")).Select(_ =>
         {
-            var point = declared.Select((each, index) => start[index] + Math.Min(steps[index], 0.5 + Math.Abs(start[index]) + 1e3 * (each.Role == ParameterRole.Coefficient ? 1 : 0)) * random.NextNormal() is var moved && each.IsFixed ? start[index]
-                : moved <= each.Lower ? (start[index] + each.Lower) / 2 : moved >= each.Upper ? (start[index] + each.Upper) / 2 : moved).ToArray();
+            var point = declared.Select(Moved).ToArray();
             string Values() => UserFunction.Describe(Parameters, point);
             var (here, rows) = (At(point, isHessian), UserFunction.Run($"your {what}", Values, () => mine([.. point])));
             var automatic = isHessian ? here.Hessian! : rows?.Length == 1 ? here.Gradient.ToRowMatrix() : here.Scores;

@@ -12,6 +12,8 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
 {
     private const string Finding = "the model cannot reproduce the auxiliary one";
 
+    private int[] AuxiliaryFree => auxiliary.Free;
+
     private int[] Inner => [.. auxiliary.Free.Select(index => optimiser.Parameters.Length + index)];
 
     public Estimate Run(Distance distance, Vector start, Vector auxiliaryStart)
@@ -57,8 +59,6 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
         var cross = simulated.Differentiate(joint, [.. inner, .. outer], hessian: true).Hessian!.SubMatrix(0, inner.Length, inner.Length, outer.Length);
         return (joint.SubVector(theta.Count, psi.Count), state.Information.ScaledInverse() * cross);
     }
-
-    private int[] AuxiliaryFree => auxiliary.Free;
 
     /// <summary>Minus half the Wald distance or, given the real data's criterion, that criterion at the simulated estimates.</summary>
     private sealed class Mismatch(IndirectInference method, Restriction restriction, Vector fitted, Criterion? observed, Matrix weight) : IObjective

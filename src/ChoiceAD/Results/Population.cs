@@ -88,7 +88,8 @@ internal sealed class Population
         var axis = steepest / steepest.L2Norm();
 
         // Covariates can turn the index from person to person, and weights on the draws are tied to their own axes.
-        var turns = axis.Count(weight => weight != 0) > 1 && function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null || (groups.Length > 1 && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty)));
+        bool MayTurn(RandomCoefficient random) => groups.Length > 1 && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty);
+        var turns = axis.Count(weight => weight != 0) > 1 && function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null || MayTurn(random));
         return turns || slopes.EnumerateRows().Any(row => !((row - row.DotProduct(axis) * axis).L2Norm() <= 1e-9 * row.L2Norm())) ? null : TensorFactory.Cpu.From(axis);
     }
 

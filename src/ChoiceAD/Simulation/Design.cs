@@ -70,8 +70,8 @@ public sealed record Design
                 return node is Call call ? new Call(call.Function, [.. call.Children.Select(Drawn)]) : node;
             var uniforms = new double[table.RowCount / run];
             UniformDraws.PseudoRandom((long)seed)(uniforms, 0, int.Parse(key.Dimension[1..], CultureInfo.InvariantCulture));
-            using var scope = torch.NewDisposeScope();
-            var draws = DrawSet.FromUniform(TorchRuntime.Tensors(Device.Cpu).From(uniforms, uniforms.Length), key.Kind).ToValues();
+            var tensors = TorchRuntime.Tensors(Device.Cpu);
+            var draws = CollectionGuard.Values(() => DrawSet.FromUniform(tensors.From(uniforms, uniforms.Length), key.Kind).ToValues());
             return new Computed(Array.ConvertAll(rows, row => draws[row / run]));
         }
 
