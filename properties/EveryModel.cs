@@ -19,10 +19,12 @@ public class EveryModel
 
         // The gamma quantile is solved numerically, so a short step would measure its rounding.
         var step = name == "gamma" ? 3e-4 : 1e-6;
-        IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) => values(Moved(step)).Zip(values(Moved(-step)), (above, below) => (above - below) / (2 * step));
+        IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) =>
+            values(Moved(step)).Zip(values(Moved(-step)), (above, below) => (above - below) / (2 * step));
         IEnumerable<double> Along(double[][] rows) => rows.Select(row => row.Zip(direction, (value, weight) => value * weight).Sum());
         Close(Slope(function.LogLikelihoods), Along(function.Scores(each.Point)), 2e-6, "scores");
-        Close(Slope(point => function.Scores(point).Aggregate((sum, row) => [.. sum.Zip(row, (x, y) => x + y)])), Along(function.Hessian(each.Point)), 1e-5, "Hessian");
+        Close(Slope(point => function.Scores(point).Aggregate((sum, row) => [.. sum.Zip(row, (x, y) => x + y)])),
+            Along(function.Hessian(each.Point)), 1e-5, "Hessian");
     });
 
     [Theory]
@@ -46,8 +48,10 @@ public class EveryModel
         var each = Case.Of(name, seed);
         var bound = BoundModel.Bind(each.Model, each.Data, null, withChoices: false);
         using var problem = EstimationJob.For(bound, new(OneThread)).Problem(bound.Model.Kernel is ProbitDefinition ? 2000 : 0);
-        var probabilities = problem.ByCell(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(each.Point), (parameters, block) => bound.Function.Probabilities(parameters, block))[0];
-        Close(bound.Sample.Situations.Select(_ => 1.0), bound.Sample.Situations.Select(situation => situation.Cells.Sum(cell => probabilities[cell])), bound.Model.Kernel is ProbitDefinition ? 5e-3 : 1e-12);
+        var probabilities = problem.ByCell(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(each.Point), (parameters, block) =>
+            bound.Function.Probabilities(parameters, block))[0];
+        Close(bound.Sample.Situations.Select(_ => 1.0), bound.Sample.Situations.Select(situation => situation.Cells.Sum(cell => probabilities[cell])),
+            bound.Model.Kernel is ProbitDefinition ? 5e-3 : 1e-12);
     });
 
     [Theory]
@@ -64,5 +68,6 @@ public class EveryModel
     });
 
     private static void ForSeeds(Action<int> property) =>
-        Prop.ForAll(Gen.Choose(0, 1_000_000).ToArbitrary(), property).Check(Config.QuickThrowOnFailure.WithMaxTest(2).WithReplay(1234, 5679).WithQuietOnSuccess(true));
+        Prop.ForAll(Gen.Choose(0, 1_000_000).ToArbitrary(), property)
+            .Check(Config.QuickThrowOnFailure.WithMaxTest(2).WithReplay(1234, 5679).WithQuietOnSuccess(true));
 }

@@ -38,14 +38,16 @@ public class Fuzzing
     public void Any_damaged_data_file_is_read_or_refused(int seed, int more)
     {
         var bytes = Damaged(Data.ToCsv(), new(seed, more), ",;\t \n\r\"'.-e\0\u00FF");
-        Survives(Encoding.Latin1.GetString(bytes), () => Problems.Logit.Fit(DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(bytes)), "data", new()), OneThread).ToString());
+        Survives(Encoding.Latin1.GetString(bytes), () =>
+            Problems.Logit.Fit(DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(bytes)), "data", new()), OneThread).ToString());
     }
 
     [Property(MaxTest = 1000)]
     public void Any_damaged_model_file_is_read_or_refused(int seed, int more)
     {
         var random = new RandomStream(seed, more);
-        var text = Encoding.Latin1.GetString(Damaged(Problems.All.Values.ElementAt(random.Next(Problems.All.Count)).Model.ToString(), random, "[]{}=\"'\n.,#-0\\"));
+        var text = Encoding.Latin1.GetString(Damaged(Problems.All.Values.ElementAt(random.Next(Problems.All.Count))
+            .Model.ToString(), random, "[]{}=\"'\n.,#-0\\"));
         Survives(text, () => BoundModel.Bind(Model.Parse(text), Data).Model.ToString());
     }
 

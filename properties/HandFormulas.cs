@@ -11,7 +11,8 @@ public class HandFormulas
         var flags = full.Numbers("choice");
 
         // Unbalanced, with unequal choice sets.
-        var data = full.Rows([.. Enumerable.Range(0, full.RowCount).Where(row => (!isPanel || row / 3 % 5 > 0) && (flags[row] == 1 || random.NextDouble() < 0.8))]);
+        var data = full.Rows([.. Enumerable.Range(0, full.RowCount)
+            .Where(row => (!isPanel || row / 3 % 5 > 0) && (flags[row] == 1 || random.NextDouble() < 0.8))]);
         var (theta, model) = (random.NextNormals(5).ToArray(), problem.Model.Estimate(new() { Draws = 7 }));
         var function = model.Differentiate(data, OneThread);
         var (scores, hessian) = ByHand(data, function.Draws(), theta);
@@ -27,7 +28,8 @@ public class HandFormulas
     // α = β + Λζ makes utility linear in θ = (β, Λ), with attributes (x, x ζ).
     private static (List<double[]> Scores, double[,] Hessian) ByHand(Table data, Table draws, double[] theta)
     {
-        var (x, w, chosen, situations, people) = (data.Numbers("x"), data.Numbers("w"), data.Numbers("choice"), data.Numbers("situation"), data.Numbers("person"));
+        var (x, w, chosen, situations, people) = (data.Numbers("x"), data.Numbers("w"), data.Numbers("choice"),
+            data.Numbers("situation"), data.Numbers("person"));
         var (first, second) = (draws.Numbers("normal:x"), draws.Numbers("normal:w"));
         var (scores, hessian) = (new List<double[]>(), new double[5, 5]);
         foreach (var (index, person) in Enumerable.Range(0, data.RowCount).GroupBy(row => people[row]).Index())

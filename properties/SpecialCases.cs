@@ -16,7 +16,8 @@ public class SpecialCases
             .Sum(set => set.Sum(row => row.Chosen * row.Utility) - Math.Log(set.Sum(row => Math.Exp(row.Utility))));
         double Of(Model model, params double[] rest) => model.Differentiate(data, OneThread).LogLikelihoods([.. beta, .. rest]).Sum();
         Close([expected, expected, expected, expected, expected],
-            [Of(Logit), Of(Logit.Random("x", Distribution.Normal), 0), Of(Logit.Nest("n", "a", "c"), 1), Of(Logit.Nest("m", "a", "b").Nest("n", "b", "c"), 1, 1), Of(Logit.Gev("a + b + c"))]);
+            [Of(Logit), Of(Logit.Random("x", Distribution.Normal), 0), Of(Logit.Nest("n", "a", "c"), 1),
+                Of(Logit.Nest("m", "a", "b").Nest("n", "b", "c"), 1, 1), Of(Logit.Gev("a + b + c"))]);
     }
 
     [Property]
@@ -35,7 +36,9 @@ public class SpecialCases
         var problem = Problems.All[new[] { "normal", "triangular", "nested", "correlated" }[random.Next(4)]];
         var (data, unit) = (problem.Data(120, seed), Math.Pow(10, random.Next(-6, 7)));
         var (expected, labels) = (problem.Model.Fit(data, OneThread), new Dictionary<string, string> { ["a"] = "zebra", ["b"] = "c", ["c"] = "b" });
-        var actual = problem.Model.Fit(data.Change("x", (x, _) => unit * x).Change("w", (w, _) => w + 1e4).WithText("alternative", data.Text("alternative").Select(name => labels[name])), OneThread);
-        Close([expected.LogLikelihood, expected["x"].Estimate, expected["x"].StandardError], [actual.LogLikelihood, unit * actual["x"].Estimate, unit * actual["x"].StandardError], 1e-5);
+        var actual = problem.Model.Fit(data.Change("x", (x, _) => unit * x).Change("w", (w, _) => w + 1e4)
+            .WithText("alternative", data.Text("alternative").Select(name => labels[name])), OneThread);
+        Close([expected.LogLikelihood, expected["x"].Estimate, expected["x"].StandardError], [actual.LogLikelihood, unit * actual["x"].Estimate,
+            unit * actual["x"].StandardError], 1e-5);
     }
 }

@@ -7,13 +7,15 @@ public class CustomModelTests
     private static readonly Dictionary<string, double> Truth = Values(("a", 0.3), ("b", 1));
 
     // A binary logit with a standard normal added to its index, and a Tobit.
-    private static readonly Table Data = new Design().Attribute("x", "normal(1)").Attribute("y", "uniform(1) < logistic(0.3 + x + normal(2))").Attribute("amount", "max(0, 0.3 + x + 1.5 * normal(1))").Generate(1500);
+    private static readonly Table Data = new Design().Attribute("x", "normal(1)").Attribute("y", "uniform(1) < logistic(0.3 + x + normal(2))")
+        .Attribute("amount", "max(0, 0.3 + x + 1.5 * normal(1))").Generate(1500);
 
     [Fact]
     public void A_user_s_likelihood_gets_the_built_in_model_s_fit_and_sandwich()
     {
         var problem = Problems.All["own link"];
-        var own = CustomModel.Likelihood(x => (torch.nn.functional.logsigmoid((2 * x["choice"] - 1) * (x.Parameter("x") * x["x"] + x.Parameter("constant"))) * x.Present).sum([1]));
+        var own = CustomModel.Likelihood(x =>
+            (torch.nn.functional.logsigmoid((2 * x["choice"] - 1) * (x.Parameter("x") * x["x"] + x.Parameter("constant"))) * x.Present).sum([1]));
         var data = problem.Data(100).Rows(Enumerable.Range(0, 600).Where(row => row % 7 > 0));
         SameFit(Model.Binary("choice", Link.Logit).Person("person").Generic("x").Fit(data), own.Person("person").Fit(data));
     }
@@ -35,7 +37,8 @@ public class CustomModelTests
     public void Scores_and_EM_recover_the_truth()
     {
         static Tensor LogProbability(CriterionInputs x) => (x["y"] * Probability(x) + (1 - x["y"]) * (1 - Probability(x))).log();
-        foreach (var model in new[] { CustomModel.SimulatedScores(LogProbability).Draws(40), CustomModel.AcceptRejectScores(LogProbability).Draws(2), CustomModel.SimulatedEm(LogProbability).Draws(40) })
+        foreach (var model in new[] { CustomModel.SimulatedScores(LogProbability).Draws(40), CustomModel.AcceptRejectScores(LogProbability).Draws(2),
+            CustomModel.SimulatedEm(LogProbability).Draws(40) })
             Recovers(Truth, model.Fit(Data, OneThread), 0.15);
     }
 
@@ -44,15 +47,18 @@ public class CustomModelTests
     [InlineData(Distance.LikelihoodRatio)]
     [InlineData(Distance.Score)]
     public void Indirect_inference_recovers_the_truth_through_a_linear_regression(Distance distance) => Recovers(Truth, CustomModel.Indirect("y", Probability,
-        x => -(x["y"] - x.Parameter("c") - x.Parameter("d") * x["x"] - x.Parameter("e") * x["x"].square()).square(), distance).Draws(3).Fit(Data, OneThread), 0.15);
+        x => -(x["y"] - x.Parameter("c") - x.Parameter("d") * x["x"] - x.Parameter("e") * x["x"].square()).square(), distance)
+            .Draws(3).Fit(Data, OneThread), 0.15);
 
     [Fact]
     public void MASS_on_a_Tobit_approaches_its_exact_likelihood()
     {
         static Tensor Standard(CriterionInputs x, Tensor value) => (value - x.Parameter("a") - x.Parameter("b") * x["x"]) / x.Parameter("s", 1, 0.01);
-        var exact = CustomModel.Likelihood(x => torch.where(x["amount"] > 0, StandardNormal.LogDensity(Standard(x, x["amount"])) - x.Parameter("s", 1, 0.01).log(), StandardNormal.LogCdf(Standard(x, x["amount"])))).Fit(Data);
+        var exact = CustomModel.Likelihood(x => torch.where(x["amount"] > 0,
+            StandardNormal.LogDensity(Standard(x, x["amount"])) - x.Parameter("s", 1, 0.01).log(), StandardNormal.LogCdf(Standard(x, x["amount"])))).Fit(Data);
         var partitions = new[] { 2.0, 1, 0.5, 0.25 }.Select(step => Enumerable.Range(0, (int)(4 / step) + 1).Select(index => index * step));
-        var mass = CustomModel.Mass("amount", partitions, (x, lower, upper) => StandardNormal.Cdf(Standard(x, upper)) - StandardNormal.Cdf(Standard(x, lower))).Fit(Data, OneThread);
+        var mass = CustomModel.Mass("amount", partitions, (x, lower, upper) => StandardNormal.Cdf(Standard(x, upper)) - StandardNormal.Cdf(Standard(x, lower)))
+            .Fit(Data, OneThread);
         Assert.All(exact.Parameters.Zip(mass.Parameters), pair =>
         {
             Assert.InRange((pair.Second.Estimate - pair.First.Estimate) / pair.First.StandardError, -0.8, 0.8);

@@ -10,7 +10,9 @@ public class DiagnosisTests
     public void Data_errors_name_the_line_column_and_situation()
     {
         void Refused(Model model, string column, int row, string text, params string[] words) =>
-            Fails<InputException>(() => model.Fit(Table.Parse(Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv() : "")),
+            Fails<InputException>(() =>
+                model.Fit(Table.Parse(Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data
+                    ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv() : "")),
                 [$"situation {row / 3 + 1}", .. words]);
         var (taken, other) = (Array.IndexOf(Chosen, 1, 30), Array.IndexOf(Chosen, 0, 30));
         Refused(Logit, "x", 30, "", "line 32", "'x'", "missing");
@@ -41,11 +43,13 @@ public class DiagnosisTests
     {
         var data = Data.Change("x", (x, _) => x * unit).Change("z", (z, _) => z * unit);
         Fails<IdentificationException>(() => Logit.Generic("z").Fit(data), "'z'", "same for all alternatives");
-        Fails<IdentificationException>(() => Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
+        Fails<IdentificationException>(() =>
+            Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
         Fails<IdentificationException>(() => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data), "too many constants");
         Fails<IdentificationException>(() => Logit.Nest("alone", "c").Fit(data), "lambda:alone", "one member");
         Fails<IdentificationException>(() => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data), "'p', 'q'", "flat");
-        Fails<IdentificationException>(() => Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))), "'c' is never chosen");
+        Fails<IdentificationException>(() =>
+            Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))), "'c' is never chosen");
     }
 
     [Theory]
@@ -55,7 +59,8 @@ public class DiagnosisTests
     public void Separation_is_named_with_the_diverging_parameter(double unit)
     {
         var partial = Data.WithNumbers("voucher", Chosen.Select((flag, row) => row < 60 ? flag * unit : 0));
-        foreach (var model in new[] { Logit, Problems.All["normal"].Model, Logit.Nest("n", "b", "c"), Logit.Probit(ProbitCovariance.Independent), Logit.Estimate(new() { Method = Method.Composite }) })
+        foreach (var model in new[] { Logit, Problems.All["normal"].Model, Logit.Nest("n", "b", "c"), Logit.Probit(ProbitCovariance.Independent),
+            Logit.Estimate(new() { Method = Method.Composite }) })
         {
             var result = model.Generic("voucher").Fit(partial, OneThread);
             Assert.Equal(Convergence.Diverging, result.Convergence);
@@ -108,7 +113,8 @@ public class DiagnosisTests
         Fails<LimitException>(() => Logit.Generic(string.Join('+', Enumerable.Repeat("x", 20_000))).Fit(Data), "characters");
         Fails<LimitException>(() => Logit.Estimate(new() { Draws = 2_000_000 }), "draws");
         var many = Problems.All["logit"].Data(200);
-        Fails<LimitException>(() => Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))), "levels of 'label'");
+        Fails<LimitException>(() =>
+            Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))), "levels of 'label'");
     }
 
     [Fact]

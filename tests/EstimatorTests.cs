@@ -2,7 +2,8 @@ namespace ChoiceAD.Tests;
 
 public class EstimatorTests
 {
-    private static readonly Known CrossSection = Problems.All["normal"] with { People = 2000, Situations = 1, Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1)) };
+    private static readonly Known CrossSection =
+        Problems.All["normal"] with { People = 2000, Situations = 1, Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1)) };
     private static readonly Known Logit = Problems.All["logit"];
 
     public static TheoryData<string> Methods => [.. Settings.Keys];
@@ -22,13 +23,15 @@ public class EstimatorTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void A_simulation_estimator_recovers_a_mixed_logit(string name) => Recovers(CrossSection.Truth, CrossSection.Model.Estimate(Settings[name]).Fit(CrossSection.Data(), OneThread));
+    public void A_simulation_estimator_recovers_a_mixed_logit(string name) =>
+        Recovers(CrossSection.Truth, CrossSection.Model.Estimate(Settings[name]).Fit(CrossSection.Data(), OneThread));
 
     [Fact]
     public void Simulation_noise_widens_the_errors_of_simulated_moments()
     {
         var problem = CrossSection with { Model = CrossSection.Model.Fix("sd:x", 3), Truth = Values(("x", 1), ("w", -0.8)) };
-        double Error(int draws) => problem.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(problem.Data(), OneThread)["x"].StandardError;
+        double Error(int draws) =>
+            problem.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(problem.Data(), OneThread)["x"].StandardError;
 
         // With so much mixing the simulator is nearly a frequency, and one draw nearly doubles the variance.
         Assert.InRange(Error(1) / Error(50), 1.2, 1.5);
@@ -41,7 +44,8 @@ public class EstimatorTests
     {
         var problem = Problems.All["correlated"];
         var (model, data) = (problem.Model.Generic("size"), problem.Data(200));
-        var (likelihood, result) = (model.Estimate(new() { Draws = 300 }).Fit(data, OneThread), model.Estimate(new() { Method = method, Draws = 300, Chains = 2, ChainLength = 2400 }).Fit(data, OneThread));
+        var (likelihood, result) = (model.Estimate(new() { Draws = 300 }).Fit(data, OneThread),
+            model.Estimate(new() { Method = method, Draws = 300, Chains = 2, ChainLength = 2400 }).Fit(data, OneThread));
         Assert.True(result.Converged, result.ToString());
         Assert.All(likelihood.Parameters.Zip(result.Parameters), pair =>
         {
@@ -49,12 +53,14 @@ public class EstimatorTests
             Assert.InRange(pair.Second.StandardError / pair.First.StandardError, 0.7, 1.4);
         });
         if (method == Method.Bayes)
-            Assert.True(MathNet.Numerics.Statistics.Correlation.Pearson(likelihood.Conditionals(data).ByPerson.Numbers("mean:x"), result.IndividualCoefficients.Numbers("mean:x")) > 0.98);
+            Assert.True(MathNet.Numerics.Statistics.Correlation.Pearson(likelihood.Conditionals(data).ByPerson.Numbers("mean:x"),
+                result.IndividualCoefficients.Numbers("mean:x")) > 0.98);
     }
 
     [Fact]
     public void Short_chains_are_flagged() =>
-        Says(string.Join(' ', Problems.All["correlated"].Model.Estimate(new() { Method = Method.Bayes, ChainLength = 30 }).Fit(Problems.All["correlated"].Data(100), OneThread).Warnings), "chains disagree");
+        Says(string.Join(' ', Problems.All["correlated"].Model.Estimate(new() { Method = Method.Bayes, ChainLength = 30 })
+            .Fit(Problems.All["correlated"].Data(100), OneThread).Warnings), "chains disagree");
 
     [Fact]
     public void MASS_recovers_a_panel_probit_of_4096_paths()
@@ -81,8 +87,10 @@ public class EstimatorTests
         var flags = full.Numbers("choice");
         var data = full.Rows(Enumerable.Range(0, full.RowCount).Where(row => flags[row] == 1 || row % 7 > 0));
         var result = Problems.Logit.Estimate(new() { Method = Method.Composite }).Fit(data);
-        var rows = data.Numbers("situation").Zip(data.Numbers("choice"), data.Numbers("x").Zip(data.Numbers("w"), (x, w) => result["x"].Estimate * x + result["w"].Estimate * w));
-        Close(rows.GroupBy(row => row.First).Sum(set => set.Where(row => row.Second == 0).Sum(other => -Math.Log(1 + Math.Exp(other.Third - set.Single(row => row.Second == 1).Third)))), result.Criterion);
+        var rows = data.Numbers("situation")
+            .Zip(data.Numbers("choice"), data.Numbers("x").Zip(data.Numbers("w"), (x, w) => result["x"].Estimate * x + result["w"].Estimate * w));
+        Close(rows.GroupBy(row => row.First).Sum(set =>
+            set.Where(row => row.Second == 0).Sum(other => -Math.Log(1 + Math.Exp(other.Third - set.Single(row => row.Second == 1).Third)))), result.Criterion);
         Assert.True(double.IsNaN(result.StandardErrors(Covariance.Hessian)[0]));
     }
 
@@ -91,7 +99,8 @@ public class EstimatorTests
     {
         var (model, truth) = (Model.LongLayout("situation", "alternative", "choice").Generic("x"), Values(("x", 1)));
         var data = model.Simulate(new Design(Enumerable.Range(1, 200).Select(number => $"{number}")).Attribute("x", "normal(1)").Generate(500), truth);
-        foreach (var settings in new EstimationSettings[] { new() { Method = Method.Composite }, new() { SampleAlternatives = 8 }, new() { SampleAlternatives = 8, SampleImportance = "exp(x)" } })
+        foreach (var settings in new EstimationSettings[] { new() { Method = Method.Composite }, new() { SampleAlternatives = 8 },
+            new() { SampleAlternatives = 8, SampleImportance = "exp(x)" } })
             Recovers(truth, model.Estimate(settings).Fit(data, OneThread), 0.08);
         Fails<LimitException>(() => model.Estimate(new() { Method = Method.Gmm }).Fit(data), "moments", "sorted");
     }
@@ -105,7 +114,8 @@ public class EstimatorTests
         var (model, data) = (Problems.Logit.Estimate(new() { Method = method }), Logit.Data(120));
         data = data.WithNumbers("n", data.Numbers("person").Select(person => 1 + person % 2));
         var twice = Enumerable.Range(0, data.RowCount).Where(row => row / 9 % 2 == 0);
-        var repeated = data.Rows(Enumerable.Range(0, data.RowCount).Concat(twice)).Change("person", (person, row) => row < data.RowCount ? person : person + 1000);
+        var repeated = data.Rows(Enumerable.Range(0, data.RowCount).Concat(twice))
+            .Change("person", (person, row) => row < data.RowCount ? person : person + 1000);
         var frequencies = model.Frequency("n").Fit(data);
         SameFit(model.Fit(repeated), frequencies, 1e-5);
         SameFit(model.Weight("n").Fit(data), model.Weight("7 * n").Fit(data));
@@ -134,6 +144,7 @@ public class EstimatorTests
     {
         Fails<ModelException>(() => CrossSection.Model.Estimate(new() { Method = Method.Composite }).Fit(CrossSection.Data(100)), "without mixing");
         Fails<ModelException>(() => Problems.All["uniform"].Model.Estimate(new() { Method = Method.Bayes }).Fit(CrossSection.Data(100)), "normal");
-        Fails<IdentificationException>(() => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] }).Fit(CrossSection.Data(300)), "1 independent moments for 3");
+        Fails<IdentificationException>(() => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] })
+            .Fit(CrossSection.Data(300)), "1 independent moments for 3");
     }
 }

@@ -14,8 +14,10 @@ public class KernelTests
     {
         double[] zeros = [0, 0, 0], infinite = [double.NegativeInfinity, double.NegativeInfinity, double.NegativeInfinity];
         var slack = simulator is Simulator.LogitSmoothed or Simulator.ProbitSmoothed ? 0.015 : 0.006;
-        Close(0.125 + (Math.Asin(0.5) + Math.Asin(0.3) + Math.Asin(-0.2)) / (4 * Math.PI), NormalRectangle.Probability(zeros, Correlated, infinite, zeros, simulator, 150_000), slack);
-        Close((Normal.CDF(1, 2, 2) - Normal.CDF(1, 2, -1)) * (1 - Normal.CDF(0, 1, -0.5)), NormalRectangle.Probability([1, 0], [[4, 0], [0, 1]], [-1, -0.5], [2, double.PositiveInfinity], simulator, 150_000), slack);
+        Close(0.125 + (Math.Asin(0.5) + Math.Asin(0.3) + Math.Asin(-0.2)) / (4 * Math.PI),
+            NormalRectangle.Probability(zeros, Correlated, infinite, zeros, simulator, 150_000), slack);
+        Close((Normal.CDF(1, 2, 2) - Normal.CDF(1, 2, -1)) * (1 - Normal.CDF(0, 1, -0.5)),
+            NormalRectangle.Probability([1, 0], [[4, 0], [0, 1]], [-1, -0.5], [2, double.PositiveInfinity], simulator, 150_000), slack);
     }
 
     [Theory]
@@ -38,12 +40,14 @@ public class KernelTests
     public void A_deep_nest_matches_a_plain_formula_and_survives_extremes()
     {
         var data = Table.Parse("situation,alternative,choice,x,open\n1,a,1,0.3,1\n1,b,0,-0.2,1\n1,c,0,0.5,1\n1,d,0,0.1,1\n2,a,1,1,1\n2,b,0,2,1\n2,c,0,0,0\n2,d,0,0,0\n");
-        Model Nested(double slope, double inner) => Model.LongLayout("situation", "alternative", "choice").Available("open").Generic("x").Nest("inner", "c", "d").Nest("outer", "b", "inner")
+        Model Nested(double slope, double inner) =>
+            Model.LongLayout("situation", "alternative", "choice").Available("open").Generic("x").Nest("inner", "c", "d").Nest("outer", "b", "inner")
             .Fix("x", slope).Fix("lambda:inner", inner).Fix("lambda:outer", 0.7);
         double[] Probabilities(Model model) => model.Fit(data).Predict(data).Probabilities.Numbers("probability");
         var within = Math.Exp(0.5 / 0.4) + Math.Exp(0.1 / 0.4);
         var branch = Math.Exp(-0.2 / 0.7) + Math.Pow(within, 0.4 / 0.7);
-        Close(Math.Pow(branch, 0.7) / (Math.Exp(0.3) + Math.Pow(branch, 0.7)) * Math.Pow(within, 0.4 / 0.7) / branch * Math.Exp(0.5 / 0.4) / within, Probabilities(Nested(1, 0.4))[2]);
+        Close(Math.Pow(branch, 0.7) / (Math.Exp(0.3) + Math.Pow(branch, 0.7)) * Math.Pow(within, 0.4 / 0.7) / branch * Math.Exp(0.5 / 0.4) / within,
+            Probabilities(Nested(1, 0.4))[2]);
         Close([1, 1], Probabilities(Nested(1000, 0.01)).Chunk(4).Select(each => each.Sum()));
         Assert.All(Nested(30, 0.01).Differentiate(data).Hessian([30, 0.01, 0.7]).SelectMany(row => row), value => Assert.True(double.IsFinite(value)));
     }
@@ -53,7 +57,8 @@ public class KernelTests
     {
         var data = Problems.All["nested"].Data(150);
         var nested = Problems.All["nested"].Model.Fit(data, OneThread);
-        SameFit(nested, Problems.Logit.CustomGev(y => y.Parameter("lam", 0.8, 0.05) is var lambda ? y["a"] + (y["b"].pow(1 / lambda) + y["c"].pow(1 / lambda)).pow(lambda) : null).Fit(data, OneThread), 1e-5);
+        SameFit(nested, Problems.Logit.CustomGev(y => y.Parameter("lam", 0.8, 0.05) is var lambda
+            ? y["a"] + (y["b"].pow(1 / lambda) + y["c"].pow(1 / lambda)).pow(lambda) : null).Fit(data, OneThread), 1e-5);
         Fails<UserFunctionException>(() => Problems.Logit.Gev("a + b * c").Fit(data), "homogeneous");
         Fails<UserFunctionException>(() => Problems.Logit.Gev("a + (sqrt(b) + sqrt(c))^2").Fit(data), "second derivative");
     }
@@ -103,10 +108,12 @@ public class KernelTests
     public void Berkson_s_estimator_agrees_with_the_likelihood_on_large_groups(string link)
     {
         var model = Model.Binary("choice", link == "logit" ? Link.Logit : Link.Probit).Trials("trials").Generic("x");
-        var data = model.Simulate(new Design().Attribute("x", "uniform(1) - 0.5").Attribute("trials", "2000").Generate(30), Values(("x", 1.5), ("constant", -0.3)));
+        var data = model.Simulate(new Design().Attribute("x", "uniform(1) - 0.5").Attribute("trials", "if(x > 0, 3000, 1500)").Generate(30),
+            Values(("x", 1.5), ("constant", -0.3)));
         var (likelihood, berkson) = (model.Fit(data), model.Estimate(new() { Method = Method.Berkson }).Fit(data));
         Close(likelihood.Parameters.Select(each => each.Estimate), berkson.Parameters.Select(each => each.Estimate), 3e-3);
         Close(likelihood.Parameters.Select(each => 100 * each.StandardError), berkson.Parameters.Select(each => 100 * each.StandardError), 0.01);
+        Close(data.Numbers("choice").Sum() / data.Numbers("trials").Sum(), likelihood.Predict(data).Shares[1].Estimate, 1e-3);
         Assert.True(berkson.Tests[0] is { DegreesOfFreedom: 28, PValue: > 0.01 });
     }
 
@@ -114,6 +121,7 @@ public class KernelTests
     public void The_discriminant_estimator_recovers_the_logit_of_normal_groups()
     {
         var data = new Design().Attribute("choice", "uniform(1) < 0.3").Attribute("x", "2 * normal(1) + 2 * choice + 1").Generate(4000);
-        Recovers(Values(("x", 0.5), ("constant", Math.Log(0.3 / 0.7) - 1)), Model.Binary("choice", Link.Logit).Generic("x").Estimate(new() { Method = Method.Discriminant }).Fit(data), 0.1);
+        Recovers(Values(("x", 0.5), ("constant", Math.Log(0.3 / 0.7) - 1)),
+            Model.Binary("choice", Link.Logit).Generic("x").Estimate(new() { Method = Method.Discriminant }).Fit(data), 0.1);
     }
 }

@@ -23,7 +23,8 @@ public class MixingTests
         var (mass, density) = (Normal.CDF(0, 1, 0.6), Normal.PDF(0, 1, 0.6));
         Implies("censored normal", 0.6 * mass + density, 0.6, Math.Sqrt(1.36 * mass + 0.6 * density - Math.Pow(0.6 * mass + density, 2)));
         var mills = Normal.PDF(0, 1, 1 / 0.7) / Normal.CDF(0, 1, 1 / 0.7);
-        Implies("truncated normal", 1 + 0.7 * mills, Normal.InvCDF(1, 0.7, 1 - Normal.CDF(0, 1, 1 / 0.7) / 2), 0.7 * Math.Sqrt(1 - mills / 0.7 - mills * mills));
+        Implies("truncated normal", 1 + 0.7 * mills, Normal.InvCDF(1, 0.7, 1 - Normal.CDF(0, 1, 1 / 0.7) / 2),
+            0.7 * Math.Sqrt(1 - mills / 0.7 - mills * mills));
     }
 
     [Fact]
@@ -32,7 +33,8 @@ public class MixingTests
         var result = Problems.All["correlated"].Model.Fit(Problems.All["correlated"].Data(), OneThread);
         var (correlation, deviation) = (result.Derive("`chol:w:x` / sqrt(`chol:w:x`^2 + `chol:w:w`^2)"), result.Derive("sqrt(`chol:w:x`^2 + `chol:w:w`^2)"));
         Close([correlation.Estimate, correlation.StandardError], [result.Correlations[0].Estimate, result.Correlations[0].StandardError], 1e-7);
-        Close([deviation.Estimate, deviation.StandardError], [result.Distributions[1].StandardDeviation.Estimate, result.Distributions[1].StandardDeviation.StandardError], 1e-7);
+        Close([deviation.Estimate, deviation.StandardError], [result.Distributions[1].StandardDeviation.Estimate,
+            result.Distributions[1].StandardDeviation.StandardError], 1e-7);
     }
 
     [Fact]
@@ -40,12 +42,23 @@ public class MixingTests
     {
         var builtIn = Problems.Logit.Random("x", Distribution.Normal).Fit(Data, OneThread);
         var own = Problems.Logit.Parameter("m").Parameter("s", lower: 0);
-        foreach (var model in new[] { own.Random("x", Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal())), own.Random("x", Distribution.Expression("m + s * normal(1)")) })
+        foreach (var model in new[] { own.Random("x", Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal())),
+            own.Random("x", Distribution.Expression("m + s * normal(1)")) })
         {
             var result = model.Fit(Data, OneThread);
-            Close([builtIn.LogLikelihood, builtIn["sd:x"].Estimate, builtIn["sd:x"].StandardError], [result.LogLikelihood, result["s"].Estimate, result["s"].StandardError], 1e-4);
+            Close([builtIn.LogLikelihood, builtIn["sd:x"].Estimate, builtIn["sd:x"].StandardError], [result.LogLikelihood,
+                result["s"].Estimate, result["s"].StandardError], 1e-4);
             Assert.Empty(BoundModel.Bind(model, Data).Function.Linear.Others);
         }
+    }
+
+    [Fact]
+    public void A_user_s_weighted_distribution_is_the_built_in_logit_mixed_logit()
+    {
+        var own = Distribution.CustomWeighted(x => 3 * x.Uniform() - 1, x => x.Parameter("tilt") * Math.Sqrt(3) * (2 * x.Uniform() - 1));
+        var result = Problems.Logit.Random("x", own).Fit(Data, OneThread);
+        SameFit(Problems.Logit.Random("x", Distribution.LogitMixed(Basis.Polynomial, 1, -1, 2)).Fit(Data, OneThread), result);
+        Close(result["tilt"].StandardError, Math.Sqrt(result.CovarianceMatrix()[1][1]));
     }
 
     [Fact]
@@ -59,7 +72,8 @@ public class MixingTests
     public void Faults_in_a_user_s_distribution_are_named_with_the_parameter_values()
     {
         void Faulty(Func<MixingInputs, Tensor> function, params string[] words) =>
-            Fails<UserFunctionException>(() => Problems.Logit.Random("x", Distribution.Custom(function)).Fit(Data, OneThread), ["distribution of 'x'", "m = 0.5", .. words]);
+            Fails<UserFunctionException>(() =>
+                Problems.Logit.Random("x", Distribution.Custom(function)).Fit(Data, OneThread), ["distribution of 'x'", "m = 0.5", .. words]);
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).t(), "shape");
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).to(torch.float32), "Float32");
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).log(), "NaN");
@@ -85,7 +99,8 @@ public class MixingTests
     {
         var model = Problems.All["normal"].Model;
         var drawn = model.Estimate(new() { Draws = 30, Sequence = Sequence.Sobol });
-        SameFit(drawn.Fit(Data, OneThread), model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", drawn.Differentiate(Data).Draws().Numbers("uniform:x"))).Fit(Data, OneThread));
+        SameFit(drawn.Fit(Data, OneThread),
+            model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", drawn.Differentiate(Data).Draws().Numbers("uniform:x"))).Fit(Data, OneThread));
         Fails<InputException>(() => model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", Enumerable.Repeat(1.5, 300))).Fit(Data), "between 0 and 1");
     }
 
@@ -116,7 +131,9 @@ public class MixingTests
     public void The_checker_names_a_flipped_sign_a_factor_and_one_person_s_error()
     {
         var function = Problems.All["normal"].Model.Differentiate(Data, OneThread);
-        DerivativeCheck Planted(Func<int, int, double, double> change) => function.CheckScores(at => [.. function.Scores(at).Select((row, person) => row.Select((score, column) => change(person, column, score)).ToArray())]);
+        DerivativeCheck Planted(Func<int, int, double, double> change) =>
+            function.CheckScores(at =>
+                [.. function.Scores(at).Select((row, person) => row.Select((score, column) => change(person, column, score)).ToArray())]);
         Assert.True(Planted((_, _, score) => score).Agrees);
         Says(Planted((_, column, score) => column == 1 ? -score : score).ToString(), "'w'", "sign is flipped");
         Close(2, Planted((_, column, score) => column == 2 ? 2 * score : score).Worst.Factor);

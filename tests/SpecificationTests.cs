@@ -20,13 +20,26 @@ public class SpecificationTests
         var report = Problems.Logit.Fit(data).Test(data);
         Assert.True(report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x", report.ToString());
         var nested = Problems.All["nested"].Data(600);
-        Assert.All(Problems.Logit.Fit(nested).Test(nested).Tests.Where(test => test.Name is not ("mixing" or "small-hsiao" or "composite-hausman")), test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}"));
+        Assert.All(Problems.Logit.Fit(nested).Test(nested).Tests.Where(test => test.Name is not ("mixing" or "small-hsiao" or "composite-hausman")),
+            test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}"));
+    }
+
+    [Fact]
+    public void A_study_takes_any_process_and_estimator()
+    {
+        var mean = CustomModel.Moments(x => x["y"] - x.Parameter("mean"));
+        var score = new Study { Replications = 200, Sizes = [100] }
+            .Process("normal", (people, seed) => new(new Design().Attribute("y", "2 + normal(1)").Generate(people, seed), Values(("mean", 2))))
+            .CustomEstimator("moments", (data, options) => mean.Fit(data, options)).Run().Estimators[0];
+        Close([0, 0.1], [score.Bias.Estimate, score.Rmse.Estimate], 0.02);
+        Close([0.1 / Math.Sqrt(200), 0.1 / Math.Sqrt(400)], [score.Bias.StandardError, score.Rmse.StandardError], 0.001);
     }
 
     [Fact]
     public void Failed_replications_are_counted()
     {
-        var study = new Study { Replications = 30, Sizes = [4] }.Process("tiny", Problems.Logit, new Design("a", "b").Attribute("x", "normal(1)").Attribute("w", "normal(1)"), Values(("x", 1), ("w", 1)))
+        var study = new Study { Replications = 30, Sizes = [4] }.Process("tiny", Problems.Logit,
+            new Design("a", "b").Attribute("x", "normal(1)").Attribute("w", "normal(1)"), Values(("x", 1), ("w", 1)))
             .Estimator("likelihood", Problems.Logit).Run();
         Assert.InRange(study.Estimators[0].Failed, 10, 29);
         Says(study.Warnings[0], "failed");
@@ -38,7 +51,8 @@ public class SpecificationTests
         var problem = Problems.All["correlated"];
         var data = problem.Data(400);
         var test = Problems.All["normal"].Model.Generic("size").Fit(data, OneThread).Test(data, null, OneThread)["extra-mixing"];
-        Assert.True(test is { DegreesOfFreedom: 2, PValue: < 1e-3 } && test.Variables.MaxBy(each => each.Z).Name == "w" && test.Redundant.Contains("x"), test.ToString());
+        Assert.True(test is { DegreesOfFreedom: 2, PValue: < 1e-3 } && test.Variables.MaxBy(each => each.Z).Name == "w"
+            && test.Redundant.Contains("x"), test.ToString());
         var report = Fitted.Test(Data, new() { Only = [TestName.Mixing, TestName.ExtraMixing], Variables = ["x", "size"] });
         Close(report["mixing"].Statistic, report["extra-mixing"].Statistic, 0.15);
     }
@@ -48,8 +62,10 @@ public class SpecificationTests
     {
         var options = new TestOptions { Drop = ["a"] };
         var (first, second) = (Fitted.Test(Data, options), Logit.Model.Base("c").Fit(Data).Test(Data, options));
-        Close(first.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != first["mixing"].Forms[0]).Select(test => test.Statistic),
-            second.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != second["mixing"].Forms[0]).Select(test => test.Statistic), 1e-4);
+        Close(first.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != first["mixing"].Forms[0])
+            .Select(test => test.Statistic),
+            second.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != second["mixing"].Forms[0])
+                .Select(test => test.Statistic), 1e-4);
         Assert.Equal(4, first["hausman-mcfadden"].DegreesOfFreedom);
         Assert.True(first["hausman-mcfadden"].Forms[0].Statistic >= 0);
     }
@@ -105,7 +121,9 @@ public class SpecificationTests
     {
         var data = Problems.All["nested"].Data(200);
         Tuple<string, FitResult> Fit(string name, Model model) => Tuple.Create(name, model.Fit(data));
-        var comparison = Comparison.Of([Fit("logit", Problems.Logit), Fit("right", Problems.Logit.Nest("n", "b", "c")), Fit("wrong", Problems.Logit.Nest("n", "a", "b"))], data, folds: 3);
+        var comparison =
+            Comparison.Of([Fit("logit", Problems.Logit), Fit("right", Problems.Logit.Nest("n", "b", "c")),
+                Fit("wrong", Problems.Logit.Nest("n", "a", "b"))], data, folds: 3);
         Assert.Equal(["likelihood-ratio", "likelihood-ratio", "vuong"], comparison.Tests.Select(test => test.Name.Split(',')[0]));
         Says(comparison.Tests[2].Meaning, "is evidence that 'right'");
         Assert.Equal(comparison.HeldOutLogLikelihoods.Max(), comparison.HeldOutLogLikelihoods[1]);

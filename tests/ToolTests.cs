@@ -12,7 +12,8 @@ public sealed class ToolTests : IDisposable
     public void Output_is_the_same_whatever_the_threads_locale_or_way_in()
     {
         var first = workspace.Run("fit", "model.toml", "--json", "--threads", "1", "--draws", "300");
-        var second = Workspace.Finish(workspace.Start("dotnet", [Workspace.Tool, "fit", "model.toml", "--json", "--threads", "3", "--draws", "300", "--data", "-"],
+        var second = Workspace.Finish(workspace.Start("dotnet",
+            [Workspace.Tool, "fit", "model.toml", "--json", "--threads", "3", "--draws", "300", "--data", "-"],
             File.ReadAllText(workspace.PathOf("model.csv")), ("LC_ALL", "de_DE.UTF-8")));
         Assert.Equal((0, ""), (first.Code, first.Errors));
         Assert.Equal(first, second);
@@ -46,6 +47,15 @@ public sealed class ToolTests : IDisposable
     {
         Assert.Equal(3, workspace.Run("fit", "model.toml", "--max-iterations", "1", "--out", "result.json").Code);
         Assert.False(FitResult.Load(workspace.PathOf("result.json")).Converged);
+    }
+
+    [Fact]
+    public void Simulate_makes_the_data_file_that_a_model_names_and_the_fit_recovers_it()
+    {
+        File.Delete(workspace.PathOf("model.csv"));
+        Assert.Equal(0, workspace.Run("simulate", "model.toml", "--people", "300", "--situations", "5", "--alternatives", "a,b,c", "--out", "model.csv",
+            "--attribute", "x = 2 * normal(1)", "--attribute", "w = normal(1)", "--at", "x=1,w=-0.8,sd:x=0.7").Code);
+        Recovers(Problems.All["normal"].Truth, Problems.All["normal"].Model.Fit(Table.Read(workspace.PathOf("model.csv")), OneThread));
     }
 
     [Fact]
@@ -84,9 +94,12 @@ public sealed class ToolTests : IDisposable
     [SkippableFact]
     public void Two_MPI_ranks_give_the_single_process_answer_and_fail_together()
     {
-        Skip.IfNot(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "mpirun"))), "Open MPI is not installed");
-        Outcome Ranks(params string[] line) => Workspace.Finish(workspace.Start("mpirun", ["--allow-run-as-root", "--oversubscribe", .. line], "", ("TERM", "xterm")));
-        string[] fit = ["dotnet", Workspace.Tool, "fit", "model.toml", "--draws", "200", "--covariance", "bootstrap", "--replications", "5", "--starts", "3", "--json"];
+        Skip.IfNot(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, "mpirun"))), "Open MPI is not installed");
+        Outcome Ranks(params string[] line) =>
+            Workspace.Finish(workspace.Start("mpirun", ["--allow-run-as-root", "--oversubscribe", .. line], "", ("TERM", "xterm")));
+        string[] fit = ["dotnet",
+            Workspace.Tool, "fit", "model.toml", "--draws", "200", "--covariance", "bootstrap", "--replications", "5", "--starts", "3", "--json"];
         Assert.Equal((0, workspace.Run(fit[2..]).Output), Ranks(["-n", "2", .. fit]) is var both ? (both.Code, both.Output.Replace("\r", "")) : default);
         var failed = Ranks(["-n", "1", .. fit, ":", "-n", "1", .. fit, "--data", "absent.csv"]);
         Assert.Equal(2, failed.Code);

@@ -17,7 +17,7 @@ internal static class Measure
     }
 
     /// <summary>The median time of several runs, after one that warms the code up.</summary>
-    public static (double Seconds, T Result) Median<T>(Func<T> work, int runs = 5)
+    public static (double Seconds, T Result) Median<T>(Func<T> work, int runs = 3)
     {
         work();
         return Enumerable.Range(0, runs).Select(_ => Once(work)).OrderBy(run => run.Seconds).ElementAt(runs / 2);
@@ -41,7 +41,8 @@ internal static class Measure
     }
 
     /// <summary>Another benchmark in a process of its own, so that its peak memory is its own.</summary>
-    public static double[] Child(params string[] arguments) => Numbers(Run(Environment.ProcessPath!, arguments) ?? throw new InvalidOperationException($"The benchmark {string.Join(' ', arguments)} failed."));
+    public static double[] Child(params string[] arguments) =>
+        Numbers(Run(Environment.ProcessPath!, arguments) ?? throw new InvalidOperationException($"The benchmark {string.Join(' ', arguments)} failed."));
 
     public static double[] Numbers(string[] words) => Array.ConvertAll(words, word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
 

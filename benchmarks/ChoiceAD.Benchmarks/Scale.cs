@@ -12,11 +12,12 @@ internal static class Scale
     public static void Growth()
     {
         Header("People", "Draws", "Alternatives", "Labels", "Seconds", "Iterations", "Log-likelihood");
-        foreach (var (people, draws, alternatives, labels) in new[] { (500, 250, 4, 4), (5000, 250, 4, 4), (500, 2500, 4, 4), (500, 250, 40, 40), (1000, 250, 8, 8), (1000, 250, 8, 6000) })
+        foreach (var (people, draws, alternatives,
+            labels) in new[] { (500, 250, 4, 4), (5000, 250, 4, 4), (500, 2500, 4, 4), (500, 250, 40, 40), (1000, 250, 8, 8), (1000, 250, 8, 6000) })
         {
             var (model, data) = Problem(people, draws, alternatives);
             var relabelled = data.WithNumbers("alternative", Enumerable.Range(0, data.RowCount).Select(row => (double)(row % labels)));
-            var (seconds, result) = Median(() => model.Fit(relabelled), 3);
+            var (seconds, result) = Median(() => model.Fit(relabelled), 1);
             Row($"{people:N0}", $"{draws:N0}", $"{alternatives}", $"{labels:N0}", $"{seconds:F2}", $"{result.Iterations}", $"{result.LogLikelihood:F2}");
         }
     }
@@ -46,7 +47,10 @@ internal static class Scale
         foreach (var rows in new[] { 500_000, 5_000_000 })
         {
             var (file, random) = (Path.GetTempFileName(), new Random(1));
-            File.WriteAllLines(file, Enumerable.Range(0, rows).Select(row => $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}")
+            File.WriteAllLines(file,
+                Enumerable.Range(0, rows)
+                .Select(row =>
+                    $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}")
                 .Prepend($"person,situation,alternative,choice,{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"));
             var figures = Child("read", file);
             File.Delete(file);
@@ -63,8 +67,10 @@ internal static class Scale
 
     private static (Model Model, Table Data) Problem(int people, int draws, int alternatives)
     {
-        var model = Variables.Aggregate(Model.LongLayout("situation", "alternative", "choice").Person("person").Generic(Variables), (sofar, name) => sofar.Random(name, Distribution.Normal));
-        var design = Variables.Aggregate(new Design(Enumerable.Range(1, alternatives).Select(number => $"{number}")) { Situations = 10 }, (sofar, name) => sofar.Attribute(name, "normal(1)"));
+        var model = Variables.Aggregate(Model.LongLayout("situation", "alternative", "choice").Person("person").Generic(Variables), (sofar, name) =>
+            sofar.Random(name, Distribution.Normal));
+        var design = Variables.Aggregate(new Design(Enumerable.Range(1, alternatives).Select(number => $"{number}")) { Situations = 10 }, (sofar, name) =>
+            sofar.Attribute(name, "normal(1)"));
         var truth = Variables.SelectMany((name, index) => new[] { (name, index % 2 == 0 ? 0.7 : -0.7), ($"sd:{name}", 0.5) }).ToDictionary();
         return (model.Estimate(new() { Draws = draws }), model.Simulate(design.Generate(people), truth));
     }

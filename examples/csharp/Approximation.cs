@@ -19,7 +19,8 @@ internal static class Approximation
 
         // At lambda = 1/2 the error that a nest shares is lambda times the log of a Lévy variable (Cardell 1997).
         var nested = Probabilities(model.Fix("v", 1).Nest("n", "b", "c").Fix("lambda:n", Lambda));
-        string[] extremeErrors = ["-log(-log(uniform(1)))", .. Enumerable.Range(2, 2).Select(k => $"-(log(-log(uniform({k}))) + log(2 * normal_quantile(uniform(0) / 2)^2)) / 2")];
+        string[] extremeErrors = ["-log(-log(uniform(1)))",
+            .. Enumerable.Range(2, 2).Select(k => $"-(log(-log(uniform({k}))) + log(2 * normal_quantile(uniform(0) / 2)^2)) / 2")];
 
         Console.WriteLine("Largest error in a probability\nScale  Probit  Nested logit");
         foreach (var scale in new[] { 1, 2, 4, 8, 16 })

@@ -8,14 +8,16 @@ internal static class ScoreCheck
     public static void Run()
     {
         var data = Table.Read("examples/data/travel-mode.csv");
-        var model = Model.LongLayout("individual", "mode", "choice").Generic("gc").Random("gc", Distribution.LogNormal.Negated()).Estimate(new() { Draws = Draws });
+        var model = Model.LongLayout("individual", "mode", "choice").Generic("gc").Random("gc", Distribution.LogNormal.Negated())
+            .Estimate(new() { Draws = Draws });
 
         var likelihood = model.Differentiate(data);
         var normals = likelihood.Draws().Numbers("normal:gc");
         Console.WriteLine(likelihood.CheckScores(values => MyScores(values, data, normals)));
     }
 
-    private static double[][] MyScores(double[] values, Table data, double[] normals) => [.. data.Numbers("gc").Zip(data.Numbers("choice")).Chunk(Modes).Select((rows, person) =>
+    private static double[][] MyScores(double[] values,
+        Table data, double[] normals) => [.. data.Numbers("gc").Zip(data.Numbers("choice")).Chunk(Modes).Select((rows, person) =>
     {
         double total = 0, byLocation = 0, byScale = 0;
         foreach (var normal in normals.AsSpan(person * Draws, Draws))

@@ -26,7 +26,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             stop.Cancel();
         }
 
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
+        terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
         var failed = true;
 
         // Ranks mostly fail alike, so the others give the first time to say why and end the job.
@@ -63,7 +64,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
                 _ => $"a fault in ChoiceAD itself ({error.GetType().Name}: {error.Message.Split('\n')[0]}). Please report it with the model file."
                     + (Environment.GetEnvironmentVariable("CHOICEAD_TRACE") is null ? "" : $"\n{error}"),
             });
-            return error is OperationCanceledException ? ExitCode.NoMaximum : error is ChoiceException or OutOfMemoryException or IOException ? ExitCode.Wrong : ExitCode.Fault;
+            return error is OperationCanceledException ? ExitCode.NoMaximum : error is ChoiceException or OutOfMemoryException or IOException ? ExitCode.Wrong
+                : ExitCode.Fault;
         }
     }
 
@@ -87,7 +89,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     })];
 
     /// <summary>Every "name = value" of an option. The name may hold equals signs of its own if it is a parameter's.</summary>
-    public (string Name, string Value)[] Assignments(Option<string[]> option, bool ofParameters) => [.. (ofParameters ? List(option) : Get(option) ?? []).Select(text =>
+    public (string Name, string Value)[] Assignments(Option<string[]> option, bool ofParameters) =>
+        [.. (ofParameters ? List(option) : Get(option) ?? []).Select(text =>
         ParameterFormulas.SplitEquation(text, first: !ofParameters) is var (name, value) && name.Trim().Length > 0 ? (name.Trim().Trim('`'), value.Trim())
         : throw new ModelException(option.Name, $"\"{text}\" is not an assignment", "Write it as \"name = value\"."))];
 
@@ -116,7 +119,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     /// <summary>The model's own data, or another file.</summary>
     public Table ReadData(Model model, string? other)
     {
-        var path = Input(other ?? (model.DataFile.Length > 0 ? model.DataFile : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")));
+        var path = Input(other ?? (model.DataFile.Length > 0 ? model.DataFile
+            : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")));
         if (path == "-" && ranks.Count > 1)
             throw new ModelException("--data", "only the first MPI rank has standard input", "Name a file that every rank can read.");
 
@@ -152,7 +156,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             Terminal.Note("There is no checkpoint to resume from, so this starts afresh.");
         return new()
         {
-            Threads = Limits.Between(parsed.GetValue<int?>("--threads") ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors), 1, 4096, "--threads"),
+            Threads = Limits.Between(parsed.GetValue<int?>("--threads")
+                ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors), 1, 4096, "--threads"),
             Device = Choice<Device>("--device") ?? Device.Cpu,
             Cancellation = cancellation,
             Progress = ranks.IsFirst ? Terminal.Progress : _ => { },
@@ -166,7 +171,8 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     public void Print(Printable result, params (string Key, Printable Value)[] more)
     {
         string[] warnings = [.. result.Warnings, .. more.SelectMany(each => each.Value.Warnings)];
-        Write(() => Terminal.Result(Format == OutputFormat.Json ? Json.Write([.. result.Fields(), .. more.Select(each => (each.Key, (object?)each.Value.Fields())), ("warnings", warnings)])
+        Write(() => Terminal.Result(Format == OutputFormat.Json
+            ? Json.Write([.. result.Fields(), .. more.Select(each => (each.Key, (object?)each.Value.Fields())), ("warnings", warnings)])
             : TableWriter.Write([.. result.Sections(), .. more.SelectMany(each => each.Value.Sections())], [], Format), warnings));
     }
 

@@ -15,7 +15,8 @@ internal static class ParquetTable
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
             using var group = reader.OpenRowGroupReader(index);
-            Limits.RequireMemory(24.0 * (rows + (double)group.RowCount) * fields.Count, $"reading {source}", "Remove the columns or rows that the model does not use.");
+            Limits.RequireMemory(24.0 * (rows + (double)group.RowCount) * fields.Count,
+                $"reading {source}", "Remove the columns or rows that the model does not use.");
             foreach (var (field, column) in fields.Zip(columns))
                 foreach (var cell in await CellsAsync(group, field).ConfigureAwait(false))
                     TableFiles.Add(column, cell);

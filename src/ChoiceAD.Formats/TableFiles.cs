@@ -11,7 +11,8 @@ public static class TableFiles
     public static Table Read(string path, ReadOptions? options = null) => Table.Read(path, (open, source) => TextDecoding.Head(open(), 4) switch
     {
         [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Parse(open(), source, "an Excel workbook", stream => Workbook.Read(stream, source, options ?? new())),
-        [0x50, 0x41, 0x52, 0x31] => Parse(open(), source, "a Parquet file", stream => ParquetTable.ReadAsync(stream, source, options ?? new()).GetAwaiter().GetResult()),
+        [0x50, 0x41, 0x52, 0x31] =>
+            Parse(open(), source, "a Parquet file", stream => ParquetTable.ReadAsync(stream, source, options ?? new()).GetAwaiter().GetResult()),
         _ => DelimitedText.Read(open, source, options ?? new()),
     });
 
@@ -61,7 +62,8 @@ public static class TableFiles
         }
         catch (Exception error) when (error is not ChoiceException)
         {
-            throw new InputException(source, $"it starts like {kind} but cannot be read as one ({error.Message.Split('\n')[0].TrimEnd('.')})", "Save it again, or as CSV; unpack a zip archive first.", error);
+            throw new InputException(source,
+                $"it starts like {kind} but cannot be read as one ({error.Message.Split('\n')[0].TrimEnd('.')})", "Save it again, or as CSV; unpack a zip archive first.", error);
         }
     }
 }

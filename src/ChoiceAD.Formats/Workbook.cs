@@ -14,7 +14,8 @@ internal static class Workbook
         {
             previews.Add((reader.Name, []));
             while (previews[^1].Rows.Count < Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20) && reader.Read())
-                previews[^1].Rows.Add(new(previews[^1].Rows.Count + 1, [.. Algebra.Range(reader.FieldCount).Select(column => TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString())]));
+                previews[^1].Rows.Add(new(previews[^1].Rows.Count
+                    + 1, [.. Algebra.Range(reader.FieldCount).Select(column => TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString())]));
         }
         while (reader.NextResult());
 
@@ -47,6 +48,7 @@ internal static class Workbook
 
         var tables = Algebra.Range(sheets.Count).Where(index => sheets[index].Rows.Count(row => row.Filled > 1 && row.Numeric > 0) > 1).ToList();
         return tables.Count <= 1 ? tables.FirstOrDefault()
-            : throw new InputException(source, $"several sheets hold data: {Text.List(tables.Select(index => sheets[index].Name))}", "Choose one with sheet = \"name\" under [data].");
+            : throw new InputException(source,
+                $"several sheets hold data: {Text.List(tables.Select(index => sheets[index].Name))}", "Choose one with sheet = \"name\" under [data].");
     }
 }

@@ -21,12 +21,15 @@ internal static class Charts
                 using var scope = torch.NewDisposeScope();
                 var (at, random) = (tensors.From(result.Outcome.Values), function.Mixing.Randoms.FirstOrDefault(each => each.Name == name));
                 var shares = function.Classes.Count == 1 ? [1] : LatentClasses.Shares(function, job.Sample, at).ToValues();
-                var classes = shares.Select((_, index) => population.Of(at, index, tastes => tastes.Evaluate(random is null ? new ParameterValue(name) : new RandomValue(name)))).ToList();
-                var whole = new Spread(torch.cat([.. classes.Select(each => each.Values)]), torch.cat([.. classes.Select((each, index) => each.Weights * shares[index])]));
+                var classes = shares.Select((_, index) =>
+                    population.Of(at, index, tastes => tastes.Evaluate(random is null ? new ParameterValue(name) : new RandomValue(name)))).ToList();
+                var whole = new Spread(torch.cat([.. classes.Select(each => each.Values)]),
+                    torch.cat([.. classes.Select((each, index) => each.Weights * shares[index])]));
                 var (ends, means) = (whole.Quantiles(0.004, 0.996).ToValues(), people.Numbers($"mean:{name}"));
                 var margin = Math.Max(0.04 * (ends[1] - ends[0]), 1e-3 * Math.Abs(ends[0]) + 1e-9);
                 var (low, high) = (ends[0] - margin, ends[1] + margin);
-                var (modelled, individual) = (Masses(whole.Values.ToValues(), whole.Weights.ToValues(), low, high, random is not null), Masses(means, job.Sample.Weights, low, high, false));
+                var (modelled, individual) = (Masses(whole.Values.ToValues(), whole.Weights.ToValues(), low, high, random is not null),
+                    Masses(means, job.Sample.Weights, low, high, false));
                 var top = Math.Max(modelled.Max(), individual.Max());
                 double X(double value) => Math.Round(Left + Width * (value - low) / (high - low), 1);
                 double Y(double mass) => Math.Round(Floor - Height * mass / top, 1);
@@ -34,9 +37,11 @@ internal static class Charts
                 {
                     ["name"] = TableWriter.Inert(name),
                     ["family"] = random is null ? "by class" : (random.Distribution.IsNegated ? "negative " : "") + random.Distribution.Name,
-                    ["outline"] = string.Join(' ', modelled.Select((mass, bin) => (X: Left + Width * (bin + 0.5) / Bins, Y: Y(mass))).Prepend((X: Left, Y: Floor)).Append((X: Left + Width, Y: Floor))
+                    ["outline"] = string.Join(' ', modelled.Select((mass, bin) => (X: Left + Width * (bin + 0.5) / Bins, Y: Y(mass)))
+                        .Prepend((X: Left, Y: Floor)).Append((X: Left + Width, Y: Floor))
                         .Select(point => $"{Text.Number(point.X, 4)},{Text.Number(point.Y, 4)}")),
-                    ["bars"] = individual.Select((mass, bin) => new[] { Math.Round(Left + Width * bin / Bins + 1, 1), Y(mass), Math.Round(Floor - Y(mass), 1) }).Where(bar => bar[2] > 0).ToList(),
+                    ["bars"] = individual.Select((mass, bin) => new[] { Math.Round(Left + Width * bin / Bins + 1, 1), Y(mass), Math.Round(Floor - Y(mass), 1) })
+                        .Where(bar => bar[2] > 0).ToList(),
                     ["ticks"] = Ticks(low, high).Select(tick => new object[] { X(tick), Text.Number(tick + 0.0, 5).Replace('-', '\u2212') }).ToList(),
                     ["zero"] = low < 0 && high > 0 ? X(0) : false,
                 };
@@ -47,7 +52,8 @@ internal static class Charts
     public static List<Dictionary<string, object>> Shares(EstimationJob job, Prediction prediction)
     {
         var counts = job.Sample.ChoiceCounts(person => person.Weight);
-        var rows = prediction.Shares.Take(DataSummary.MostAlternatives).Select(each => (Predicted: each, Observed: counts[job.Sample.Alternatives.Find(new(each.Name, ""))] / counts.Sum())).ToList();
+        var rows = prediction.Shares.Take(DataSummary.MostAlternatives)
+            .Select(each => (Predicted: each, Observed: counts[job.Sample.Alternatives.Find(new(each.Name, ""))] / counts.Sum())).ToList();
         var top = rows.Max(row => double.MaxNumber(Math.Max(row.Observed, row.Predicted.Estimate), row.Predicted.Upper));
         double Percent(double share) => double.IsNaN(share) ? 0 : Math.Round(100 * Math.Max(0, share) / top, 1);
         return rows.ConvertAll(row => new Dictionary<string, object>
@@ -55,7 +61,8 @@ internal static class Charts
             ["name"] = TableWriter.Inert(row.Predicted.Name),
             ["observed"] = Figure.Fixed(row.Observed, 3).Text,
             ["predicted"] = Figure.Fixed(row.Predicted.Estimate, 3).Text,
-            ["widths"] = new[] { Percent(row.Observed), Percent(row.Predicted.Estimate), Percent(row.Predicted.Lower), Percent(row.Predicted.Upper - row.Predicted.Lower) },
+            ["widths"] = new[] { Percent(row.Observed), Percent(row.Predicted.Estimate), Percent(row.Predicted.Lower),
+                Percent(row.Predicted.Upper - row.Predicted.Lower) },
         });
     }
 
@@ -65,7 +72,8 @@ internal static class Charts
         .. elasticities.Aggregate.GroupBy(each => each.Variable).Select(variable =>
         {
             var top = variable.Select(each => Math.Abs(each.Elasticity.Estimate)).Where(double.IsFinite).Append(1e-12).Max();
-            string Colour(double value) => double.IsNaN(value) ? "none" : $"hsl({(value < 0 ? "14 80%" : "207 65%")} {Text.Number(Math.Round(98 - 36 * Math.Abs(value) / top))}%)";
+            string Colour(double value) =>
+                double.IsNaN(value) ? "none" : $"hsl({(value < 0 ? "14 80%" : "207 65%")} {Text.Number(Math.Round(98 - 36 * Math.Abs(value) / top))}%)";
             return new Dictionary<string, object>
             {
                 ["name"] = TableWriter.Inert(variable.Key),
@@ -73,7 +81,10 @@ internal static class Charts
                 ["rows"] = variable.GroupBy(each => each.Of).Take(DataSummary.MostAlternatives).Select(row => new object[]
                 {
                     TableWriter.Inert(row.Key),
-                    row.Take(DataSummary.MostAlternatives).Select(each => new[] { Figure.Fixed(each.Elasticity.Estimate, top < 0.1 ? 3 : 2).Text.Replace('-', '\u2212'), Colour(each.Elasticity.Estimate) }).ToList(),
+                    row.Take(DataSummary.MostAlternatives)
+                        .Select(each =>
+                            new[] { Figure.Fixed(each.Elasticity.Estimate, top < 0.1 ? 3 : 2).Text.Replace('-', '\u2212'), Colour(each.Elasticity.Estimate) })
+                            .ToList(),
                 }).ToList(),
             };
         }),

@@ -24,7 +24,8 @@ public static class Report
         var template = Task.Run(() => Template.Value);
         options = (options ?? new()) with { Ranks = Ranks.Alone };
         var job = result.On(data, new(options), withChoices: true);
-        var warnings = result.Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]).ToList();
+        var warnings =
+            result.Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]).ToList();
 
         // A part that this model does not allow is left out with its reason.
         var absent = new System.Collections.Concurrent.ConcurrentBag<string>();
@@ -43,7 +44,8 @@ public static class Report
         }
 
         // The elasticities take longest, and fill the threads that the smaller parts leave idle.
-        var responses = new Task<Elasticities?>(() => Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)));
+        var responses = new Task<Elasticities?>(() =>
+            Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)));
         if (options.Threads > 1)
             responses.Start();
         else
@@ -79,9 +81,11 @@ public static class Report
         {
             List<object[]> Cells(IEnumerable<object> row) => [.. row.Select((cell, column) => new object[]
             {
-                cell is string text ? TableWriter.Inert(text) : Section.Show(cell).Replace("e-", "e\u2010").Replace('-', '\u2212'), section.IsNumeric(column) ? "number" : "text",
+                cell is string text ? TableWriter.Inert(text) : Section.Show(cell).Replace("e-", "e\u2010").Replace('-', '\u2212'),
+                section.IsNumeric(column) ? "number" : "text",
             })];
-            return new Dictionary<string, object> { ["title"] = section.Title, ["head"] = Cells(section.Headers), ["rows"] = section.Rows.Select(Cells).ToList(), ["notes"] = section.Notes };
+            return new Dictionary<string,
+            object> { ["title"] = section.Title, ["head"] = Cells(section.Headers), ["rows"] = section.Rows.Select(Cells).ToList(), ["notes"] = section.Notes };
         }),
     ];
 }

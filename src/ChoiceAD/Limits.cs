@@ -25,7 +25,8 @@ internal static class Limits
     {
         var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (bytes > 0.8 * available)
-            throw new LimitException("memory", $"{what} would need {Text.Number(bytes / 1e9, 3)} GB, and this machine has {Text.Number(available / 1e9, 3)} GB", remedy);
+            throw new LimitException("memory",
+                $"{what} would need {Text.Number(bytes / 1e9, 3)} GB, and this machine has {Text.Number(available / 1e9, 3)} GB", remedy);
     }
 
     /// <summary>Checks a count that the user gave.</summary>

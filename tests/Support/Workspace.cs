@@ -4,7 +4,8 @@ namespace ChoiceAD.Tests;
 
 internal sealed record Outcome(int Code, string Output, string Errors)
 {
-    public System.Text.Json.JsonElement Json => Code is 0 or 3 ? System.Text.Json.JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Errors);
+    public System.Text.Json.JsonElement Json =>
+        Code is 0 or 3 ? System.Text.Json.JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Errors);
 }
 
 /// <summary>A scratch folder in which to run the tool.</summary>
@@ -16,7 +17,8 @@ internal sealed class Workspace : IDisposable
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("choicead tests ").FullName;
 
-    public static string Built(string project, string name) => Path.Combine(Root, project, "bin", new DirectoryInfo(AppContext.BaseDirectory).Parent.Name, "net10.0", name + ".dll");
+    public static string Built(string project, string name) =>
+        Path.Combine(Root, project, "bin", new DirectoryInfo(AppContext.BaseDirectory).Parent.Name, "net10.0", name + ".dll");
 
     /// <summary>A path in the reference material beside the repository; the test is skipped without it.</summary>
     public static string Shared(string path)
@@ -58,7 +60,13 @@ internal sealed class Workspace : IDisposable
 
     public Process Start(string program, string[] arguments, string input = "", params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true, RedirectStandardInput = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            RedirectStandardInput = true
+        };
         foreach (var (name, value) in environment.Append(("XDG_DATA_HOME", Folder)))
             start.Environment[name] = value;
         var process = Process.Start(start);

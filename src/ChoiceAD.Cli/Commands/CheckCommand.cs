@@ -13,10 +13,12 @@ internal static class CheckCommand
         return command.Runs(run =>
         {
             var model = run.ReadModel(file);
-            var (given, table, mine) = (values.Read(run), run.ReadData(model, run.Get(data)), run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null);
+            var (given, table, mine) = (values.Read(run), run.ReadData(model, run.Get(data)),
+                run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null);
             var folder = run.Get(output);
             run.Write(folder, target => Files.Guard(target, "made", () => Directory.CreateDirectory(target)));
-            var paths = ((string[])["parameters", "scores", "hessian", "draws"]).ToDictionary(name => name, name => folder is null ? null : run.Output(Path.Combine(folder, $"{name}.csv")));
+            var paths = ((string[])["parameters", "scores", "hessian", "draws"])
+                .ToDictionary(name => name, name => folder is null ? null : run.Output(Path.Combine(folder, $"{name}.csv")));
             var function = model.Estimate(draws.Apply(run, model.Settings)).Differentiate(table, run.Options());
             var point = new DerivativesAtPoint(function, given);
             run.Write(paths["parameters"], () => point.Parameters);

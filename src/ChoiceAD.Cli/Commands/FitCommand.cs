@@ -5,7 +5,8 @@ internal static class FitCommand
     public static ToolCommand Create()
     {
         var command = new ToolCommand("fit", "Estimate a model, and print the table", "model.toml --out result.json", "model.toml --draws 2000 --simulation-check", "model.toml --method composite --format latex");
-        var (file, data, output, draws) = (command.Input("MODEL", "The model file"), command.Data(), command.Out("Save the result, for the other commands"), new DrawOptions(command));
+        var (file, data, output, draws) = (command.Input("MODEL", "The model file"), command.Data(),
+            command.Out("Save the result, for the other commands"), new DrawOptions(command));
         var method = command.Option<string?>("--method", "NAME", string.Join(", ", Enum.GetValues<Method>().Select(Spelling.Of)));
         var covariance = command.Option<string?>("--covariance", "NAME", "robust, hessian, opg or bootstrap");
         var replications = command.Option<int?>("--replications", "N", "Bootstrap replications");

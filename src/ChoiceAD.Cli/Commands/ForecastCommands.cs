@@ -16,10 +16,12 @@ internal static class ForecastCommands
         return Using(command, (run, saved, data) =>
         {
             var scenario = run.Assignments(add, ofParameters: false).Aggregate(Scenario.Unchanged, (sofar, each) => sofar.Add(each.Name, each.Value));
-            scenario = run.Assignments(set, ofParameters: false).Aggregate(run.List(remove).Aggregate(scenario, (sofar, name) => sofar.Remove(name)), (sofar, each) => sofar.Set(each.Name, each.Value));
+            scenario = run.Assignments(set, ofParameters: false)
+                .Aggregate(run.List(remove).Aggregate(scenario, (sofar, name) => sofar.Remove(name)), (sofar, each) => sofar.Set(each.Name, each.Value));
             var past = run.Get(given) is { } file ? run.ReadData(saved.Model, file) : Table.Empty;
             var (path, (result, uncertainty)) = (run.Output(output), intervals.Apply(run, saved));
-            var prediction = result.Predict(data, new() { Scenario = scenario, Price = run.Get(price) ?? "", Given = past, Uncertainty = uncertainty }, run.Options());
+            var prediction =
+                result.Predict(data, new() { Scenario = scenario, Price = run.Get(price) ?? "", Given = past, Uncertainty = uncertainty }, run.Options());
             run.Write(path, () => prediction.Probabilities);
             return prediction;
         });

@@ -28,7 +28,14 @@ internal sealed class IntervalOptions(ToolCommand command)
     /// <summary>A result without bootstrap replications gets them now, from its own data.</summary>
     public (FitResult Result, Uncertainty Uncertainty) Apply(Invocation run, FitResult result)
     {
-        var uncertainty = new Uncertainty { Method = run.Choice<IntervalMethod>(method.Name) ?? IntervalMethod.Delta, Level = run.Get(level) ?? 0.95, Replications = run.Get(replications) ?? 1000, Seed = run.Get(seed) ?? 1 };
+        var uncertainty =
+            new Uncertainty
+            {
+                Method = run.Choice<IntervalMethod>(method.Name) ?? IntervalMethod.Delta,
+                Level = run.Get(level) ?? 0.95,
+                Replications = run.Get(replications) ?? 1000,
+                Seed = run.Get(seed) ?? 1
+            };
         return (uncertainty.Method == IntervalMethod.Bootstrap && result.Outcome.Replicates is null
             ? result.Bootstrap(run.ReadData(result.Model, null), run.Get(replications) ?? 200, uncertainty.Seed, run.Options()) : result, uncertainty);
     }
@@ -37,14 +44,16 @@ internal sealed class IntervalOptions(ToolCommand command)
 /// <summary>The flags that give parameter values.</summary>
 internal sealed class ValueOptions(ToolCommand command)
 {
-    private readonly Option<string[]> values = command.Option<string[]>("--at", "NAME=VALUE,...", "Parameter values; they take the place of those in the model file or the result");
+    private readonly Option<string[]> values =
+        command.Option<string[]>("--at", "NAME=VALUE,...", "Parameter values; they take the place of those in the model file or the result");
     private readonly Option<string?> result = command.Option<string?>("--result", "RESULT.json", "Take the parameter values from a saved result");
 
     public Dictionary<string, double> Read(Invocation run)
     {
         var known = run.Get(result) is { } path ? run.ReadResult(path).Parameters.ToDictionary(each => each.Name, each => each.Estimate) : [];
         foreach (var (name, text) in run.Assignments(values, ofParameters: true))
-            known[name] = double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var value) && double.IsFinite(value) ? value : throw new ModelException(values.Name, $"'{text}' is not a number", $"Write {name}=0.5, with a decimal point.");
+            known[name] = double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var value) && double.IsFinite(value) ? value
+                : throw new ModelException(values.Name, $"'{text}' is not a number", $"Write {name}=0.5, with a decimal point.");
         return known;
     }
 }

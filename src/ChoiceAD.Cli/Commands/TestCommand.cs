@@ -44,7 +44,8 @@ internal static class TestCommand
                 return ExitCode.NoMaximum;
             }
 
-            run.Print(restrictions.Length > 0 ? result.TestRestrictions(table, restrictions, run.Options()) : result.Test(table, options, run.Options(resumable: true)));
+            run.Print(restrictions.Length > 0 ? result.TestRestrictions(table, restrictions, run.Options())
+                : result.Test(table, options, run.Options(resumable: true)));
             return ExitCode.Done;
         });
     }

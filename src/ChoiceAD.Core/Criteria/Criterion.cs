@@ -60,7 +60,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         var table = Gather(results, square);
         var totals = table.WeightedSums(Weights);
         var second = hessian ? SumHeads(results, free.Length, free.Length) : null;
-        return new(totals[0], table.Column(0).ToArray(), Matrix.Build.Dense(table.RowCount, free.Length, table.AsColumnMajorArray()[table.RowCount..]), Vector.Build.Dense(totals.ToArray()[1..]), second is null ? null : 0.5 * (second + second.Transpose()));
+        return new(totals[0], table.Column(0).ToArray(), Matrix.Build.Dense(table.RowCount, free.Length, table.AsColumnMajorArray()[table.RowCount..]),
+            Vector.Build.Dense(totals.ToArray()[1..]), second is null ? null : 0.5 * (second + second.Transpose()));
     }
 
     /// <summary>The Jacobian [Q, free] of <see cref="Total"/>.</summary>
@@ -83,7 +84,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) => this with
     {
         SuitsNewton = false,
-        Blocks = [.. Blocks.Zip(other.Blocks, (first, second) => new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions)))],
+        Blocks = [.. Blocks.Zip(other.Blocks, (first, second) =>
+            new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions)))],
     };
 
     /// <summary>A function of the parameters, this criterion's contributions, and each unit's row of constants.</summary>
@@ -93,7 +95,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         Blocks =
         [
             .. Blocks.Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
-                .Select(each => new CriterionBlock(each.Block.Units, copies => combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount)))),
+                .Select(each => new CriterionBlock(each.Block.Units,
+                    copies => combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount)))),
         ],
     };
 
@@ -103,7 +106,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
 
     private Tensor BlockWeights(CriterionBlock block) => Tensors.From(Array.ConvertAll(block.Units, unit => Weights[unit]), block.Units.Length);
 
-    private Tensor Contributions(CriterionBlock block, Tensor copies) => (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
+    private Tensor Contributions(CriterionBlock block, Tensor copies) => (block.LogParts is null ? block.Contributions(copies)
+        : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
 
     private Tensor Sum(CriterionBlock block, Tensor contributions) => contributions.t().mv(BlockWeights(block));
 
@@ -134,7 +138,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
                 var scores = Autograd.PullSum(value, at, differentiable: order > 1);
                 var slope = scores.detach().index_select(1, Tensors.Indices(free));
                 if (order > 1)
-                    slope += 0.5 * step.mm(Tensors.From([.. HessianRows(scores, at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)], free.Length, free.Length));
+                    slope += 0.5 * step.mm(Tensors.From([.. HessianRows(scores,
+                        at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)], free.Length, free.Length));
                 polynomial += (slope * step).SumOver(1);
             }
 

@@ -8,7 +8,8 @@ internal sealed record ErrorLaw(Func<Tensor, Tensor> LogCdf, Func<Tensor, Tensor
     public static ErrorLaw Normal => new(StandardNormal.LogCdf, x => StandardNormal.LogCdf(-x));
 
     /// <summary>Any distribution function. Values outside [0, 1] are cut to it, as a distribution function's are.</summary>
-    public static ErrorLaw Of(Func<Tensor, Tensor> cdf) => new(x => cdf(x).clamp(0, 1).clamp_min(1e-150).log(), x => (1 - cdf(x).clamp(0, 1)).clamp_min(1e-150).log());
+    public static ErrorLaw Of(Func<Tensor, Tensor> cdf) =>
+        new(x => cdf(x).clamp(0, 1).clamp_min(1e-150).log(), x => (1 - cdf(x).clamp(0, 1)).clamp_min(1e-150).log());
 }
 
 /// <summary>Binary response, P(1) = F(v) (McFadden's chapter, section 1). Both positions hold the same index.</summary>

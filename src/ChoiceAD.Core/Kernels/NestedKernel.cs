@@ -26,7 +26,8 @@ internal sealed class NestedKernel(IReadOnlyList<NestNode> nests) : Kernel
         var conditionals = new List<Tensor>();
         foreach (var nest in nests)
         {
-            var members = nest.Members.Select(member => member.Share is null ? values[member.Node] : values[member.Node] + member.Share.clamp_min(1e-100).log());
+            var members = nest.Members.Select(member => member.Share is null ? values[member.Node]
+                : values[member.Node] + member.Share.clamp_min(1e-100).log());
             var offered = torch.stack([.. nest.Members.Select(member => open[member.Node])], 2);
             var scaled = (torch.stack([.. members], 2) / nest.Lambda.unsqueeze(3)).Where(offered, Excluded);
             open.Add(offered.any(2));

@@ -22,13 +22,15 @@ internal static class Algebra
     }
 
     /// <summary>Each column's sum over weighted rows.</summary>
-    public static Vector WeightedSums(this Matrix rows, double[] weights) => Vector.Build.Dense(rows.ColumnCount, column => Dot(weights, rows.ColumnSpan(column)));
+    public static Vector WeightedSums(this Matrix rows, double[] weights) =>
+        Vector.Build.Dense(rows.ColumnCount, column => Dot(weights, rows.ColumnSpan(column)));
 
     /// <summary>rows · small', for many rows. The library's product is slow on tall matrices.</summary>
     public static Matrix Transform(this Matrix rows, Matrix small)
     {
         using var scope = torch.NewDisposeScope();
-        var product = TensorFactory.Cpu.From(small).mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(), rows.ColumnCount, rows.RowCount));
+        var product = TensorFactory.Cpu.From(small).mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(),
+            rows.ColumnCount, rows.RowCount));
         return Matrix.Build.Dense(rows.RowCount, small.RowCount, product.ToValues());
     }
 

@@ -13,7 +13,8 @@ internal static class Maximiser
     private const double StalledTolerance = 1e-3;
 
     /// <summary>The one loop. Cancellation keeps the best point so far.</summary>
-    public static SolverState Maximise(IObjective objective, Vector start, SolverSettings settings, Matrix? information = null, Action<SolverState>? observe = null)
+    public static SolverState Maximise(IObjective objective, Vector start, SolverSettings settings, Matrix? information = null,
+        Action<SolverState>? observe = null)
     {
         var state = Start(objective, start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper), settings, information);
         try
@@ -36,7 +37,8 @@ internal static class Maximiser
     {
         var first = objective.Evaluate(point, settings.Newton ? Curvature.Exact : information is null ? Curvature.Cheap : Curvature.None);
         var model = first.Information ?? MakeDefinite(information!);
-        return new(point, first.Value, first.Gradient, model, settings.Newton ? CurvatureSource.Hessian : information is null ? CurvatureSource.OuterProduct : CurvatureSource.Secant, model.DiagonalScale())
+        return new(point, first.Value, first.Gradient, model,
+            settings.Newton ? CurvatureSource.Hessian : information is null ? CurvatureSource.OuterProduct : CurvatureSource.Secant, model.DiagonalScale())
         {
             Status = first.IsFinite ? SolverStatus.Running : SolverStatus.Undefined,
         };
@@ -122,13 +124,17 @@ internal static class Maximiser
         return better ? state with { Point = point, Value = last.Value, Gradient = last.Gradient } : state;
     }
 
-    /// <summary>The symmetric rank-one update if it changes no curvature threefold, and otherwise BFGS with Powell's damping. Both stay positive definite.</summary>
+    /// <summary>
+    /// The symmetric rank-one update if it changes no curvature threefold, and otherwise BFGS with Powell's damping. Both stay positive
+    /// definite.
+    /// </summary>
     private static Matrix Secant(SolverState state, Vector move, Vector change)
     {
         var information = state.Source == CurvatureSource.Secant ? state.Information : MakeDefinite(state.Information);
         var expected = information * move;
         var miss = change - expected;
-        if (information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne && (rankOne - 0.3 * information).IsPositiveDefinite() && (3 * information - rankOne).IsPositiveDefinite())
+        if (information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne && (rankOne - 0.3 * information).IsPositiveDefinite()
+            && (3 * information - rankOne).IsPositiveDefinite())
             return rankOne;
         var (modelled, observed) = (move.DotProduct(expected), move.DotProduct(change));
         if (observed < 0.2 * modelled)

@@ -23,7 +23,8 @@ internal sealed class AlternativeSet
             if (names.Contains(name.Text) || !Add(name.Text, code))
                 throw new ModelException(name.Place, $"the alternative '{name.Text}' or its code is listed twice", "List each once.");
         if (layout.Alternatives.IsEmpty)
-            foreach (var name in fitted?.Alternatives ?? (index is { Ordered: false } ? ["0", "1"] : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true)))
+            foreach (var name in fitted?.Alternatives
+                ?? (index is { Ordered: false } ? ["0", "1"] : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true)))
                 Add(name, name);
         if (index is not null && (index.Ordered ? Count < 2 : Count != 2))
             throw new ModelException(index.Place, $"the outcome has {Count} levels", "A binary model needs two, and an ordered one two or more.");
@@ -91,7 +92,8 @@ internal sealed class AlternativeSet
         if (!kept || model.Layout.Keep is not { } rule)
             return Checked(Labels.Sorted(labels));
         var all = new AlternativeSet(model with { Layout = model.Layout with { Keep = null }, }, table, null, Scenario.Unchanged);
-        var keep = new Cells(table, rows, Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))), all).Numbers(new Scope(model, table, all, Scenario.Unchanged).Number(rule));
+        var keep = new Cells(table, rows, Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))), all)
+            .Numbers(new Scope(model, table, all, Scenario.Unchanged).Number(rule));
         return Checked(Labels.Sorted(labels.Where((_, row) => keep[row] != 0)));
 
         string[] Checked(string[] levels)
@@ -100,7 +102,8 @@ internal sealed class AlternativeSet
                 return levels;
             Limits.Require(levels.Length, Limits.Levels, column.Place, "outcome levels", "Group them.");
             return levels.FirstOrDefault(level => NumberText.Read(level, out _) == NumberForm.Word) is { } word
-                ? throw new ModelException(column.Place, $"the outcome holds words, such as '{word}', whose order is unknown", "List the levels from low to high as alternatives = [...].")
+                ? throw new ModelException(column.Place,
+                    $"the outcome holds words, such as '{word}', whose order is unknown", "List the levels from low to high as alternatives = [...].")
                 : levels;
         }
     }

@@ -1,11 +1,13 @@
 namespace ChoiceAD;
 
 /// <summary>A model joined to data: its sample checked and arranged, and its utilities, mixing and kernel resolved.</summary>
-internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleBuilder Ids, Sample Sample, UtilityBuilder Builder, ChoiceFunction Function, int Periods)
+internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleBuilder Ids, Sample Sample, UtilityBuilder Builder,
+    ChoiceFunction Function, int Periods)
 {
     public Vocabulary Vocabulary => new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods);
 
-    public IEnumerable<string> Warnings => Scope.Warnings.Distinct().Concat(Ids.Dropped == 0 ? [] : [$"{Text.Count(Ids.Dropped)} situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for missing values."]);
+    public IEnumerable<string> Warnings => Scope.Warnings.Distinct()
+        .Concat(Ids.Dropped == 0 ? [] : [$"{Text.Count(Ids.Dropped)} situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for missing values."]);
 
     /// <param name="model">The model.</param>
     /// <param name="table">The data.</param>
@@ -30,12 +32,14 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
             var mixing = MixingPlan.Of(model, scope, builder);
             var periods = sample.People.Max(person => person.Situations.Length);
             periods = model.Kernel is IndexDefinition { Errors: PanelErrors.Factor } && fitted is not null
-                ? periods <= fitted.Periods ? fitted.Periods : throw new InputException(table.Source, $"a person has {periods} periods, and the loadings are for {fitted.Periods}", "Use no more periods than the fit had.")
+                ? periods <= fitted.Periods ? fitted.Periods : throw new InputException(table.Source,
+                    $"a person has {periods} periods, and the loadings are for {fitted.Periods}", "Use no more periods than the fit had.")
                 : periods;
             var kernel = KernelPlan.Of(model, scope, sample, periods);
             var complete = Complete(sample, utilities, ids);
             ids.Problems.ThrowIfAny();
-            var classes = model.ClassSettings is { Count: > 1 } settings ? new ClassPlan(settings.Count, [.. settings.Membership.SelectMany(builder.Regressors)], settings.Shared) : ClassPlan.Single;
+            var classes = model.ClassSettings is { Count: > 1 } settings
+                ? new ClassPlan(settings.Count, [.. settings.Membership.SelectMany(builder.Regressors)], settings.Shared) : ClassPlan.Single;
             var function = new ChoiceFunction(utilities, mixing, kernel, classes, model.Parameters);
             complete = WithCovariates(complete, function, ids);
             ids.Problems.ThrowIfAny();
@@ -49,11 +53,13 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
     {
         static Expr Both(Expr first, Expr second) => first == Expr.One ? second : new Call(Functions.ByName["and"], first, second);
         var rules = model.Layout.Available;
-        var offered = rules.Where(rule => rule.Alternative is null).Aggregate(scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both),
+        var offered = rules.Where(rule => rule.Alternative is null)
+            .Aggregate(scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both),
             (all, rule) => Both(all, scope.Number(rule.Expression)));
         if (model.Kernel is IndexDefinition index && (offered != Expr.One || scenario.Added.Length + scenario.Removed.Length > 0))
             throw new ModelException(index.Place, "every outcome of a binary or ordered model is always possible", "Do not give availability, or add or remove outcomes.");
-        return scenario.Removed.Aggregate(offered, (all, name) => Both(all, new Call(Functions.NotEqual, new AlternativeName(), new Literal(scope.AlternativeNamed(new(name, "the removed alternative"))))));
+        return scenario.Removed.Aggregate(offered, (all, name) =>
+            Both(all, new Call(Functions.NotEqual, new AlternativeName(), new Literal(scope.AlternativeNamed(new(name, "the removed alternative"))))));
     }
 
     private static void CheckAlternatives(Model model, Sample sample, SampleBuilder ids, Scope scope, bool fitting)
@@ -67,7 +73,8 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
             return;
         foreach (var cell in sample.Situations.SelectMany(situation => situation.Cells).DistinctBy(cell => sample.Cells.Alternatives[cell]))
             if (sample.Cells.Alternatives[cell] is var position && alternatives.Templates[position] >= alternatives.Known)
-                ids.Problems.Add(cell, model.Layout.Alternative?.Text, $"the alternative '{alternatives.Names[position]}' was not in the fit, so it has no parameters",
+                ids.Problems.Add(cell, model.Layout.Alternative?.Text,
+                    $"the alternative '{alternatives.Names[position]}' was not in the fit, so it has no parameters",
                     $"{Text.Suggest(alternatives.Names[position], alternatives.Names.Take(alternatives.Known))} A scenario can add one as a copy of another.");
         ids.Problems.ThrowIfAny();
     }
@@ -82,7 +89,8 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
 
     private static Sample Complete(Sample sample, Utilities utilities, SampleBuilder ids)
     {
-        Limits.RequireMemory(16.0 * sample.Cells.Count * (utilities.Terms.Length + 1), "the rows times the coefficients", "Use fewer constants or levels, or fewer rows.");
+        Limits.RequireMemory(16.0 * sample.Cells.Count * (utilities.Terms.Length
+            + 1), "the rows times the coefficients", "Use fewer constants or levels, or fewer rows.");
         var lacking = new bool[sample.Cells.Count];
         var offered = sample.Situations.Where(situation => situation.Stage == 0).SelectMany(situation => situation.Cells).ToArray();
         foreach (var (name, expression) in utilities.RequiredData())
@@ -111,15 +119,23 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
 
     private static Sample WithCovariates(Sample sample, ChoiceFunction function, SampleBuilder ids)
     {
-        var lacking = sample.People.Where(person => double.IsNaN(function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing")))).Select(person => person.FirstCell).ToHashSet();
-        ids.Dropped += sample.People.Where(person => lacking.Contains(person.FirstCell)).Sum(person => person.Situations.Count(situation => situation.Stage == 0));
+        var lacking = sample.People.Where(person =>
+            double.IsNaN(function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing"))))
+            .Select(person => person.FirstCell).ToHashSet();
+        ids.Dropped += sample.People.Where(person => lacking.Contains(person.FirstCell))
+            .Sum(person => person.Situations.Count(situation => situation.Stage == 0));
         return lacking.Count == 0 ? sample : sample with { People = [.. sample.People.Where(person => !lacking.Contains(person.FirstCell))] };
     }
 
     private static Sample Normalised(Sample sample, Table table)
     {
         var mean = sample.People.Sum(person => person.Weight) / sample.PersonCount;
-        return mean > 0 ? sample with { People = [.. sample.People.Select((person, index) => person with { Index = index, SamplingWeight = person.SamplingWeight / mean })] }
+        return mean > 0
+            ? sample with
+            {
+                People = [.. sample.People.Select((person, index) =>
+                person with { Index = index, SamplingWeight = person.SamplingWeight / mean })]
+            }
             : throw new InputException(table.Source, "every weight is 0", "Give some people a positive weight.");
     }
 }

@@ -36,7 +36,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
                 return [.. holds.Select((value, cell) => double.IsNaN(value) ? null : value != 0 ? first[cell] : second[cell])];
             default:
                 var spelled = new Dictionary<double, string>();
-                return Array.ConvertAll(Compute(expression, []), value => double.IsNaN(value) ? null : spelled.TryGetValue(value, out var label) ? label : spelled[value] = Text.Exact(value));
+                return Array.ConvertAll(Compute(expression, []),
+                    value => double.IsNaN(value) ? null : spelled.TryGetValue(value, out var label) ? label : spelled[value] = Text.Exact(value));
         }
     }
 
@@ -48,7 +49,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
     public Column? Culprit(Expr expression, int cell)
     {
         var one = Only(cell);
-        bool Lacks(Expr node) => node is not Computed && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
+        bool Lacks(Expr node) =>
+            node is not Computed && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
         Column? Trace(Expr node) => node switch
         {
             ColumnValue value => value.Column,
@@ -71,7 +73,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
             AsText text => Compute(text.Children[0], scratch),
             ByAlternative split => Split(split, (part, branch) => part.Compute(branch, [])),
             Absent absent => throw absent.Error(set!.Names[alternatives[0]]),
-            Call call when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) => CompareLabels(call),
+            Call call when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) =>
+                CompareLabels(call),
             Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(Labels(text), label => label is null ? 1.0 : 0),
             Call call => Apply(call.Function, [.. call.Children.Select(child => Compute(child, scratch))]),
             _ => Filled(double.NaN),

@@ -77,7 +77,8 @@ internal sealed record KernelPlan(Func<Tastes, Kernel> Build)
             return Math.Log(below / (1 - below)) * (index.Link == Link.Probit ? 0.6 : 1);
         }
 
-        var cuts = Enumerable.Range(0, sample.Alternatives.Known - 1).Select(level => new ParameterDeclaration($"cut:{sample.Alternatives.Names[level]}", Cut(level), ParameterRole.Kernel)).ToList();
+        var cuts = Enumerable.Range(0, sample.Alternatives.Known - 1)
+            .Select(level => new ParameterDeclaration($"cut:{sample.Alternatives.Names[level]}", Cut(level), ParameterRole.Kernel)).ToList();
         var plan = new KernelPlan(tastes =>
         {
             if (tastes.IsDeclaring)

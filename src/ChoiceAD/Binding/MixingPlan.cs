@@ -28,7 +28,8 @@ internal sealed record MixingPlan(ImmutableArray<RandomCoefficient> Randoms, Imm
             if (names.GroupBy(each => each.Text).FirstOrDefault(same => same.Count() > 1) is { } repeated)
                 throw new ModelException(repeated.Last().Place, $"'{repeated.Key}' is listed twice", "List it once.");
         foreach (var name in model.CorrelatedNames.Where(name => randoms.All(each => each.Name != name.Text)))
-            throw new ModelException(name.Place, $"'{name.Text}' is correlated but has no distribution", $"{Text.Suggest(name.Text, randoms.Select(each => each.Name))} Give it one under [random].");
+            throw new ModelException(name.Place, $"'{name.Text}' is correlated but has no distribution",
+                $"{Text.Suggest(name.Text, randoms.Select(each => each.Name))} Give it one under [random].");
         foreach (var name in model.Factors.SelectMany(factor => factor.Coefficients).Where(name => randoms.All(each => each.Name != name.Text)))
             randoms.Add(new(name.Text, Distribution.Degenerate, null, name.Place));
         foreach (var random in randoms.Where(each => each.Distribution.Value is null))
@@ -41,7 +42,8 @@ internal sealed record MixingPlan(ImmutableArray<RandomCoefficient> Randoms, Imm
     public RandomCoefficient Find(string name) => Randoms.FirstOrDefault(each => each.Name == name)
         ?? throw new ModelException("random coefficients", $"'{name}' is not one", Text.Suggest(name, Randoms.Select(each => each.Name)));
 
-    public IEnumerable<Regressor> Covariates(string coefficient, ImmutableArray<string> names) => names.SelectMany(name => Encode(new(name, Find(coefficient).Place)));
+    public IEnumerable<Regressor> Covariates(string coefficient, ImmutableArray<string> names) =>
+        names.SelectMany(name => Encode(new(name, Find(coefficient).Place)));
 
     public Expr Covariate(string coefficient, string name) => Covariates(coefficient, [name]).ToList() is [var only] && only.Name == name ? only.Value
         : throw new ModelException(Find(coefficient).Place, $"the covariate '{name}' holds text", $"Ask for a comparison, such as \"{name} == 'level'\".");

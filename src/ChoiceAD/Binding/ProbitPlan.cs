@@ -28,7 +28,8 @@ internal static class ProbitPlan
         Limits.Require(count, 50, probit.Place, "alternatives in a probit", "Use a mixed logit with error components.");
         if (probit.Simulator == Simulator.ParabolicCylinder && sample.Situations.Any(situation => situation.Cells.Length < count))
             throw new ModelException(probit.Place, "the parabolic cylinder simulator needs every alternative on offer", "Use ghk.");
-        var own = probit.Entries.Select(entry => (alternatives.Find(entry.First), alternatives.Find(entry.Second), scope.Resolve(entry.Expression, Uses.Parameters))).ToList();
+        var own = probit.Entries.Select(entry => (alternatives.Find(entry.First), alternatives.Find(entry.Second),
+            scope.Resolve(entry.Expression, Uses.Parameters))).ToList();
         var order = Algebra.Range(count).Where(position => position != alternatives.Base).ToList();
         string Name(int position) => alternatives.Names[position];
 
@@ -39,7 +40,8 @@ internal static class ProbitPlan
             // The starts are the Cholesky factor of independent errors' differences.
             var pivot = Math.Sqrt((column + 2.0) / (2 * column + 2));
             return row < column ? null : row == 0 ? tastes.Tensors.Full(1)
-                : tastes.Parameter(row == column ? new(name, pivot, ParameterRole.Kernel, 1e-4) : new(name, pivot / (column + 2), ParameterRole.Kernel) { SignedBy = diagonal });
+                : tastes.Parameter(row == column ? new(name, pivot, ParameterRole.Kernel, 1e-4)
+                    : new(name, pivot / (column + 2), ParameterRole.Kernel) { SignedBy = diagonal });
         }
 
         Tensor Covariance(Tastes tastes)
@@ -50,18 +52,24 @@ internal static class ProbitPlan
                 case ProbitCovariance.Full:
                     return Square(Assemble(tastes, count, count - 1, (row, column) => Full(tastes, row, column)));
                 case ProbitCovariance.Diagonal:
-                    return Square(Assemble(tastes, count, count, (row, column) => row != column ? null : row == alternatives.Base ? tastes.Tensors.Full(Math.Sqrt(0.5))
+                    return Square(Assemble(tastes, count,
+                        count, (row, column) => row != column ? null : row == alternatives.Base ? tastes.Tensors.Full(Math.Sqrt(0.5))
                         : tastes.Parameter(new($"error:{Name(row)}", Math.Sqrt(0.5), ParameterRole.Kernel, 1e-4))));
                 case ProbitCovariance.Factor:
                     return half + Square(Assemble(tastes, count, probit.Factors, (row, factor) => Loading(tastes, order.IndexOf(row), factor, Name(row))));
                 default:
-                    return Assemble(tastes, count, count, (row, column) => own.LastOrDefault(entry => (entry.Item1, entry.Item2) == (row, column) || (entry.Item2, entry.Item1) == (row, column))
+                    return Assemble(tastes, count, count, (row, column) =>
+                        own.LastOrDefault(entry => (entry.Item1, entry.Item2) == (row, column) || (entry.Item2, entry.Item1) == (row, column))
                         .Item3 is { } formula ? tastes.Evaluate(formula) : half[row, column]);
             }
         }
 
         var simulator = Of(probit.Simulator);
-        return new(tastes => new ProbitKernel(Covariance(tastes), simulator)) { DrawDimensions = simulator.Dimensions(count - 1), StartFactor = 1 / LogitSpread };
+        return new(tastes => new ProbitKernel(Covariance(tastes), simulator))
+        {
+            DrawDimensions = simulator.Dimensions(count - 1),
+            StartFactor = 1 / LogitSpread,
+        };
     }
 
     /// <summary>Each period's error has variance 1, so the coefficients are those of the period's own probit.</summary>
@@ -77,7 +85,8 @@ internal static class ProbitPlan
                 return identity + tastes.Parameter(new("share", 0.3, ParameterRole.Kernel, 0, 0.999)).unsqueeze(2) * (1 - identity);
             if (index.Errors == PanelErrors.Ar1)
             {
-                var (rho, powers) = (tastes.Parameter(new("rho", 0.2, ParameterRole.Kernel, -0.999, 0.999)), new List<Tensor> { tastes.Tensors.Full(1, tastes.Units, 1) });
+                var (rho, powers) = (tastes.Parameter(new("rho", 0.2, ParameterRole.Kernel, -0.999, 0.999)),
+                    new List<Tensor> { tastes.Tensors.Full(1, tastes.Units, 1) });
                 while (powers.Count < size)
                     powers.Add(powers[^1] * rho);
                 var lags = tastes.Tensors.Indices(Algebra.Range(size * size).Select(cell => Math.Abs(cell / size - cell % size)));
@@ -108,6 +117,7 @@ internal static class ProbitPlan
     private static Tensor Assemble(Tastes tastes, int rows, int columns, Func<int, int, Tensor?> entry)
     {
         var zero = tastes.Tensors.Full(0);
-        return torch.cat([.. Algebra.Range(rows * columns).Select(cell => (entry(cell / columns, cell % columns) ?? zero).expand(tastes.Units, 1))], 1).reshape(-1, rows, columns);
+        return torch.cat([.. Algebra.Range(rows * columns)
+            .Select(cell => (entry(cell / columns, cell % columns) ?? zero).expand(tastes.Units, 1))], 1).reshape(-1, rows, columns);
     }
 }

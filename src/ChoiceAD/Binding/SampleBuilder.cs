@@ -48,7 +48,8 @@ internal sealed class SampleBuilder
 
     public string SituationId(int cell) => situationIds?.Invoke(cells.Rows[cell]) ?? Text.Exact(cells.Rows[cell] + 1);
 
-    public string AlternativeLabel(int cell) => unknownCodes.TryGetValue(cells.Rows[cell], out var code) ? code ?? "" : alternatives.Names[cells.Alternatives[cell]];
+    public string AlternativeLabel(int cell) =>
+        unknownCodes.TryGetValue(cells.Rows[cell], out var code) ? code ?? "" : alternatives.Names[cells.Alternatives[cell]];
 
     /// <summary>The same for all cells of a situation, offered or not.</summary>
     public long SituationKey(int cell) => ((long)personRanks[cells.Rows[cell]] << 32) | (uint)situationRanks[cells.Rows[cell]];
@@ -92,7 +93,8 @@ internal sealed class SampleBuilder
                     continue;
                 if (double.IsFinite(values[cell]))
                 {
-                    Problems.Add(cell, (expression as ColumnValue)?.Column.Name, $"{name} varies within {(personIds is null ? "the situation" : $"{Layout.Person!.Text} {PersonId(cell)}")}: "
+                    Problems.Add(cell, (expression as ColumnValue)?.Column.Name,
+                        $"{name} varies within {(personIds is null ? "the situation" : $"{Layout.Person!.Text} {PersonId(cell)}")}: "
                         + $"it differs from {cells.Table.Place(cells.Rows[person.FirstCell])}", "Give it one value for each person.");
                 }
                 else
@@ -112,7 +114,8 @@ internal sealed class SampleBuilder
     {
         if (Layout.Keep is not { } rule || withChoices || scope.CanResolve(rule) || scope.Lookup(Layout.Choice.Text) is not null)
             return Layout.Keep is null ? Expr.One : scope.Number(Layout.Keep);
-        var keep = scope.Resolve(rule, Uses.Data, name => name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null);
+        var keep = scope.Resolve(rule, Uses.Data,
+            name => name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null);
         scope.Warnings.Add($"These data have no '{Layout.Choice.Text}', so rows for which keep is undecided are kept.");
         return Expr.If(new Call(Functions.ByName["missing"], keep), Expr.One, keep);
     }
@@ -131,8 +134,10 @@ internal sealed class SampleBuilder
             unknownCodes[row] = codes[row];
         var positions = Array.ConvertAll(codes, code => Math.Max(0, alternatives.OfCode(code)));
         var added = Enumerable.Range(alternatives.InData, alternatives.Count - alternatives.InData)
-            .SelectMany(copy => Algebra.Range(codes.Length).Where(row => positions[row] == alternatives.Templates[copy]).Select(row => (Row: row, Position: copy))).ToList();
-        return new(table, [.. Algebra.Range(codes.Length), .. added.Select(cell => cell.Row)], [.. positions, .. added.Select(cell => cell.Position)], alternatives);
+            .SelectMany(copy =>
+                Algebra.Range(codes.Length).Where(row => positions[row] == alternatives.Templates[copy]).Select(row => (Row: row, Position: copy))).ToList();
+        return new(table, [.. Algebra.Range(codes.Length), .. added.Select(cell => cell.Row)], [.. positions,
+            .. added.Select(cell => cell.Position)], alternatives);
     }
 
     private bool HasIds(int cell)
@@ -169,8 +174,10 @@ internal sealed class SampleBuilder
             if (cells.Alternatives[group[slot]] != cells.Alternatives[group[slot - 1]])
                 continue;
             var what = Layout.Alternative is null ? "this situation" : $"the alternative '{alternatives.Names[cells.Alternatives[group[slot]]]}'";
-            Problems.Add(group[slot], (Layout.Alternative ?? Layout.Situation)?.Text, $"{what} appears twice, also at {cells.Table.Place(cells.Rows[group[slot - 1]])}",
-                Layout.Person is null ? "Delete the repeat or, if situation ids restart for each person, add person = \"column\" under [data]." : "Delete the repeat.");
+            Problems.Add(group[slot], (Layout.Alternative ?? Layout.Situation)?.Text,
+                $"{what} appears twice, also at {cells.Table.Place(cells.Rows[group[slot - 1]])}",
+                Layout.Person is null
+                    ? "Delete the repeat or, if situation ids restart for each person, add person = \"column\" under [data]." : "Delete the repeat.");
             return true;
         }
 
@@ -189,27 +196,36 @@ internal sealed class SampleBuilder
         // New data for a forecast need not carry the estimation's weights.
         Expr? Optional(Entry? source) => source is null || (!withChoices && !scope.CanResolve(source)) ? null : scope.Number(source);
         var (frequency, weight) = (Optional(Layout.Frequency), Optional(Layout.Weight));
+
+        // Without their outcomes, groups of binary trials still count by their size.
+        frequency = !withChoices && Optional(Layout.Trials) is { } trials ? (frequency ?? Expr.One) * trials : frequency;
         var cluster = Layout.Cluster is null || !withChoices ? null : scope.Data(Layout.Cluster);
         var clusters = cluster is null ? null : Array.ConvertAll(Labels.Ranks(cells.Labels(cluster)), rank => rank < 0 ? double.NaN : rank);
         double Weight(Person person, Expr? expression, string name, bool whole)
         {
             var value = expression is null ? 1 : PersonValue(person, expression, cells.Numbers(expression), name);
             if (value < 0 || (whole && value >= 0 && !double.IsInteger(value)))
-                Problems.Add(person.FirstCell, (expression as ColumnValue)?.Column.Name, $"{name} is {Text.Number(value)}", whole ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'." : "A weight is 0 or more.");
+                Problems.Add(person.FirstCell, (expression as ColumnValue)?.Column.Name, $"{name} is {Text.Number(value)}",
+                    whole ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'." : "A weight is 0 or more.");
             return value;
         }
 
         if (frequency is null && weight is null && cluster is null)
             return people;
-        var read = people.Select(person => (Person: person with { Frequency = Weight(person, frequency, "the frequency", true), SamplingWeight = Weight(person, weight, "the weight", false) },
+        var read = people.Select(person =>
+            (Person: person with { Frequency = Weight(person, frequency, "the frequency", true), SamplingWeight = Weight(person, weight, "the weight", false) },
             Cluster: cluster is null ? -1 : PersonValue(person, cluster, clusters!, "the cluster"))).ToList();
-        Dropped += read.Where(each => double.IsNaN(each.Person.Weight + each.Cluster)).Sum(each => each.Person.Situations.Count(situation => situation.Stage == 0));
-        return [.. read.Where(each => !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices)).Select(each => each.Person with { Cluster = (int)each.Cluster })];
+        Dropped += read.Where(each => double.IsNaN(each.Person.Weight + each.Cluster))
+            .Sum(each => each.Person.Situations.Count(situation => situation.Stage == 0));
+        return [.. read.Where(each => !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices))
+            .Select(each => each.Person with { Cluster = (int)each.Cluster })];
     }
 
     private string Describe(int cell)
     {
         var row = cells.Rows[cell];
-        return string.Join(", ", new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }.Where(id => id.Item2 is not null).Select(id => $"{id.Item1!.Text} {id.Item2}"));
+        return string.Join(", ",
+            new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }.Where(id => id.Item2 is not null)
+            .Select(id => $"{id.Item1!.Text} {id.Item2}"));
     }
 }

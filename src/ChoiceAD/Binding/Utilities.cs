@@ -28,7 +28,8 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
         {
             { IsData: true } => node.Uses == Uses.Nothing ? [] : [guard == Expr.One ? node : Expr.If(guard, node, Expr.Zero)],
             Call { Children: [{ IsData: true } test, var then, var otherwise] } =>
-                [.. Within(test, guard), .. Within(then, Expr.If(guard, test, Expr.Zero)), .. Within(otherwise, Expr.If(guard, Expr.If(test, Expr.Zero, Expr.One), Expr.Zero))],
+                [.. Within(test, guard), .. Within(then, Expr.If(guard, test, Expr.Zero)),
+                    .. Within(otherwise, Expr.If(guard, Expr.If(test, Expr.Zero, Expr.One), Expr.Zero))],
             _ => node.Children.SelectMany(child => Within(child, guard)),
         };
         return Terms.Select(term => (term.Name, term.Attribute)).Concat(Within(Remainder, Expr.One).Append(Offset).Select(data => ("a utility term", data)));
@@ -50,7 +51,8 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
             return Expand(parts[0], name).Times(Expr.One / parts[1]);
         if (function == Functions.If && parts[0].IsData)
         {
-            return Expand(parts[1], name).Map(value => Expr.If(parts[0], value, Expr.Zero)).Plus(Expand(parts[2], name).Map(value => Expr.If(parts[0], Expr.Zero, value)));
+            return Expand(parts[1], name).Map(value => Expr.If(parts[0], value, Expr.Zero))
+                .Plus(Expand(parts[2], name).Map(value => Expr.If(parts[0], Expr.Zero, value)));
         }
 
         if (node.IsCoefficient && !(function == Functions.Multiply && parts.Any(part => part.IsData)))
@@ -74,7 +76,8 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
 
     /// <summary>The same utilities for one alternative, and zero for the rest.</summary>
     public Utilities Only(int alternative) =>
-        Map(value => value.IsData ? ByAlternative.Only(alternative, value) : Expr.If(ByAlternative.Only(alternative, Expr.One), Restrict(value, alternative), Expr.Zero));
+        Map(value => value.IsData ? ByAlternative.Only(alternative, value)
+            : Expr.If(ByAlternative.Only(alternative, Expr.One), Restrict(value, alternative), Expr.Zero));
 
     /// <summary>One term for each parameter or random coefficient that multiplies several attributes.</summary>
     public Utilities Merged() => this with
@@ -91,5 +94,6 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
     private Utilities Times(Expr data) => data == Expr.Zero ? None : Map(value => value * data);
 
     private Utilities Map(Func<Expr, Expr> change) =>
-        new([.. Terms.Select(term => term with { Attribute = change(term.Attribute) })], Offset == Expr.Zero ? Offset : change(Offset), Remainder == Expr.Zero ? Remainder : change(Remainder));
+        new([.. Terms.Select(term => term with { Attribute = change(term.Attribute) })], Offset == Expr.Zero ? Offset : change(Offset),
+            Remainder == Expr.Zero ? Remainder : change(Remainder));
 }

@@ -15,7 +15,8 @@ public sealed class DerivativeCheck : Printable
     private readonly string what;
     private readonly double tolerance;
 
-    internal DerivativeCheck(string what, IReadOnlyList<string> parameters, IReadOnlyList<string> rows, IReadOnlyList<(Matrix Automatic, Matrix Mine)> points, double tolerance)
+    internal DerivativeCheck(string what, IReadOnlyList<string> parameters, IReadOnlyList<string> rows,
+        IReadOnlyList<(Matrix Automatic, Matrix Mine)> points, double tolerance)
     {
         (this.what, this.tolerance) = (what, tolerance);
         Parameters =
@@ -23,11 +24,13 @@ public sealed class DerivativeCheck : Printable
             .. parameters.Select((name, column) =>
             {
                 // A Hessian's rows have units of their own.
-                var cells = points.SelectMany(point => Algebra.Range(rows.Count).Select(row => (Row: row, Automatic: point.Automatic[row, column], Mine: point.Mine[row, column],
+                var cells = points.SelectMany(point =>
+                    Algebra.Range(rows.Count).Select(row => (Row: row, Automatic: point.Automatic[row, column], Mine: point.Mine[row, column],
                     Unit: what == "Hessian" && point.Automatic[row, row] != 0 ? Math.Sqrt(Math.Abs(point.Automatic[row, row])) : 1))).ToList();
                 var size = Math.Max(Math.Sqrt(cells.Average(cell => Math.Pow(cell.Automatic / cell.Unit, 2))), 1e-12);
                 double Error((int Row, double Automatic, double Mine, double Unit) cell, double factor) =>
-                    double.IsFinite(cell.Mine) ? Math.Abs(cell.Mine / factor - cell.Automatic) / Math.Max(size * cell.Unit, Math.Abs(cell.Automatic)) : double.PositiveInfinity;
+                    double.IsFinite(cell.Mine) ? Math.Abs(cell.Mine / factor - cell.Automatic) / Math.Max(size * cell.Unit, Math.Abs(cell.Automatic))
+                        : double.PositiveInfinity;
                 var worst = cells.MaxBy(cell => Error(cell, 1));
                 var ratio = cells.Sum(cell => cell.Mine * cell.Automatic / cell.Unit / cell.Unit) / cells.Sum(cell => Math.Pow(cell.Automatic / cell.Unit, 2));
                 var isFactor = Error(worst, 1) > tolerance && cells.Count > 1 && ratio != 0 && cells.All(cell => Error(cell, ratio) <= tolerance);
@@ -57,11 +60,14 @@ public sealed class DerivativeCheck : Printable
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
     [
         ("agrees", Agrees), ("verdict", Verdict),
-        ("parameters", Parameters.Select(each => Json.Object(("name", each.Parameter), ("error", each.Error), ("where", each.Where), ("automatic", each.Automatic), ("yours", each.Yours),
+        ("parameters",
+            Parameters.Select(each =>
+                Json.Object(("name", each.Parameter), ("error", each.Error), ("where", each.Where), ("automatic", each.Automatic), ("yours", each.Yours),
             ("factor", each.Factor), ("finding", Finding(each))))),
     ];
 
     private string Finding(Discrepancy each) =>
-        each.Error <= tolerance ? "agrees" : double.IsInfinity(each.Error) ? "yours is not a number" : Math.Abs(each.Factor + 1) < 10 * tolerance ? "the sign is flipped"
+        each.Error <= tolerance ? "agrees" : double.IsInfinity(each.Error) ? "yours is not a number" : Math.Abs(each.Factor + 1) < 10 * tolerance
+            ? "the sign is flipped"
         : double.IsNaN(each.Factor) ? "it differs by more than a constant factor" : $"yours is off by a constant factor of {Text.Number(each.Factor, 5)}";
 }

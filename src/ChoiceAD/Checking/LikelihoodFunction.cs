@@ -8,7 +8,8 @@ public sealed class LikelihoodFunction
     private readonly Func<(Vector Point, bool Hessian), CriterionValue> evaluate;
     private readonly Func<Table> draws;
 
-    internal LikelihoodFunction(ImmutableArray<ParameterDeclaration> declared, Vector start, string[] persons, Func<(Vector Point, bool Hessian), CriterionValue> evaluate, Func<Table> draws) =>
+    internal LikelihoodFunction(ImmutableArray<ParameterDeclaration> declared, Vector start, string[] persons, Func<(Vector Point, bool Hessian),
+        CriterionValue> evaluate, Func<Table> draws) =>
         (this.declared, this.start, Persons, this.evaluate, this.draws) = (declared, start, persons, evaluate, draws);
 
     /// <summary>The order of every array of parameters, fixed ones included.</summary>
@@ -38,15 +39,18 @@ public sealed class LikelihoodFunction
     /// <summary>Compares your Hessian of the weighted sum at seeded points around the start.</summary>
     public DerivativeCheck CheckHessian(Func<double[], double[][]> hessian, int points = 3, int seed = 1) => Check("Hessian", hessian, points, seed);
 
-    internal CriterionValue At(double[] values, bool hessian) => values.Length == declared.Length && values.All(double.IsFinite) ? evaluate((Vector.Build.Dense([.. values]), hessian))
-        : throw new ModelException("the parameter values", $"there are {values.Length}, or one is not finite", $"Give {declared.Length} numbers, for {Text.List(Parameters)}.");
+    internal CriterionValue At(double[] values, bool hessian) =>
+        values.Length == declared.Length && values.All(double.IsFinite) ? evaluate((Vector.Build.Dense([.. values]), hessian))
+        : throw new ModelException("the parameter values", $"there are {values.Length}, or one is not finite",
+            $"Give {declared.Length} numbers, for {Text.List(Parameters)}.");
 
     private DerivativeCheck Check(string what, Func<double[], double[][]> mine, int points, int seed)
     {
         var (random, isHessian) = (new RandomStream(seed, 20), what == "Hessian");
 
         // A step that one person's choices would just notice, so that units do not matter.
-        var steps = At(Start, false).Scores.EnumerateColumns().Select(column => column.L2Norm() / Math.Sqrt(column.Count) is > 1e-12 and var size ? 0.2 / size : 0.2).ToArray();
+        var steps = At(Start, false).Scores.EnumerateColumns()
+            .Select(column => column.L2Norm() / Math.Sqrt(column.Count) is > 1e-12 and var size ? 0.2 / size : 0.2).ToArray();
         double Moved(ParameterDeclaration each, int index)
         {
             var reach = each.Role == ParameterRole.Coefficient ? steps[index] : Math.Min(steps[index], 0.5 + Math.Abs(start[index]));
@@ -60,8 +64,10 @@ public sealed class LikelihoodFunction
             string Values() => UserFunction.Describe(Parameters, point);
             var (here, rows) = (At(point, isHessian), UserFunction.Run($"your {what}", Values, () => mine([.. point])));
             var automatic = isHessian ? here.Hessian! : rows?.Length == 1 ? here.Gradient.ToRowMatrix() : here.Scores;
-            return rows is not null && rows.Length == automatic.RowCount && rows.All(row => row?.Length == declared.Length) ? (Automatic: automatic, Mine: Matrix.Build.DenseOfRowArrays(rows))
-                : throw new UserFunctionException($"your {what}", $"it has the wrong shape at {Values()}", $"Return {automatic.RowCount} rows of {declared.Length}, for {Text.List(Parameters)}.");
+            return rows is not null && rows.Length == automatic.RowCount && rows.All(row => row?.Length == declared.Length)
+                ? (Automatic: automatic, Mine: Matrix.Build.DenseOfRowArrays(rows))
+                : throw new UserFunctionException($"your {what}", $"it has the wrong shape at {Values()}",
+                    $"Return {automatic.RowCount} rows of {declared.Length}, for {Text.List(Parameters)}.");
         }).ToList();
         return new(what, Parameters, isHessian ? Parameters : pairs[0].Mine.RowCount == Persons.Count ? Persons : ["the sum"], pairs, 1e-6);
     }

@@ -45,16 +45,23 @@ public sealed record CustomModel
         return (optimiser, () => CustomMethods.Moments(optimiser, criterion(1), weighting), null);
     });
 
-    /// <summary>Simulated scores, from logs [people, draws] whose exponentials average to the likelihood. Numerator and denominator get separate draws.</summary>
+    /// <summary>
+    /// Simulated scores, from logs [people, draws] whose exponentials average to the likelihood. Numerator and denominator get separate draws.
+    /// </summary>
     public static CustomModel SimulatedScores(Func<CriterionInputs, Tensor> logTerms) => new(problem =>
     {
         var (optimiser, criterion) = CustomMethods.Declare(problem, "the log terms", logTerms, "[people, draws]", _ => true);
         Criterion Stream(int number) => criterion(number).Then(terms => terms.LogMeanExp());
-        return (optimiser, () => ChoiceAD.SimulatedScores.Solve(optimiser, Stream(1), Stream(2), optimiser.Approach("start values", Stream(1), optimiser.Starts, 0.01)), null);
+        return (optimiser, () =>
+            ChoiceAD.SimulatedScores.Solve(optimiser, Stream(1), Stream(2), optimiser.Approach("start values", Stream(1), optimiser.Starts, 0.01)), null);
     });
 
-    /// <summary>The unbiased accept-reject score, from the log probability [people, draws] of a discrete outcome given the draws. That many draws are accepted.</summary>
-    public static CustomModel AcceptRejectScores(Func<CriterionInputs, Tensor> logProbability) => new(problem => CustomMethods.AcceptReject(problem, logProbability));
+    /// <summary>
+    /// The unbiased accept-reject score, from the log probability [people, draws] of a discrete outcome given the draws. That many draws are
+    /// accepted.
+    /// </summary>
+    public static CustomModel AcceptRejectScores(Func<CriterionInputs, Tensor> logProbability) =>
+        new(problem => CustomMethods.AcceptReject(problem, logProbability));
 
     /// <summary>Simulated EM, from log f(latent draw, outcome | parameters) less the log importance density, [people, draws].</summary>
     public static CustomModel SimulatedEm(Func<CriterionInputs, Tensor> logJoint) => new(problem =>
@@ -68,13 +75,15 @@ public sealed record CustomModel
     /// <param name="simulate">Its values [people, draws], smooth in the parameters: give a probability or a sigmoid in place of a 0/1 choice.</param>
     /// <param name="auxiliary">The auxiliary log-likelihood, element by element in the outcome column, with parameters of its own.</param>
     /// <param name="distance">How the two auxiliary fits are compared.</param>
-    public static CustomModel Indirect(string outcome, Func<CriterionInputs, Tensor> simulate, Func<CriterionInputs, Tensor> auxiliary, Distance distance = Distance.Wald) =>
+    public static CustomModel Indirect(string outcome, Func<CriterionInputs, Tensor> simulate, Func<CriterionInputs, Tensor> auxiliary,
+        Distance distance = Distance.Wald) =>
         new(problem => CustomMethods.Indirect(problem, outcome, simulate, auxiliary, distance));
 
     /// <summary>Multinomial approximation and sequential simulation, which refines until the estimates settle.</summary>
     /// <param name="outcome">A numeric column, with one row for each person.</param>
     /// <param name="partitions">Sets of cut points, each of which holds those before it.</param>
-    /// <param name="probability">From the ends [people, 1] of an interval to terms [people, draws] whose mean is unbiased for P(lower &lt; outcome ≤ upper).</param>
+    /// <param name="probability">From the ends [people, 1] of an interval to terms [people, draws] whose mean is unbiased for P(lower &lt;
+    /// outcome ≤ upper).</param>
     public static CustomModel Mass(string outcome, IEnumerable<IEnumerable<double>> partitions, Func<CriterionInputs, Tensor, Tensor, Tensor> probability)
     {
         var tree = new PartitionTree(partitions);
@@ -106,6 +115,7 @@ public sealed record CustomModel
         var problem = new CustomProblem(this, data, new(options));
         var (optimiser, _, sum) = prepare(problem);
         return sum is null ? throw new ModelException("the criterion", "only a likelihood has scores", "Make it with CustomModel.Likelihood.")
-            : new(optimiser.Parameters, optimiser.Starts, problem.Ids, values => sum.Differentiate(values.Point, Algebra.Range(values.Point.Count), values.Hessian), () => Table.Empty);
+            : new(optimiser.Parameters, optimiser.Starts, problem.Ids,
+                values => sum.Differentiate(values.Point, Algebra.Range(values.Point.Count), values.Hessian), () => Table.Empty);
     }
 }

@@ -8,7 +8,8 @@ internal sealed class CustomProblem
 
     public CustomProblem(CustomModel model, Table table, Session session)
     {
-        (this.model, Table, Session) = (model, table.RowCount > 0 ? table : throw new InputException(table.Source, "it has no rows", "Give some data."), session);
+        (this.model, Table, Session) = (model,
+            table.RowCount > 0 ? table : throw new InputException(table.Source, "it has no rows", "Give some data."), session);
         int[] Ranks(string column) => Labels.Ranks([.. Algebra.Range(table.RowCount).Select(row => table.Get(column).Label(row)
             ?? throw new InputException($"{table.Place(row)}, column '{column}'", "the id is missing", "Fill it in."))]);
         var ids = model.PersonColumn is null ? Algebra.Range(table.RowCount) : Ranks(model.PersonColumn);
@@ -16,12 +17,15 @@ internal sealed class CustomProblem
         double[] OfPerson(string? column, Func<string, double[]> read, double otherwise)
         {
             var values = column is null ? null : read(column);
-            return Array.ConvertAll(rows, own => values is null ? otherwise : Array.FindIndex(own, row => !(values[row] >= 0 && values[row] == values[own[0]])) is >= 0 and var bad
+            return Array.ConvertAll(rows,
+                own => values is null ? otherwise : Array.FindIndex(own, row => !(values[row] >= 0 && values[row] == values[own[0]])) is >= 0 and var bad
                 ? throw new InputException($"{table.Place(own[bad])}, column '{column}'", "this is missing, negative, or not the same on all of a person's rows", "Correct it.") : values[own[0]]);
         }
 
-        var (weights, clusters) = (OfPerson(model.WeightColumn, table.Numbers, 1), OfPerson(model.ClusterColumn, column => Array.ConvertAll(Ranks(column), rank => (double)rank), -1));
-        var mean = weights.Average() > 0 ? weights.Average() : throw new InputException(table.Source, "every weight is 0", "Give some people a positive weight.");
+        var (weights, clusters) = (OfPerson(model.WeightColumn, table.Numbers, 1),
+            OfPerson(model.ClusterColumn, column => Array.ConvertAll(Ranks(column), rank => (double)rank), -1));
+        var mean = weights.Average() > 0 ? weights.Average()
+            : throw new InputException(table.Source, "every weight is 0", "Give some people a positive weight.");
         People = [.. Algebra.Range(rows.Length).Select(unit => new Person(unit, []) { SamplingWeight = weights[unit] / mean, Cluster = (int)clusters[unit] })];
     }
 
@@ -49,7 +53,8 @@ internal sealed class CustomProblem
         }));
         if (asked.Count == 0)
             throw new ModelException(name, "it has no parameter", "Ask for one with Parameter(name, start).");
-        UserFunction.CheckDerivatives(name, [.. asked.Select(each => each.Name)], [.. asked.Select(each => each.Start)], values => function(block, Lookup(asked, values.expand(block.Units.Length, -1))));
+        UserFunction.CheckDerivatives(name, [.. asked.Select(each => each.Name)], [.. asked.Select(each => each.Start)],
+            values => function(block, Lookup(asked, values.expand(block.Units.Length, -1))));
         return [.. asked];
     }
 
@@ -58,11 +63,14 @@ internal sealed class CustomProblem
         : throw new UserFunctionException($"parameter {wanted.Name}", "it is asked for on some calls only", "Ask for the same parameters on every call.");
 
     /// <summary>Calls a user's function and checks that it gives a row for each person, as [U, columns].</summary>
-    public static Tensor Call(string name, UnitBlock block, Func<ParameterDeclaration, Tensor> parameter, Func<CriterionInputs, Tensor> function, string shape, Func<long, bool> columns)
+    public static Tensor Call(string name, UnitBlock block, Func<ParameterDeclaration, Tensor> parameter, Func<CriterionInputs, Tensor> function,
+        string shape, Func<long, bool> columns)
     {
         var seen = new Dictionary<string, Tensor>();
-        return UserFunction.Evaluate(name, () => UserFunction.Describe(seen.Keys, seen.Values.Select(value => value.ToValues()[0])), () => function(new(block, each => seen[each.Name] = parameter(each))),
-            value => value.dim() is 1 or 2 && value.shape[0] == block.Units.Length && columns(value.numel() / block.Units.Length), $"{shape}, here with {block.Units.Length} people").reshape(block.Units.Length, -1);
+        return UserFunction.Evaluate(name, () => UserFunction.Describe(seen.Keys, seen.Values.Select(value => value.ToValues()[0])), () =>
+            function(new(block, each => seen[each.Name] = parameter(each))),
+            value => value.dim() is 1 or 2 && value.shape[0] == block.Units.Length && columns(value.numel() / block.Units.Length),
+            $"{shape}, here with {block.Units.Length} people").reshape(block.Units.Length, -1);
     }
 
     public void RequireOneRow(string method)
@@ -77,10 +85,12 @@ internal sealed class CustomProblem
     public Criterion Criterion(int stream, Func<Tensor, UnitBlock, Tensor> contributions)
     {
         var size = (int)Math.Clamp(Session.BlockElements / 4 / ((double)model.DrawCount * rows.Max(own => own.Length)), 1, 4096);
-        return new([.. Algebra.Range(rows.Length).Chunk(size).Select(units => Block(units, stream, model.DrawCount)).Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))],
+        return new([.. Algebra.Range(rows.Length).Chunk(size).Select(units => Block(units, stream, model.DrawCount))
+            .Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))],
             [.. People.Select(person => person.Weight)], Session.Tensors, Session);
     }
 
     private UnitBlock Block(int[] units, int stream, int draws) =>
-        new(Table, units, Array.ConvertAll(units, unit => rows[unit]), draws, UniformDraws.LatinHypercube((long)RandomStream.Hash(model.Seed, stream, 19)), Session.Tensors);
+        new(Table, units, Array.ConvertAll(units, unit => rows[unit]), draws,
+            UniformDraws.LatinHypercube((long)RandomStream.Hash(model.Seed, stream, 19)), Session.Tensors);
 }

@@ -29,15 +29,18 @@ internal static class Labels
 {
     /// <summary>The form in which a label is compared, so that "1.0", "01" and 1 are the same.</summary>
     public static string Canonical(string label) =>
-        NumberText.Read(label.Trim(), out var value) is NumberForm.Plain or NumberForm.PointDecimal or NumberForm.PointEither ? Text.Exact(value) : label.Trim().Normalize();
+        NumberText.Read(label.Trim(), out var value) is NumberForm.Plain or NumberForm.PointDecimal or NumberForm.PointEither ? Text.Exact(value)
+            : label.Trim().Normalize();
 
     /// <summary>The distinct labels in order: numerically if all are numbers, and otherwise by code point.</summary>
     public static string[] Sorted(IEnumerable<string?> labels)
     {
         var distinct = labels.OfType<string>().Distinct().ToArray();
-        var numbers = Array.ConvertAll(distinct, label => double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN);
+        var numbers = Array.ConvertAll(distinct,
+            label => double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN);
         return numbers.All(double.IsFinite)
-            ? [.. Algebra.Range(distinct.Length).OrderBy(index => numbers[index]).ThenBy(index => distinct[index], StringComparer.Ordinal).Select(index => distinct[index])]
+            ? [.. Algebra.Range(distinct.Length).OrderBy(index => numbers[index]).ThenBy(index => distinct[index], StringComparer.Ordinal)
+                .Select(index => distinct[index])]
             : [.. distinct.Order(StringComparer.Ordinal)];
     }
 

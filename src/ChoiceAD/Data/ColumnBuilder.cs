@@ -37,7 +37,11 @@ internal sealed class ColumnBuilder(string name)
         var (point, comma) = (Has(NumberForm.PointDecimal), Has(NumberForm.CommaDecimal));
         var mark = stated != DecimalMark.Automatic ? stated : point ? DecimalMark.Point : comma ? DecimalMark.Comma : likely;
         if (mark == DecimalMark.Point ? comma : mark == DecimalMark.Comma && point)
-            return column with { Fault = Fault(comma && mark == DecimalMark.Point ? NumberForm.CommaDecimal : NumberForm.PointDecimal, "has another decimal mark than the rest", "Use one decimal mark throughout.") };
+            return column with
+            {
+                Fault = Fault(comma && mark == DecimalMark.Point ? NumberForm.CommaDecimal
+                : NumberForm.PointDecimal, "has another decimal mark than the rest", "Use one decimal mark throughout.")
+            };
         var grouping = mark == DecimalMark.Point ? NumberForm.CommaEither : NumberForm.PointEither;
         var doubtful = mark == DecimalMark.Automatic ? Has(NumberForm.CommaEither) ? NumberForm.CommaEither : NumberForm.PointEither : grouping;
         // A lone point is a decimal mark nearly everywhere, so other columns' commas are not enough to overrule it.

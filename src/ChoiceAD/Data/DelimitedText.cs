@@ -104,13 +104,15 @@ internal static class DelimitedText
         double Agreement(char separator)
         {
             var rows = Preview(head, separator, 60).Where(row => row.Filled > 0).ToList();
-            if (TableBuilder.FindHeader(rows) is not { Filled: > 1 } header || 2 * header.Cells.Count(cell => cell is [var first, ..] && !char.IsAsciiDigit(first)) < header.Filled)
+            if (TableBuilder.FindHeader(rows) is not { Filled: > 1 } header
+                || 2 * header.Cells.Count(cell => cell is [var first, ..] && !char.IsAsciiDigit(first)) < header.Filled)
                 return 0;
             var below = rows.Where(row => row.Line > header.Line).ToList();
             return below.Count == 0 ? 0.1 : (double)below.Count(row => row.Cells.Length - header.Cells.Length is 0 or 1) / below.Count;
         }
 
         var scores = Separators.Select(separator => (separator, Score: Agreement(separator))).ToList();
-        return scores.Any(pair => pair.Score > 0) ? scores.MaxBy(pair => Math.Min(pair.Score, 0.7)).separator : Separators.MaxBy(separator => separator == ' ' ? 0 : head.Count(letter => letter == separator) + (separator == ',' ? 1 : 0));
+        return scores.Any(pair => pair.Score > 0) ? scores.MaxBy(pair => Math.Min(pair.Score, 0.7)).separator
+            : Separators.MaxBy(separator => separator == ' ' ? 0 : head.Count(letter => letter == separator) + (separator == ',' ? 1 : 0));
     }
 }

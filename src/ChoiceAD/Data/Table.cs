@@ -107,13 +107,15 @@ public sealed class Table
     }
 
     internal Column Get(string name) =>
-        Find(name, exact: true) ?? Find(name, exact: false) ?? throw new InputException(Source, $"it has no column '{name}'", Core.Text.Suggest(name, ColumnNames));
+        Find(name, exact: true) ?? Find(name, exact: false)
+            ?? throw new InputException(Source, $"it has no column '{name}'", Core.Text.Suggest(name, ColumnNames));
 
     internal Table With(Column column)
     {
         var length = column.Numbers?.Length ?? column.Words!.Length;
         if (Columns.Length > 0 && length != RowCount)
-            throw new InputException($"column '{column.Name}'", $"it has {length} values, and the table has {RowCount} rows", "Give every column one value for each row.");
+            throw new InputException($"column '{column.Name}'",
+                $"it has {length} values, and the table has {RowCount} rows", "Give every column one value for each row.");
         var old = Columns.FirstOrDefault(other => other.Name == column.Name);
         return new(old is null ? Columns.Add(column) : Columns.Replace(old, column), length, Source, lines);
     }

@@ -63,7 +63,8 @@ internal sealed class TableBuilder
         var onlyPoints = !Columns.Any(column => column.Has(NumberForm.CommaEither));
         var likely = point != comma ? point ? DecimalMark.Point : DecimalMark.Comma : point || !onlyPoints ? DecimalMark.Automatic : usual;
         var numbers = lines.Drain();
-        return new([.. Columns.Select(column => column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}"))], numbers.Length, source, numbers)
+        return new([.. Columns.Select(column => column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}"))],
+            numbers.Length, source, numbers)
         {
             Notes = [.. notes, .. likely == DecimalMark.Comma ? ["decimal commas"] : Array.Empty<string>(), $"header on line {HeaderLine}"],
         };

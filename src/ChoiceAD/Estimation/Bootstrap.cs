@@ -8,7 +8,14 @@ internal static class Bootstrap
         job.Require(job.Settings.Method != Method.Bayes, "no bootstrap, since its errors are the posterior's");
         var count = job.Settings.Replications;
         var results = job.Session.Replicate("bootstrap", count, (index, session) => Attempt(() =>
-            Fitting.Run(job with { Sample = Resample(job.Sample, new(seed, index, 2)), Start = estimate.Values, Settings = job.Settings with { Starts = 1 }, Session = session, Reached = null })) is { } refit ? [.. refit.Values] : []);
+            Fitting.Run(job with
+            {
+                Sample = Resample(job.Sample, new(seed, index, 2)),
+                Start = estimate.Values,
+                Settings = job.Settings with { Starts = 1 },
+                Session = session,
+                Reached = null
+            })) is { } refit ? [.. refit.Values] : []);
         var rows = results.Where(row => row.Length > 0).ToList();
         if (rows.Count < count)
             estimate = estimate.Warn($"{count - rows.Count} of {count} bootstrap replications had no maximum and are left out, so the errors may be too small.");
@@ -51,7 +58,11 @@ internal static class Bootstrap
             counts = [.. sample.People.Select(person => person.Frequency * times[person.Cluster])];
         }
 
-        return sample with { People = [.. sample.People.Select((person, unit) => person with { Frequency = counts[unit] }).Where(person => person.Frequency > 0)] };
+        return sample with
+        {
+            People = [.. sample.People.Select((person, unit) => person with { Frequency = counts[unit] })
+            .Where(person => person.Frequency > 0)]
+        };
     }
 
     // As many draws as there are people, where a frequency stands for that many.

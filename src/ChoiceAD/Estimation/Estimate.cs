@@ -33,7 +33,9 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
     /// <summary>Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into a step.</summary>
     public Estimate WithSandwich(Person[] people, int[] interior, Matrix equations, Matrix bread)
     {
-        var influence = equations.Transform(Matrix.Build.Dense(Values.Count, bread.ColumnCount, (parameter, column) => Array.IndexOf(interior, parameter) is >= 0 and var row ? bread[row, column] : 0));
+        var influence =
+            equations.Transform(Matrix.Build.Dense(Values.Count,
+                bread.ColumnCount, (parameter, column) => Array.IndexOf(interior, parameter) is >= 0 and var row ? bread[row, column] : 0));
         return this with { Interior = interior, Influence = influence, Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence)) };
     }
 

@@ -24,15 +24,18 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
     public Problem IndependentProblem(int stream, int draws)
     {
         var sequence = Settings.Sequence is Sequence.Random or Sequence.Sobol ? Settings.Sequence : Sequence.Mlhs;
-        return new(Function, Sample, new(Function, Sample, Settings with { Draws = draws, Sequence = sequence, Seed = (int)RandomStream.Hash(Settings.Seed, stream) }), Session);
+        return new(Function, Sample,
+            new(Function, Sample, Settings with { Draws = draws, Sequence = sequence, Seed = (int)RandomStream.Hash(Settings.Seed, stream) }), Session);
     }
 
     /// <summary>
     /// The draws for the slopes behind an aggregate's standard error, or 0 for all. They are averaged over people too, so a few each
     /// give the error to a percent or two.
     /// </summary>
-    public int DrawsForSlopes => Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null) ? 0
-        : Math.Min(Settings.Draws > 0 ? Settings.Draws : OwnDraws is null ? DrawSet.UsualCount : 0, Math.Max(Function.Kernel.DrawDimensions > 0 ? 50 : 10, 6000 / Sample.People.Length));
+    public int DrawsForSlopes =>
+        Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null) ? 0
+        : Math.Min(Settings.Draws > 0 ? Settings.Draws : OwnDraws is null ? DrawSet.UsualCount : 0,
+            Math.Max(Function.Kernel.DrawDimensions > 0 ? 50 : 10, 6000 / Sample.People.Length));
 
     public int DrawsOr(int usual) => Settings.Draws > 0 ? Settings.Draws : usual;
 

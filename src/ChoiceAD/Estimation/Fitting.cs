@@ -29,7 +29,8 @@ internal static class Fitting
         catch (OperationCanceledException) when (session.Options.Cancellation.IsCancellationRequested)
         {
             var best = new Estimate(estimate?.Values ?? reached ?? job.Start ?? job.Function.Starts, Convergence.Cancelled, 0, double.NaN);
-            return FitResult.Of(bound, job, best.Warn([.. bound.Warnings, "The fit was stopped. These are the best values so far; a new fit can start from them."]), double.NaN);
+            return FitResult.Of(bound, job,
+                best.Warn([.. bound.Warnings, "The fit was stopped. These are the best values so far; a new fit can start from them."]), double.NaN);
         }
         catch (IdentificationException error) when (early.Count > 0)
         {

@@ -21,11 +21,13 @@ internal sealed class MaximumLikelihood : IDisposable
     public static Estimate Run(EstimationJob job)
     {
         using var method = new MaximumLikelihood(job);
-        var starts = job.Settings.Starts > 0 ? job.Settings.Starts : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty ? 10 * job.Function.Classes.Count : 1;
+        var starts = job.Settings.Starts > 0 ? job.Settings.Starts : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty
+            ? 10 * job.Function.Classes.Count : 1;
         var (start, maxima) = (job.Start!, ImmutableArray<LocalMaximum>.Empty);
         var classesCoincide = job.Function.Classes.Count > 1 && LatentClasses.Coincide(job.Function, start);
         if ((starts > 1 || classesCoincide) && job.Settings.MaxIterations > 0)
-            (start, maxima) = Multistart.Run(job, method.coarse ?? method.full, starts, (point, session) => method.Search(point, job with { Session = session }, confirm: false));
+            (start, maxima) = Multistart.Run(job, method.coarse ?? method.full,
+                starts, (point, session) => method.Search(point, job with { Session = session }, confirm: false));
         else if (job.Settings.Method == Method.Em)
             start = LatentClasses.ByEm(job, method.full, start);
         var (objective, restriction, state) = method.Climb(start, job, thin: maxima.IsEmpty, confirm: true);
@@ -33,7 +35,8 @@ internal sealed class MaximumLikelihood : IDisposable
         if (ordered is not null)
             (objective, restriction, state) = method.Climb(ordered, job, thin: false, confirm: true);
         var estimate = job.Optimiser.Conclude(objective, restriction, state) with { Maxima = maxima.Length > 1 || starts > 1 ? maxima : [] };
-        return starts > 1 && maxima is [{ Count: 1 }, ..] ? estimate.Warn($"The best maximum was reached from only one of {starts} starts, so a better one may exist. Raise starts.") : estimate;
+        return starts > 1 && maxima is [{ Count: 1 }, ..]
+            ? estimate.Warn($"The best maximum was reached from only one of {starts} starts, so a better one may exist. Raise starts.") : estimate;
     }
 
     public void Dispose()
@@ -69,13 +72,15 @@ internal sealed class MaximumLikelihood : IDisposable
         if (thin && coarse is not null)
         {
             var rough = new SumObjective(coarse.Likelihood with { Workers = on.Session }, restriction);
-            var near = optimiser.Climb($"{coarse.Draws.Count} draws", rough, restriction, optimiser.Settings with { Tolerance = 0.1, Confirm = false, MaxIterations = Math.Min(100, optimiser.MaxIterations) });
+            var near = optimiser.Climb($"{coarse.Draws.Count} draws", rough, restriction,
+                optimiser.Settings with { Tolerance = 0.1, Confirm = false, MaxIterations = Math.Min(100, optimiser.MaxIterations) });
             if (near.Status == SolverStatus.Converged)
             {
                 var values = restriction.Expand(near.Point);
                 var revived = Revived(values, 0.05);
                 restriction = optimiser.Around(revived ?? values);
-                information = revived is null && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact && exact.IsPositiveDefinite() ? exact : null;
+                information = revived is null && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact && exact.IsPositiveDefinite()
+                    ? exact : null;
                 earlier = near.Iterations;
             }
         }
@@ -95,9 +100,11 @@ internal sealed class MaximumLikelihood : IDisposable
     private Vector? Revived(Vector values, double share)
     {
         var usual = job.Function.Parameters.Select(each => each.Start > 0 ? each.Start : 0.5).ToArray();
-        var stranded = Algebra.Range(values.Count).Where(index => Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 } && values[index] <= share * usual[index]).ToList();
+        var stranded = Algebra.Range(values.Count)
+            .Where(index => Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 } && values[index] <= share * usual[index]).ToList();
         var names = stranded.Select(index => Parameters[index].Name).ToHashSet();
         return stranded.Count == 0 ? null
-            : Vector.Build.Dense(values.Count, index => stranded.Contains(index) ? usual[index] : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index] : values[index]);
+            : Vector.Build.Dense(values.Count,
+                index => stranded.Contains(index) ? usual[index] : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index] : values[index]);
     }
 }

@@ -5,7 +5,8 @@ internal static class Multistart
 {
     private const double SameMaximum = 0.01;
 
-    public static (Vector Best, ImmutableArray<LocalMaximum> Maxima) Run(EstimationJob job, Problem problem, int count, Func<Vector, Session, (Vector Values, SolverState State)> climb)
+    public static (Vector Best, ImmutableArray<LocalMaximum> Maxima) Run(EstimationJob job, Problem problem, int count, Func<Vector,
+        Session, (Vector Values, SolverState State)> climb)
     {
         var (centre, parameters) = (job.Start!, job.Function.Parameters);
         var spreads = Spreads(job, problem);
@@ -17,7 +18,8 @@ internal static class Multistart
             return index == 0 && keepFirst ? centre : Vector.Build.Dense(centre.Count, at =>
             {
                 var (each, step) = (parameters[at], size * random.NextNormal());
-                var moved = each.Role is ParameterRole.Scale or ParameterRole.Kernel && each.Lower >= 0 ? centre[at] * Math.Exp(0.5 * step) : centre[at] + spreads[at] * step;
+                var moved = each.Role is ParameterRole.Scale or ParameterRole.Kernel && each.Lower >= 0 ? centre[at] * Math.Exp(0.5 * step)
+                    : centre[at] + spreads[at] * step;
                 return moved < each.Lower ? (centre[at] + each.Lower) / 2 : moved > each.Upper ? (centre[at] + each.Upper) / 2 : moved;
             });
         }
@@ -44,7 +46,8 @@ internal static class Multistart
     private static double[] Spreads(EstimationJob job, Problem problem)
     {
         var all = Algebra.Range(job.Start!.Count);
-        var information = problem.Likelihood.Differentiate(job.Start, all, hessian: false).Scores.WeightedGram(job.Sample.Weights).Diagonal() / job.Sample.Weights.Sum();
+        var information = problem.Likelihood.Differentiate(job.Start, all, hessian: false).Scores.WeightedGram(job.Sample.Weights)
+            .Diagonal() / job.Sample.Weights.Sum();
         return Array.ConvertAll(all, index => job.Function.Parameters[index] switch
         {
             { Role: ParameterRole.Membership, Stem: var stem } => stem == "class" ? 0.5 : 0,

@@ -9,24 +9,23 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     /// <summary>Told of each point that the solver reaches, so that an interrupted fit can keep it.</summary>
     public Action<Vector>? Reached { get; init; }
 
-    public int[] Free { get; private init; } = FreeAmong(Parameters);
+    public int[] Free { get; } = FreeAmong(Parameters);
 
     public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
 
-    public SolverSettings Settings => new(Vector.Build.Dense([.. Free.Select(index => Parameters[index].Lower)]), Vector.Build.Dense([.. Free.Select(index => Parameters[index].Upper)]))
-    {
-        MaxIterations = MaxIterations,
-    };
+    public SolverSettings Settings =>
+        new(Vector.Build.Dense([.. Free.Select(index => Parameters[index].Lower)]), Vector.Build.Dense([.. Free.Select(index => Parameters[index].Upper)]))
+        {
+            MaxIterations = MaxIterations,
+        };
 
-    public Restriction Around(Vector values) => new(Vector.Build.Dense(values.Count, index => Math.Clamp(values[index], Parameters[index].Lower, Parameters[index].Upper)), Free);
-
-    /// <summary>The same, with these parameters held at their values.</summary>
-    public Optimiser Holding(Vector values, Func<ParameterDeclaration, bool> held) =>
-        new(Session, [.. Parameters.Select((each, index) => held(each) ? each with { Lower = values[index], Upper = values[index] } : each)], People, MaxIterations) { Reached = Reached };
+    public Restriction Around(Vector values) =>
+        new(Vector.Build.Dense(values.Count, index => Math.Clamp(values[index], Parameters[index].Lower, Parameters[index].Upper)), Free);
 
     public SolverState Climb(string stage, IObjective objective, Restriction restriction, SolverSettings settings, Matrix? information = null)
     {
-        var state = Session.Maximise(stage, objective, restriction.Start, settings with { Newton = objective is SumObjective { SuitsNewton: true } }, information);
+        var state = Session.Maximise(stage, objective, restriction.Start,
+            settings with { Newton = objective is SumObjective { SuitsNewton: true } }, information);
         if (state.Status != SolverStatus.Undefined)
             Reached?.Invoke(restriction.Expand(state.Point));
         return state.Status == SolverStatus.Cancelled ? throw new OperationCanceledException() : state;
@@ -71,9 +70,14 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         // With a scale at zero, whatever multiplies it has no effect, and the other parameters' errors take both as given.
         var firm = Algebra.Range(inside.Length).Except(finding.Flat).ToArray();
         if (!information.Select(firm).IsPositiveDefinite())
-            return estimate with { Convergence = Convergence.Stalled, Warnings = ["The end point is not a maximum: the Hessian is not negative definite. Try other start values, or starts = 10."] };
+            return estimate with
+            {
+                Convergence = Convergence.Stalled,
+                Warnings = ["The end point is not a maximum: the Hessian is not negative definite. Try other start values, or starts = 10."]
+            };
         var bread = information.Select(firm).ScaledInverse();
-        estimate = estimate.WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread).With(Covariance.Hessian, bread).Warn(onBound.Select(index => OnBound(index, estimate.Values)));
+        estimate = estimate.WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread).With(Covariance.Hessian, bread)
+            .Warn(onBound.Select(index => OnBound(index, estimate.Values)));
         if (finding.Flat.Length > 0)
             estimate = estimate.Warn($"With a parameter on its bound, the data cannot determine {Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors are given for them.");
         var clusters = People[0].Cluster < 0 ? People.Length : People.DistinctBy(person => person.Cluster).Count();
@@ -95,37 +99,55 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     public (Estimate Estimate, Matrix? Jacobian) Match(string stage, Criterion moments, Vector start, Matrix weight)
     {
         if (weight.RowCount < Free.Length)
-            throw new IdentificationException([.. Free.Select(index => Parameters[index].Name)], "the moments", $"there are {weight.RowCount} independent moments for {Free.Length} parameters", "Add moments, or fix parameters.");
+            throw new IdentificationException([.. Free.Select(index => Parameters[index].Name)], "the moments",
+                $"there are {weight.RowCount} independent moments for {Free.Length} parameters", "Add moments, or fix parameters.");
         var objective = new MomentObjective(moments, Around(start), weight);
         var estimate = Minimise(stage, objective, Around(start));
         if (!estimate.Converged)
             return (estimate, null);
-        var jacobian = (objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free)).Columns([.. estimate.Interior.Select(index => Array.IndexOf(Free, index))]);
+        var jacobian = (objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free))
+            .Columns([.. estimate.Interior.Select(index => Array.IndexOf(Free, index))]);
         var lost = Algebra.Range(jacobian.ColumnCount).Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(weight * jacobian))).ToList();
         if (weight.RowCount == estimate.Interior.Length && estimate.Criterion < -1e-3)
-            return (estimate with { Convergence = Convergence.Stalled, Interior = [], Warnings = ["The moment equations have no solution near the start. Try more draws or other instruments."] }, null);
+            return (estimate with
+            {
+                Convergence = Convergence.Stalled,
+                Interior = [],
+                Warnings = ["The moment equations have no solution near the start. Try more draws or other instruments."]
+            }, null);
         return lost.Count == 0 ? (estimate, jacobian) : throw Diagnosis.FlatError([.. lost.Select(index => Parameters[estimate.Interior[index]])]);
     }
 
-    private static int[] FreeAmong(ImmutableArray<ParameterDeclaration> parameters) => [.. Algebra.Range(parameters.Length).Where(index => !parameters[index].IsFixed)];
+    private static int[] FreeAmong(ImmutableArray<ParameterDeclaration> parameters) =>
+        [.. Algebra.Range(parameters.Length).Where(index => !parameters[index].IsFixed)];
 
     private Estimate Outcome(Restriction restriction, SolverState state)
     {
         var values = restriction.Expand(state.Point);
         if (state.Status == SolverStatus.Undefined)
-            throw new UserFunctionException("the criterion", $"it or its derivative is NaN or infinite at the start, {UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
+            throw new UserFunctionException("the criterion",
+                $"it or its derivative is NaN or infinite at the start, {UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
                 "Give start values and bounds under [parameters] at which every expression is defined.");
-        var estimate = new Estimate(values, state.Status switch { SolverStatus.Converged => Convergence.Converged, SolverStatus.IterationLimit => Convergence.IterationLimit, _ => Convergence.Stalled },
+        var estimate =
+            new Estimate(values,
+                state.Status switch
+                {
+                    SolverStatus.Converged => Convergence.Converged,
+                    SolverStatus.IterationLimit => Convergence.IterationLimit,
+                    _ => Convergence.Stalled
+                },
             state.Iterations, state.Value)
-        { Decrement = state.Decrement };
+            { Decrement = state.Decrement };
         return estimate.Converged ? estimate : estimate.Warn(state.Status == SolverStatus.IterationLimit
             ? $"Not converged in {MaxIterations} iterations. Raise max_iterations, or simplify the model."
             : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a kink or an undefined region in the model, or try other start values.");
     }
 
     private int[] Inside(SolverState state) =>
-        [.. Free.Index().Where(each => state.Point[each.Index] > Parameters[each.Item].Lower && state.Point[each.Index] < Parameters[each.Item].Upper).Select(each => each.Index)];
+        [.. Free.Index().Where(each => state.Point[each.Index] > Parameters[each.Item].Lower
+            && state.Point[each.Index] < Parameters[each.Item].Upper).Select(each => each.Index)];
 
-    private string OnBound(int index, Vector values) => $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."
+    private string OnBound(int index, Vector values) =>
+        $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."
         + (Parameters[index].Role == ParameterRole.Scale ? " The data show no such variation." : "");
 }

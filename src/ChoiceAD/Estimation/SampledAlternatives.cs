@@ -18,7 +18,8 @@ internal static class SampledAlternatives
             {
                 Sample = job.Sample.Map(situation => situation with
                 {
-                    Cells = [.. random.NextPermutation(situation.Cells.Length).OrderBy(slot => situation.Cells[slot] != situation.Chosen).Take(size).Order().Select(slot => situation.Cells[slot])],
+                    Cells = [.. random.NextPermutation(situation.Cells.Length).OrderBy(slot => situation.Cells[slot] != situation.Chosen).Take(size).Order()
+                        .Select(slot => situation.Cells[slot])],
                 }),
             };
         }
@@ -37,6 +38,10 @@ internal static class SampledAlternatives
         }
 
         var sample = job.Sample.Map(Draw);
-        return job with { Sample = sample, Function = job.Function.With(job.Function.Utilities with { Offset = job.Function.Utilities.Offset + new Computed(correction) }) };
+        return job with
+        {
+            Sample = sample,
+            Function = job.Function.With(job.Function.Utilities with { Offset = job.Function.Utilities.Offset + new Computed(correction) })
+        };
     }
 }

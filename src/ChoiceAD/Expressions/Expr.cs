@@ -46,7 +46,8 @@ internal abstract class Expr
     public static Expr If(Expr condition, Expr then, Expr otherwise) => new Call(Functions.If, condition, then, otherwise);
 
     /// <summary>A balanced sum, so that many terms do not make a deep tree.</summary>
-    public static Expr Sum(ReadOnlySpan<Expr> terms) => terms.Length <= 1 ? terms.IsEmpty ? Zero : terms[0] : Sum(terms[..(terms.Length / 2)]) + Sum(terms[(terms.Length / 2)..]);
+    public static Expr Sum(ReadOnlySpan<Expr> terms) =>
+        terms.Length <= 1 ? terms.IsEmpty ? Zero : terms[0] : Sum(terms[..(terms.Length / 2)]) + Sum(terms[(terms.Length / 2)..]);
 
     /// <summary>This node and all below it, each once, from left to right.</summary>
     public IEnumerable<Expr> Descendants()

@@ -32,7 +32,8 @@ internal static class ExpressionParser
         var expression = Deferred<Expr>();
         var number = Terms.Pattern(letter => char.IsAsciiDigit(letter) || letter == '.')
             .And(ZeroOrOne(Capture(Literals.AnyOf("eE", 1, 1).And(ZeroOrOne(Literals.AnyOf("+-", 1, 1))).And(Literals.Pattern(char.IsAsciiDigit)))))
-            .Then(parts => double.TryParse($"{parts.Item1}{string.Concat(parts.Item2)}", NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN)
+            .Then(parts => double.TryParse($"{parts.Item1}{string.Concat(parts.Item2)}", NumberStyles.Float,
+                CultureInfo.InvariantCulture, out var value) ? value : double.NaN)
             .When((_, value) => double.IsFinite(value)).Then<Expr>(value => new Constant(value));
         var word = Terms.Pattern(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.').Then(span => span.ToString());
         Parser<string> Keyword(string keyword) => word.When((_, found) => found == keyword);
@@ -53,7 +54,8 @@ internal static class ExpressionParser
             parts.Item3.Prepend((parts.Item1, parts.Item2)).Reverse().Aggregate((Expr?)null, (exponent, next) =>
                 Signed(next.Item1, exponent is null ? next.Item2 : new Symbol("^", [next.Item2, exponent])))!);
         var sum = Chain(Chain(power, Operators("*", "/")), Operators("+", "-"));
-        var comparison = sum.And(ZeroOrMany(Operators("<=", ">=", "==", "!=", "<", ">").And(sum.ElseError("a value")))).Then(parts => Comparisons(parts.Item1, parts.Item2));
+        var comparison = sum.And(ZeroOrMany(Operators("<=", ">=", "==", "!=", "<", ">").And(sum.ElseError("a value"))))
+            .Then(parts => Comparisons(parts.Item1, parts.Item2));
         var negation = ZeroOrMany(Keyword("not")).And(comparison).Then(parts => parts.Item1.Aggregate(parts.Item2, (inner, _) => new Symbol("not", [inner])));
         expression.Parser = Chain(Chain(negation, Keyword("and")), Keyword("or"));
         return required.AndSkip(Always().Eof().ElseError("an operator"));
@@ -68,7 +70,8 @@ internal static class ExpressionParser
 
     // a < b < c means a < b and b < c.
     private static Expr Comparisons(Expr first, IReadOnlyList<(string Sign, Expr Right)> rest) => rest.Count == 0 ? first
-        : rest.Select((next, index) => (Expr)new Symbol(next.Sign, [index == 0 ? first : rest[index - 1].Right, next.Right])).Aggregate((all, next) => new Symbol("and", [all, next]));
+        : rest.Select((next, index) => (Expr)new Symbol(next.Sign, [index == 0 ? first : rest[index - 1].Right, next.Right]))
+        .Aggregate((all, next) => new Symbol("and", [all, next]));
 
     private static int Nesting(string text)
     {

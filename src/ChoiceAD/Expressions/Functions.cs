@@ -20,7 +20,8 @@ internal static class Functions
     public static readonly Function Negate = Unary("minus", x => -x, x => -x);
     public static readonly Function Equal = Comparison("==", (x, y) => x == y, (x, y) => x.eq(y));
     public static readonly Function NotEqual = Comparison("!=", (x, y) => x != y, (x, y) => x.ne(y));
-    public static readonly Function If = new("if", 3, (test, x, y) => double.IsNaN(test) ? test : test != 0 ? x : y, all => torch.where(all[0].ne(0), all[1], all[2]));
+    public static readonly Function If =
+        new("if", 3, (test, x, y) => double.IsNaN(test) ? test : test != 0 ? x : y, all => torch.where(all[0].ne(0), all[1], all[2]));
 
     public static readonly IReadOnlyDictionary<string, Function> ByName = new[]
     {
@@ -55,10 +56,12 @@ internal static class Functions
         Unary("normal_quantile", x => x is >= 0 and <= 1 ? Normal.InvCDF(0, 1, x) : double.NaN, StandardNormal.Quantile),
         Binary("min", Math.Min, (x, y) => x.minimum(y)),
         Binary("max", Math.Max, (x, y) => x.maximum(y)),
-        Binary("boxcox", (x, power) => power == 0 ? Math.Log(x) : x < 0 ? double.NaN : MathNet.Numerics.SpecialFunctions.Expm1(power * Math.Log(x)) / power, BoxCox),
+        Binary("boxcox", (x, power) => power == 0 ? Math.Log(x) : x < 0 ? double.NaN
+            : MathNet.Numerics.SpecialFunctions.Expm1(power * Math.Log(x)) / power, BoxCox),
     }.ToDictionary(function => function.Name);
 
-    private static Function Unary(string name, Func<double, double> number, Func<Tensor, Tensor> tensor) => new(name, 1, (x, _, _) => number(x), all => tensor(all[0]));
+    private static Function Unary(string name, Func<double, double> number, Func<Tensor, Tensor> tensor) =>
+        new(name, 1, (x, _, _) => number(x), all => tensor(all[0]));
 
     private static Function Binary(string name, Func<double, double, double> number, Func<Tensor, Tensor, Tensor> tensor) =>
         new(name, 2, (x, y, _) => number(x, y), all => tensor(all[0], all[1]));

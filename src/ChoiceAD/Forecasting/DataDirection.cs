@@ -24,7 +24,8 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
             return ((ByAlternative)value).Branches.OrderBy(branch => branch.Key).Select(branch => new DataDirection(name, branch.Key, [branch.Value], false));
         var values = job.Sample.Cells.Numbers(value);
         return job.Sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]]))) ? [whole]
-            : job.Sample.Situations.SelectMany(situation => situation.Cells).Select(cell => job.Sample.Cells.Alternatives[cell]).Distinct().Order().Select(position => whole with { Alternative = position, OnlyOwnCells = true });
+            : job.Sample.Situations.SelectMany(situation => situation.Cells).Select(cell => job.Sample.Cells.Alternatives[cell]).Distinct().Order()
+            .Select(position => whole with { Alternative = position, OnlyOwnCells = true });
     }
 
     public bool Moves(Expr expression) => expression.Descendants().Any(Targets.Contains);
@@ -48,10 +49,12 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
                 _ => new Computed(own.Numbers(node)),
             };
             Tensor Values(Expr node) => tensors.From(own.Numbers(node), members.Length);
-            return new TensorExpression(tensors, node => Targets.Contains(node) ? Values(node) * (1 + step[1]) + step[0] : Moves(node) ? null : Values(node)).Evaluate(Branch(expression)).sum();
+            return new TensorExpression(tensors, node => Targets.Contains(node) ? Values(node) * (1 + step[1]) + step[0] : Moves(node) ? null : Values(node))
+                .Evaluate(Branch(expression)).sum();
         }
 
-        var used = sample.Situations.SelectMany(situation => situation.Cells).Distinct().GroupBy(cell => cells.Alternatives[cell]).Where(group => !OnlyOwnCells || group.Key == Alternative);
+        var used = sample.Situations.SelectMany(situation => situation.Cells).Distinct().GroupBy(cell => cells.Alternatives[cell])
+            .Where(group => !OnlyOwnCells || group.Key == Alternative);
         var slopes = Autograd.PullSum(torch.stack([.. used.Select(group => Evaluate([.. group]))]), steps);
 
         // A proportional change leaves a zero where it is, even under a square root.
@@ -60,7 +63,8 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
 
     // The raw column comes first, even if a variable derived from it has taken its name.
     private static Expr Resolve(EstimationJob job, string name) =>
-        (job.Bound.Table.Find(name, exact: true) is not null || job.Bound.Scope.Stems().Contains(name) ? job.Bound.Scope.Column(name) : null) ?? job.Bound.Scope.Name(new(name, "the variable"));
+        (job.Bound.Table.Find(name, exact: true) is not null || job.Bound.Scope.Stems().Contains(name) ? job.Bound.Scope.Column(name) : null)
+            ?? job.Bound.Scope.Name(new(name, "the variable"));
 
     private static bool IsStem(EstimationJob job, string name, Expr value) => value is ByAlternative && value == job.Bound.Scope.Column(name);
 }

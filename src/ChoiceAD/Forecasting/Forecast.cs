@@ -15,7 +15,10 @@ internal sealed class Forecast : IDisposable
         (problem, this.price) = (this.job.Problem(draws), price);
     }
 
-    /// <summary>For each person: the probabilities of each alternative, the log-sum, that over the price coefficient, that coefficient, and 1, each summed over situations.</summary>
+    /// <summary>
+    /// For each person: the probabilities of each alternative, the log-sum, that over the price coefficient, that coefficient, and 1, each
+    /// summed over situations.
+    /// </summary>
     private Criterion Sums => problem.Criterion((parameters, block) =>
     {
         var (probabilities, welfare) = Evaluate(parameters, block);
@@ -34,7 +37,9 @@ internal sealed class Forecast : IDisposable
         var priceName = changed is null ? null : options.Price.Length > 0 ? options.Price : Marginals.UsualPrice(job);
         var price = priceName is null ? null : Marginals.Coefficient(job, priceName);
         var crosses = price is not null && Marginals.ReachesZero(job, price);
-        warnings.AddRange(crosses ? [$"The coefficient of '{priceName}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."] : []);
+        warnings.AddRange(crosses
+            ? [$"The coefficient of '{priceName}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."]
+            : []);
         warnings.AddRange(changed is not null && price is null ? ["Name the price to get the change in consumer surplus in money."] : []);
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.ConvertAll(each => new Forecast(each, past, price));
@@ -44,16 +49,20 @@ internal sealed class Forecast : IDisposable
             var (before, after) = (job.Sample.Alternatives.Count, cases[^1].Sample.Alternatives.Count);
             Tensor Summarise(Tensor totals)
             {
-                var (first, last) = (totals.narrow(0, 0, before + 4) / totals[before + 3], totals.narrow(0, totals.shape[0] - after - 4, after + 4) / totals[-1]);
+                var (first, last) = (totals.narrow(0, 0, before + 4) / totals[before + 3],
+                    totals.narrow(0, totals.shape[0] - after - 4, after + 4) / totals[-1]);
                 var (shares, baseShares) = (last.narrow(0, 0, after), torch.cat([first.narrow(0, 0, before), TensorFactory.Cpu.Full(0, after - before)]));
                 var gain = last[after] - first[before];
-                return torch.cat([shares, baseShares, shares - baseShares, torch.stack([last[after], gain, price is null ? gain : crosses ? gain / -first[before + 2] : first[before + 1] - last[after + 1]])]);
+                return torch.cat([shares, baseShares, shares - baseShares,
+                    torch.stack([last[after], gain, price is null ? gain : crosses ? gain / -first[before + 2] : first[before + 1] - last[after + 1]])]);
             }
 
             var names = cases[^1].Sample.Alternatives.Names;
-            var all = options.Uncertainty.Apply([.. names, .. names, .. names, "Mean log-sum", "Change in log-sum", $"Change in consumer surplus, in units of {priceName}"], result,
+            var all = options.Uncertainty.Apply([.. names, .. names, .. names, "Mean log-sum", "Change in log-sum",
+                $"Change in consumer surplus, in units of {priceName}"], result,
                 forecasts.ConvertAll(each => each.Sums), Summarise, rough.ConvertAll(each => each.Sums));
-            var shown = Algebra.Range(after).Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0).ToList();
+            var shown = Algebra.Range(after)
+                .Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0).ToList();
             var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
             return new(options.Uncertainty, () => ProbabilityTable.Of([.. cases.Select(each => ByCell(each, past))], hasLogSums))
             {
@@ -98,7 +107,8 @@ internal sealed class Forecast : IDisposable
             var utilities = one.Utilities();
             var logSums = one.Kernel.LogSums(utilities, block) ?? utilities.select(2, 0) * 0;
             var coefficient = price is null ? null : (one.Tastes.Evaluate(price) + block.Tensors.Full(0, block.Count, 1)).unsqueeze(1);
-            welfare.Add(coefficient is null ? logSums.unsqueeze(2) : torch.stack([logSums, logSums / coefficient.Where(coefficient.ne(0), 1), coefficient.expand_as(logSums)], 2));
+            welfare.Add(coefficient is null ? logSums.unsqueeze(2)
+                : torch.stack([logSums, logSums / coefficient.Where(coefficient.ne(0), 1), coefficient.expand_as(logSums)], 2));
             return one.Kernel.Probabilities(utilities, block);
         });
         logWeights = history?.Posterior(parameters, block, logWeights) ?? logWeights;

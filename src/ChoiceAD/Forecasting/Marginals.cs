@@ -8,7 +8,8 @@ internal static class Marginals
         .Union(Columns(job, job.Function.Utilities.Terms.Where(term => term.Simple is null).Select(term => term.Attribute)));
 
     public static string? UsualPrice(EstimationJob job) =>
-        Names(job).Concat(Columns(job, job.Function.Utilities.Terms.Select(term => term.Attribute))).FirstOrDefault(name => name.ToUpperInvariant() is "PRICE" or "COST" && Find(job, name) is not null);
+        Names(job).Concat(Columns(job, job.Function.Utilities.Terms.Select(term => term.Attribute)))
+            .FirstOrDefault(name => name.ToUpperInvariant() is "PRICE" or "COST" && Find(job, name) is not null);
 
     /// <summary>The raw numeric columns under some expressions, a wide table's by their common stem.</summary>
     public static IEnumerable<string> Columns(EstimationJob job, IEnumerable<Expr> expressions)
@@ -19,7 +20,8 @@ internal static class Marginals
     }
 
     public static Expr Coefficient(EstimationJob job, string name) => Find(job, name) ?? throw new ModelException($"the price '{name}'",
-        job.Bound.Scope.Lookup(name) is null ? "it is not a coefficient or a variable of the model" : "its marginal utility is zero, or changes with the data", Text.Suggest(name, Names(job)));
+        job.Bound.Scope.Lookup(name) is null ? "it is not a coefficient or a variable of the model" : "its marginal utility is zero, or changes with the data",
+        Text.Suggest(name, Names(job)));
 
     /// <summary>The coefficient of this name or, failing that, the slope of utility in this variable if it is the same in every cell.</summary>
     public static Expr? Find(EstimationJob job, string name)
@@ -47,7 +49,10 @@ internal static class Marginals
         var (function, population) = (job.Function, new Population(job.Function, job.Sample));
         using var scope = torch.NewDisposeScope();
         var randoms = coefficient.Descendants().OfType<RandomValue>().Select(each => function.Mixing.Find(each.Name).Distribution.Name).ToList();
-        return Algebra.Range(function.Classes.Count).Select(index => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values)
-            .Any(values => (values.Smallest() <= 0 && values.Largest() >= 0) || (randoms.Exists(name => name is "normal" or "truncated-normal" or "tied-uniform") && values.Smallest() < values.Largest() && coefficient is RandomValue));
+        return Algebra.Range(function.Classes.Count)
+            .Select(index => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values)
+            .Any(values => (values.Smallest() <= 0 && values.Largest() >= 0)
+                || (randoms.Exists(name => name is "normal" or "truncated-normal" or "tied-uniform") && values.Smallest() < values.Largest()
+                    && coefficient is RandomValue));
     }
 }

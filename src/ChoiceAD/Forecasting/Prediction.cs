@@ -50,8 +50,11 @@ public sealed class Prediction : Printable
     internal override IEnumerable<Section> Sections()
     {
         yield return BaseShares.Count == 0 ? Section.Of("Predicted shares", "Alternative", Shares, uncertainty, uncertainty.Note)
-            : new("Predicted shares", ["Alternative", "Base", "Scenario", "Change", "Std. error", $"{uncertainty.Percent} lower", $"{uncertainty.Percent} upper"],
-                [.. ShareChanges.Select((each, index) => new object[] { each.Name, BaseShares[index].Estimate, Shares[index].Estimate, each.Estimate, each.StandardError, each.Lower, each.Upper })], uncertainty.Note);
+            : new("Predicted shares", ["Alternative", "Base", "Scenario", "Change", "Std. error", $"{uncertainty.Percent} lower",
+                $"{uncertainty.Percent} upper"],
+                [.. ShareChanges.Select((each, index) =>
+                    new object[] { each.Name, BaseShares[index].Estimate, Shares[index].Estimate, each.Estimate,
+                        each.StandardError, each.Lower, each.Upper })], uncertainty.Note);
         if (new[] { MeanLogSum, LogSumChange, SurplusChange }.Where(each => double.IsFinite(each.Estimate)).ToList() is [_, ..] welfare)
             yield return Section.Of("Welfare, for each situation", "Measure", welfare, uncertainty);
     }
@@ -59,6 +62,8 @@ public sealed class Prediction : Printable
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
     [
         ("shares", Json.ByName(Shares)), ("meanLogsum", MeanLogSum.Estimate), ("shareIntervals", Shares),
-        .. BaseShares.Count == 0 ? [] : Json.Object(("baseShares", Json.ByName(BaseShares)), ("shareChanges", ShareChanges), ("logsumChange", LogSumChange), ("consumerSurplusChange", SurplusChange)),
+        .. BaseShares.Count == 0 ? []
+            : Json.Object(("baseShares", Json.ByName(BaseShares)), ("shareChanges", ShareChanges), ("logsumChange", LogSumChange),
+                ("consumerSurplusChange", SurplusChange)),
     ];
 }

@@ -40,7 +40,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     public Tensor Mask => Cached("mask", () => BySlot(_ => 1));
 
     /// <summary>[U, T, J], 1 for the chosen cell.</summary>
-    public Tensor Choices => Cached("choices", () => Mask * Tensors.Full(0, Count, Situations, Slots).scatter(2, Chosen.unsqueeze(2), Tensors.Full(1, Count, Situations, 1)));
+    public Tensor Choices =>
+        Cached("choices", () => Mask * Tensors.Full(0, Count, Situations, Slots).scatter(2, Chosen.unsqueeze(2), Tensors.Full(1, Count, Situations, 1)));
 
     /// <summary>[U, T, J], the alternative in each slot.</summary>
     public Tensor Alternatives => Cached("alternatives", () => BySlot(cell => sample.Cells.Alternatives[cell]).to(torch.int64));
@@ -49,7 +50,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     public Tensor Signs => Cached("signs", () => BySituation(situation => situation.Sign, 1).view(Count, Situations, 1, 1));
 
     // A situation that only pads offers its first slot, so that every kernel has something to normalise.
-    public Tensor Available => Cached("available", () => (Mask + Tensors.From([1, .. new double[Slots - 1]], Slots) * Present.logical_not().to(torch.float64)).gt(0).unsqueeze(3));
+    public Tensor Available =>
+        Cached("available", () => (Mask + Tensors.From([1, .. new double[Slots - 1]], Slots) * Present.logical_not().to(torch.float64)).gt(0).unsqueeze(3));
 
     public Tensor Chosen => Cached("chosen", () => BySituation(situation =>
         compact || situation.Chosen < 0 ? 0 : sample.Alternatives.StructuredSlot(sample.Cells.Alternatives[situation.Chosen]), 0).to(torch.int64));
@@ -59,7 +61,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     public Tensor? QuadratureWeights => Draws.Rule is { } rule ? Cached("quadrature", () => Tensors.From(rule.LogWeights, 1, rule.LogWeights.Length)) : null;
 
     public static int Width(Person person, Sample sample, bool compact) =>
-        compact ? Math.Max(2, person.Situations is [var only] ? only.Cells.Length : person.Situations.Max(situation => situation.Cells.Length)) : sample.Alternatives.StructuredSlot(sample.Alternatives.Count);
+        compact ? Math.Max(2, person.Situations is [var only] ? only.Cells.Length : person.Situations.Max(situation => situation.Cells.Length))
+            : sample.Alternatives.StructuredSlot(sample.Alternatives.Count);
 
     public Tensor Cached(object key, Func<Tensor> make)
     {
@@ -81,7 +84,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     public Tensor Values(Expr data) => Cached(data, () => BySlot(sample.Cells.Numbers(data)).unsqueeze(3));
 
     /// <summary>[U, 1].</summary>
-    public Tensor Covariate(Expr data) => Cached((data, "person"), () => Tensors.From([.. People.Select(person => sample.Cells.Numbers(data)[person.FirstCell])], Count, 1));
+    public Tensor Covariate(Expr data) =>
+        Cached((data, "person"), () => Tensors.From([.. People.Select(person => sample.Cells.Numbers(data)[person.FirstCell])], Count, 1));
 
     /// <summary>From [U, T, J, R], each other slot less the first, and 0 where a slot is empty.</summary>
     public Tensor Contrast(Tensor values) =>
@@ -129,7 +133,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     private Tensor Drawn(object key, Func<Tensor> make) => keepsDraws ? Cached(key, make) : make();
 
     private Tensor BySituation(Func<Situation, double> value, double padding) => Tensors.From(
-        [.. People.SelectMany(person => Algebra.Range(Situations).Select(index => index < person.Situations.Length ? value(person.Situations[index]) : padding))], Count, Situations);
+        [.. People.SelectMany(person =>
+            Algebra.Range(Situations).Select(index => index < person.Situations.Length ? value(person.Situations[index]) : padding))], Count, Situations);
 
     private int[] Arrange()
     {
@@ -142,7 +147,8 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
                 var (situation, start) = (People[unit].Situations[index], (unit * Situations + index) * Slots);
                 var next = situation.Chosen < 0 ? 0 : 1;
                 foreach (var cell in situation.Cells)
-                    cells[start + (!compact ? sample.Alternatives.StructuredSlot(sample.Cells.Alternatives[cell]) : cell == situation.Chosen ? 0 : next++)] = cell;
+                    cells[start + (!compact ? sample.Alternatives.StructuredSlot(sample.Cells.Alternatives[cell]) : cell == situation.Chosen ? 0 : next++)] =
+                        cell;
             }
         }
 

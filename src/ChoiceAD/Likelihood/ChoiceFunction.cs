@@ -12,7 +12,8 @@ internal sealed class ChoiceFunction
         var declared = CollectionGuard.Run(() => new Declarations(utilities, mixing, kernel, classes, settings), (_, _) => true);
         (Parameters, Covariates) = (declared.All, declared.Covariates);
         Dimensions = [.. declared.DrawKeys.Select(key => key.Dimension).Distinct()];
-        Linear = CollectionGuard.Run(() => new LinearCoefficients(utilities, mixing, declared), (first, second) => first.Slopes.Equals(second.Slopes) && first.Intercepts.Equals(second.Intercepts));
+        Linear = CollectionGuard.Run(() => new LinearCoefficients(utilities, mixing, declared), (first, second) => first.Slopes.Equals(second.Slopes)
+            && first.Intercepts.Equals(second.Intercepts));
         baseIndex = declared.Base.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         classColumns = [.. Algebra.Range(classes.Count).Select(index => declared.Base.Select(each => IndexOf(each.Name, index)).ToArray())];
     }
@@ -46,13 +47,18 @@ internal sealed class ChoiceFunction
 
     /// <summary>A logit on these variables, with a coefficient for each.</summary>
     public static ChoiceFunction Logit(IEnumerable<Regressor> variables, Expr? offset = null) =>
-        new(Utilities.None with { Terms = [.. variables.Select(each => new Term(each.Name, new ParameterValue(each.Name), each.Value))], Offset = offset ?? Expr.Zero },
+        new(Utilities.None with
+        {
+            Terms = [.. variables.Select(each => new Term(each.Name, new ParameterValue(each.Name), each.Value))],
+            Offset = offset ?? Expr.Zero
+        },
             MixingPlan.None, KernelPlan.Logit, ClassPlan.Single, []);
 
     public ChoiceFunction With(MixingPlan mixing) => new(Utilities, mixing, Kernel, Classes, Settings);
 
     /// <summary>With other utilities, whose new parameters all classes may share.</summary>
-    public ChoiceFunction With(Utilities utilities, params Entry[] shared) => new(utilities, Mixing, Kernel, Classes with { Shared = Classes.Shared.AddRange(shared) }, Settings);
+    public ChoiceFunction With(Utilities utilities, params Entry[] shared) =>
+        new(utilities, Mixing, Kernel, Classes with { Shared = Classes.Shared.AddRange(shared) }, Settings);
 
     /// <summary>The position of a class's copy of a parameter, or -1.</summary>
     public int IndexOf(string stem, int classIndex = 0) =>
@@ -113,7 +119,8 @@ internal sealed class ChoiceFunction
     /// <summary>The quick way to the Hessian of a function of a logit's contrasts, or null where it does not apply or would be slower.</summary>
     public Func<Tensor, Tensor, SecondOrder>? Shortcut(ChoiceBlock block, Func<Tensor, Tensor> logLikelihoods)
     {
-        if (!Kernel.IsLogit || Classes.Count > 1 || Linear.Others.Length > 0 || Utilities.Remainder != Expr.Zero || Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
+        if (!Kernel.IsLogit || Classes.Count > 1 || Linear.Others.Length > 0 || Utilities.Remainder != Expr.Zero
+            || Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
             || block.Slots - 1 > (IsMixed ? 0.7 * Parameters.Length : Math.Max(7, Parameters.Length)) || block.Slots * (1 + Linear.Draws.Length) > 400)
         {
             return null;
@@ -123,9 +130,11 @@ internal sealed class ChoiceFunction
         Tensor UnitsLast(string name, Func<Matrix> weights) => block.Cached((Linear, name, "units last"), () =>
             Design().flatten(0, 2).mm(block.Tensors.From(weights())).view(block.Count, block.Situations, block.Slots - 1, -1).permute(1, 2, 3, 0));
         return (parameters, unitWeights) => Linear.Draws.IsEmpty
-            ? new LinearIndex(UnitsLast("slopes", Linear.Slopes.Transpose), UnitsLast("offset", Linear.Intercepts.ToColumnMatrix).squeeze(2)).Differentiate(logLikelihoods, parameters, unitWeights)
+            ? new LinearIndex(UnitsLast("slopes", Linear.Slopes.Transpose), UnitsLast("offset", Linear.Intercepts.ToColumnMatrix).squeeze(2))
+            .Differentiate(logLikelihoods, parameters, unitWeights)
             : new LinearMixture(Design(), Linear.Loadings(parameters.unsqueeze(0), block)[0], Linear.Slopes, block.OnesAndDraws(Linear))
-                .Differentiate(logLikelihoods, (block.QuadratureWeights ?? block.Tensors.Full(-Math.Log(block.Draws.MixingCount))).expand(block.Count, block.Draws.MixingCount), unitWeights);
+                .Differentiate(logLikelihoods, (block.QuadratureWeights
+                    ?? block.Tensors.Full(-Math.Log(block.Draws.MixingCount))).expand(block.Count, block.Draws.MixingCount), unitWeights);
     }
 
     /// <summary>[U, classes · R], the log of each point's weight times the probability of the person's choices there.</summary>

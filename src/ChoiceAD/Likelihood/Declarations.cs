@@ -15,14 +15,16 @@ internal sealed class Declarations
     public Declarations(Utilities utilities, MixingPlan mixing, KernelPlan kernel, ClassPlan classes, ImmutableArray<ParameterSetting> settings)
     {
         Discover(utilities, mixing, kernel, settings);
-        static int Group(ParameterDeclaration each) => each.Role switch { ParameterRole.Coefficient or ParameterRole.Location => 0, ParameterRole.Kernel => 2, _ => 1 };
+        static int Group(ParameterDeclaration each) =>
+            each.Role switch { ParameterRole.Coefficient or ParameterRole.Location => 0, ParameterRole.Kernel => 2, _ => 1 };
         Base = [.. asked.OrderBy(Group)];
         DrawKeys = [.. draws.OrderBy(draw => draw.Order).Select(draw => draw.Key)];
         Covariates = [.. Covariates.Concat(classes.Membership.Select(each => each.Value)).Distinct()];
         foreach (var name in classes.Shared.Where(name => Base.All(each => each.Name != name.Text)))
             throw new ModelException(name.Place, $"'{name.Text}' is not a parameter", Text.Suggest(name.Text, Base.Select(each => each.Name)));
         bool IsShared(ParameterDeclaration each) => classes.Count == 1 || classes.Shared.Any(name => name.Text == each.Name);
-        var membership = classes.Membership.Select(each => $"class:{each.Name}").Prepend("class").Select(name => new ParameterDeclaration(name, 0, ParameterRole.Membership));
+        var membership = classes.Membership.Select(each => $"class:{each.Name}").Prepend("class")
+            .Select(name => new ParameterDeclaration(name, 0, ParameterRole.Membership));
         ParameterDeclaration In(ParameterDeclaration each, int index) =>
             each with { Name = $"{each.Name}@{index + 1}", Class = index, SignedBy = each.SignedBy is null ? null : $"{each.SignedBy}@{index + 1}" };
         ParameterDeclaration[] all =
@@ -34,7 +36,8 @@ internal sealed class Declarations
         foreach (var setting in settings.Where(setting => all.All(each => each.Name != setting.Name.Text && each.Stem != setting.Name.Text)))
             throw new ModelException(setting.Name.Place, $"the parameter '{setting.Name.Text}' is not used",
                 $"{Text.Suggest(setting.Name.Text, all.Select(each => each.Name))} In an expression, a column or variable of the same name comes first.");
-        All = [.. all.Select(each => Adjust(Adjust(each, settings.FirstOrDefault(setting => setting.Name.Text == each.Stem)), settings.FirstOrDefault(setting => setting.Name.Text == each.Name)))];
+        All = [.. all.Select(each => Adjust(Adjust(each, settings.FirstOrDefault(setting => setting.Name.Text == each.Stem)),
+            settings.FirstOrDefault(setting => setting.Name.Text == each.Name)))];
     }
 
     /// <summary>The parameters of one class.</summary>
@@ -54,9 +57,11 @@ internal sealed class Declarations
             return declared;
         var (lower, upper) = (double.IsFinite(setting.Lower) ? setting.Lower : declared.Lower, double.IsFinite(setting.Upper) ? setting.Upper : declared.Upper);
         if (lower > upper || setting.Start < lower || setting.Start > upper)
-            throw new ModelException(setting.Name.Place, $"'{setting.Name.Text}' must lie between {Text.Number(lower)} and {Text.Number(upper)}", "Correct its start or its bounds.");
+            throw new ModelException(setting.Name.Place,
+                $"'{setting.Name.Text}' must lie between {Text.Number(lower)} and {Text.Number(upper)}", "Correct its start or its bounds.");
         var start = setting.Start ?? (declared.Start > lower && declared.Start < upper ? declared.Start
-            : double.IsFinite(upper - lower) ? (lower + upper) / 2 : declared.Role == ParameterRole.Coefficient || declared.Start != lower ? Math.Clamp(declared.Start, lower, upper) : lower + 0.5);
+            : double.IsFinite(upper - lower) ? (lower + upper) / 2 : declared.Role == ParameterRole.Coefficient || declared.Start != lower
+            ? Math.Clamp(declared.Start, lower, upper) : lower + 0.5);
         // In an expression, a parameter bounded at zero from below is most likely a scale.
         var role = declared.Role == ParameterRole.Shape && lower == 0 && double.IsInfinity(upper) ? ParameterRole.Scale : declared.Role;
         return declared with { Start = start, Lower = lower, Upper = upper, Role = role, HasUserStart = setting.Start is not null };
@@ -75,7 +80,8 @@ internal sealed class Declarations
         {
             if (!double.IsFinite(declared.Start) || !(declared.Lower <= declared.Upper))
                 throw new ModelException($"parameter {declared.Name}", "its start is not finite, or its bounds are crossed", "Correct them.");
-            asked.Add(inKernel ? declared with { Role = ParameterRole.Kernel } : declared with { Start = Math.Clamp(declared.Start, declared.Lower, declared.Upper) });
+            asked.Add(inKernel ? declared with { Role = ParameterRole.Kernel }
+                : declared with { Start = Math.Clamp(declared.Start, declared.Lower, declared.Upper) });
             return tensors.Full(settings.FirstOrDefault(setting => setting.Name.Text == declared.Name)?.Start ?? declared.Start, Units, 1);
         }
 
@@ -92,7 +98,8 @@ internal sealed class Declarations
         }
 
         tastes = new(mixing, tensors, Units, Draws, new(Parameter, Draw, Covariate)) { IsDeclaring = true };
-        foreach (var node in utilities.Terms.Select(term => term.Coefficient).Append(utilities.Remainder).SelectMany(each => each.Descendants()).Where(node => node is ParameterValue or RandomValue))
+        foreach (var node in utilities.Terms.Select(term => term.Coefficient).Append(utilities.Remainder).SelectMany(each => each.Descendants())
+            .Where(node => node is ParameterValue or RandomValue))
             tastes.Evaluate(node);
         foreach (var random in mixing.Randoms.Where(random => !tastes.HasComputed(random.Name)))
             throw new ModelException(random.Place, $"the random coefficient '{random.Name}' is not in the utility",

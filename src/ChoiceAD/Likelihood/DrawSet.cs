@@ -18,14 +18,17 @@ internal sealed class DrawSet
     {
         (dimensions, byPath, periods) = (function.Dimensions, function.Kernel.DrawsByPath, sample.People.Max(person => person.Situations.Length));
         var total = dimensions.Length + function.Kernel.DrawDimensions;
-        Sequence = settings.Sequence != Sequence.Automatic ? settings.Sequence : total <= MostHaltonDimensions ? Sequence.Halton : total <= Sobol.MostDimensions ? Sequence.Sobol : Sequence.Mlhs;
+        Sequence = settings.Sequence != Sequence.Automatic ? settings.Sequence : total <= MostHaltonDimensions ? Sequence.Halton
+            : total <= Sobol.MostDimensions ? Sequence.Sobol : Sequence.Mlhs;
         Count = total == 0 ? 1 : settings.Draws > 0 ? settings.Draws : UsualCount;
         if (Sequence == Sequence.Quadrature && total > 0)
         {
             if (total > 3 || function.Kernel.DrawDimensions > 0)
-                throw new ModelException("sequence", $"quadrature covers up to 3 dimensions of mixing, and this model has {total}{(function.Kernel.DrawDimensions > 0 ? " with its probit" : "")}", "Use halton or sobol draws.");
+                throw new ModelException("sequence",
+                    $"quadrature covers up to 3 dimensions of mixing, and this model has {total}{(function.Kernel.DrawDimensions > 0 ? " with its probit" : "")}", "Use halton or sobol draws.");
             var nodes = settings.Draws > 0 ? settings.Draws : total switch { 1 => 80, 2 => 30, _ => 14 };
-            Limits.Require(nodes, total < 3 ? 200 : 100, "draws", "quadrature nodes in a dimension", "With quadrature, draws is the number of nodes in each dimension.");
+            Limits.Require(nodes,
+                total < 3 ? 200 : 100, "draws", "quadrature nodes in a dimension", "With quadrature, draws is the number of nodes in each dimension.");
             Count = (Rule = new(nodes, total)).LogWeights.Length;
         }
 
@@ -59,7 +62,8 @@ internal sealed class DrawSet
     public static Tensor FromUniform(Tensor uniform, DrawKind kind) =>
         kind == DrawKind.Normal ? StandardNormal.Quantile(uniform) : kind == DrawKind.Triangular ? Quantiles.Triangular(uniform) : uniform;
 
-    public static Tensor FromNormal(Tensor normal, DrawKind kind) => kind == DrawKind.Normal ? normal : FromUniform(StandardNormal.Cdf(normal).clamp(1e-16, 1 - 1e-16), kind);
+    public static Tensor FromNormal(Tensor normal, DrawKind kind) =>
+        kind == DrawKind.Normal ? normal : FromUniform(StandardNormal.Cdf(normal).clamp(1e-16, 1 - 1e-16), kind);
 
     /// <summary>[U, R].</summary>
     public Tensor Make(DrawKey key, Person[] people, TensorFactory tensors)
@@ -81,7 +85,8 @@ internal sealed class DrawSet
         var sets = byPath ? 1 : situations;
         var uniforms = new double[people.Length * sets * count * Count];
         for (var row = 0; row < people.Length * sets * count; row++)
-            kernel(uniforms.AsSpan(row * Count, Count), people[row / count / sets].Index * (byPath ? 1 : periods) + row / count % sets, dimensions.Length + row % count);
+            kernel(uniforms.AsSpan(row * Count, Count), people[row / count / sets].Index * (byPath ? 1 : periods) + row / count % sets,
+                dimensions.Length + row % count);
         return tensors.From(uniforms, people.Length, sets, count, Count);
     }
 

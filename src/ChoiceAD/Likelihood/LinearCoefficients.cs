@@ -20,7 +20,8 @@ internal sealed class LinearCoefficients
         Draws = [.. used.Skip(1).Select(column => declared.DrawKeys[column - 1])];
         Attributes = [.. found.Where(each => each.Table is not null).Select(each => each.Term.Attribute), utilities.Offset];
         Others = [.. found.Where(each => each.Table is null).Select(each => each.Term)];
-        double Entry(int row, int cell) => cell / used.Length < tables.Count ? tables[cell / used.Length][row, used[cell % used.Length]] : row == 0 && cell % used.Length == 0 ? 1 : 0;
+        double Entry(int row, int cell) =>
+            cell / used.Length < tables.Count ? tables[cell / used.Length][row, used[cell % used.Length]] : row == 0 && cell % used.Length == 0 ? 1 : 0;
         Intercepts = Vector.Build.Dense(Attributes.Length * used.Length, cell => Entry(0, cell));
         Slopes = Matrix.Build.Dense(parameters.Count, Intercepts.Count, (row, cell) => Entry(row + 1, cell));
     }
@@ -41,7 +42,8 @@ internal sealed class LinearCoefficients
 
     /// <summary>[U, K, 1 + draws].</summary>
     public Tensor Loadings(Tensor parameters, ChoiceBlock block) =>
-        block.Cached((this, "intercepts"), () => block.Tensors.From(Intercepts)).addmm(parameters, block.Cached((this, "slopes"), () => block.Tensors.From(Slopes))).view(parameters.shape[0], Attributes.Length, -1);
+        block.Cached((this, "intercepts"), () => block.Tensors.From(Intercepts)).addmm(parameters,
+            block.Cached((this, "slopes"), () => block.Tensors.From(Slopes))).view(parameters.shape[0], Attributes.Length, -1);
 
     public Tensor Design(ChoiceBlock block, bool contrasts) => block.Design(Attributes, each => each, contrasts, lastIsOffset: true);
 
@@ -81,7 +83,8 @@ internal sealed class LinearCoefficients
             return null;
         var table = Matrix.Build.Dense(parameters.Count + 1, draws.Length + 1, (row, column) =>
             values[row, column] - (row > 0 ? values[0, column] : 0) - (column > 0 ? values[row, 0] - (row > 0 ? values[0, 0] : 0) : 0));
-        var misfit = (thetas * table * zetas.Transpose() - values).PointwiseAbs() - 1e-12 * (thetas.PointwiseAbs() * table.PointwiseAbs() * zetas.PointwiseAbs().Transpose());
+        var misfit = (thetas * table * zetas.Transpose() - values)
+            .PointwiseAbs() - 1e-12 * (thetas.PointwiseAbs() * table.PointwiseAbs() * zetas.PointwiseAbs().Transpose());
         return misfit.Enumerate().All(excess => excess <= 0) ? table : null;
     }
 }

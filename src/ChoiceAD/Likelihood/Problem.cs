@@ -13,7 +13,8 @@ internal sealed class Problem : IDisposable
         (Function, Sample, Draws, this.session) = (function, sample, draws, session);
         var compact = function.Kernel.IsLogit;
         // People of like size go together, which keeps padding small.
-        var shapes = sample.People.Select((person, unit) => (Unit: unit, Situations: person.Situations.Length, Slots: ChoiceBlock.Width(person, sample, compact)))
+        var shapes = sample.People.Select((person, unit) => (Unit: unit, Situations: person.Situations.Length,
+            Slots: ChoiceBlock.Width(person, sample, compact)))
             .GroupBy(shape => ((long)shape.Situations << 32) + shape.Slots).OrderBy(same => same.Key).SelectMany(same => same).ToList();
         var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
         var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
@@ -22,10 +23,13 @@ internal sealed class Problem : IDisposable
         var blocks = new List<ChoiceBlock>();
         for (int start = 0, end = 0; start < shapes.Count; start = end)
         {
-            for (var slots = 0; end < shapes.Count && (end == start || (end - start) * depth * shapes[end].Situations * Math.Max(slots, shapes[end].Slots) < target); end++)
+            for (var slots = 0; end < shapes.Count
+                && (end == start || (end - start) * depth * shapes[end].Situations * Math.Max(slots, shapes[end].Slots) < target); end++)
                 slots = Math.Max(slots, shapes[end].Slots);
-            drawBytes += 8.0 * (end - start) * draws.Count * (1 + function.Dimensions.Length + function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : shapes[end - 1].Situations));
-            blocks.Add(new(sample, [.. shapes.GetRange(start, end - start).Select(shape => shape.Unit)], compact, draws, session.Tensors, drawBytes <= session.Options.DrawBytes));
+            drawBytes += 8.0 * (end - start) * draws.Count * (1 + function.Dimensions.Length
+                + function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : shapes[end - 1].Situations));
+            blocks.Add(new(sample, [.. shapes.GetRange(start, end - start).Select(shape => shape.Unit)], compact, draws, session.Tensors,
+                drawBytes <= session.Options.DrawBytes));
         }
 
         Blocks = [.. blocks];
@@ -45,7 +49,10 @@ internal sealed class Problem : IDisposable
         {
             if (Blocks.Any(block => Parts(block) is null))
                 RequireMemory(Blocks.Where(block => Parts(block) is null));
-            return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block), Shortcut = Parts(block) is null ? Function.Shortcut(block, LogitKernel.LogLikelihoodOfContrasts) : null })], Sample.Weights, session.Tensors, session)
+            return new([.. Blocks.Select(block =>
+                new CriterionBlock(block.Units,
+                    parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block), Shortcut = Parts(block) is null
+                    ? Function.Shortcut(block, LogitKernel.LogLikelihoodOfContrasts) : null })], Sample.Weights, session.Tensors, session)
             {
                 SuitsNewton = SuitsNewton,
             };
@@ -55,21 +62,27 @@ internal sealed class Problem : IDisposable
     public Criterion Criterion(Func<Tensor, ChoiceBlock, Tensor> contributions)
     {
         RequireMemory(Blocks);
-        return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))], Sample.Weights, session.Tensors, session);
+        return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))],
+            Sample.Weights, session.Tensors, session);
     }
 
     /// <summary>For a plain logit: a sum over situations of a function of their contrasts [U, T, J - 1, 1], as [U, 1].</summary>
     public Criterion OfContrasts(Func<Tensor, Tensor> contributions)
     {
         var criterion = Criterion((parameters, block) => contributions(new Respondents(Function, parameters, block).Contrasts()).squeeze(1));
-        return criterion with { SuitsNewton = SuitsNewton, Blocks = [.. criterion.Blocks.Zip(Blocks, (each, block) => each with { Shortcut = Function.Shortcut(block, contributions) })] };
+        return criterion with
+        {
+            SuitsNewton = SuitsNewton,
+            Blocks = [.. criterion.Blocks.Zip(Blocks, (each, block) => each with { Shortcut = Function.Shortcut(block, contributions) })]
+        };
     }
 
     /// <summary>Some numbers for each cell, from a function that gives [U, T, J] or [U, T, J, Q]: one array for each of the Q.</summary>
     public double[][] ByCell(Vector parameters, Func<Tensor, ChoiceBlock, Tensor> compute)
     {
         RequireMemory(Blocks);
-        var results = session.Map(Blocks.Length, index => CollectionGuard.Values(() => compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues()));
+        var results = session.Map(Blocks.Length,
+            index => CollectionGuard.Values(() => compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues()));
         var width = results[0].Length / Blocks[0].Cells.Length;
         var columns = Array.ConvertAll(Algebra.Range(width), _ => new double[Sample.Cells.Count]);
         foreach (var (block, values) in Blocks.Zip(results))
@@ -94,7 +107,8 @@ internal sealed class Problem : IDisposable
             Allocator.ReleaseFreedBlocks();
     }
 
-    private bool SuitsNewton => Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
+    private bool SuitsNewton =>
+        Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
 
     private double Elements(ChoiceBlock block) => (double)block.Count * block.Situations * block.Slots * Draws.Count;
 

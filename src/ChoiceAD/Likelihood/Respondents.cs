@@ -54,11 +54,15 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     /// <summary>[U, T, J, R], the sum over terms of a coefficient times whatever stands in for its attribute.</summary>
     public Tensor? Combine(Func<Expr, Tensor?> standIn)
     {
-        var terms = function.Utilities.Terms.Append(new("", Expr.One, function.Utilities.Offset)).Select(term => (term.Coefficient, Values: standIn(term.Attribute))).Where(term => term.Values is not null).ToList();
-        return terms.Count == 0 ? null : torch.cat([.. terms.Select(term => term.Values!)], 3).flatten(1, 2).bmm(Coefficients(terms.Select(term => term.Coefficient))).reshape(Block.Count, Block.Situations, Block.Slots, -1);
+        var terms = function.Utilities.Terms.Append(new("", Expr.One, function.Utilities.Offset))
+            .Select(term => (term.Coefficient, Values: standIn(term.Attribute))).Where(term => term.Values is not null).ToList();
+        return terms.Count == 0 ? null
+            : torch.cat([.. terms.Select(term => term.Values!)], 3).flatten(1,
+                2).bmm(Coefficients(terms.Select(term => term.Coefficient))).reshape(Block.Count, Block.Situations, Block.Slots, -1);
     }
 
-    private Tensor Coefficients(IEnumerable<Expr> coefficients) => torch.stack([.. coefficients.Select(each => Tastes.Evaluate(each).expand(Block.Count, view.DrawCount))], 1);
+    private Tensor Coefficients(IEnumerable<Expr> coefficients) =>
+        torch.stack([.. coefficients.Select(each => Tastes.Evaluate(each).expand(Block.Count, view.DrawCount))], 1);
 
     private Tensor Compute(bool contrasts)
     {
@@ -83,7 +87,8 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     {
         if (function.Utilities.Remainder == Expr.Zero)
             return null;
-        var evaluator = new TensorExpression(Block.Tensors, node => node.IsData ? view.Values(node) : node.IsCoefficient ? Tastes.Evaluate(node).reshape(Block.Count, 1, 1, -1) : null);
+        var evaluator = new TensorExpression(Block.Tensors,
+            node => node.IsData ? view.Values(node) : node.IsCoefficient ? Tastes.Evaluate(node).reshape(Block.Count, 1, 1, -1) : null);
         return evaluator.Evaluate(function.Utilities.Remainder, Block.Available).Where(Block.Available, 0);
     }
 }

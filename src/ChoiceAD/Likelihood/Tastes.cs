@@ -11,7 +11,8 @@ internal enum ParameterRole
     Membership,
 }
 
-internal sealed record ParameterDeclaration(string Name, double Start, ParameterRole Role, double Lower = double.NegativeInfinity, double Upper = double.PositiveInfinity)
+internal sealed record ParameterDeclaration(string Name, double Start, ParameterRole Role, double Lower = double.NegativeInfinity,
+    double Upper = double.PositiveInfinity)
 {
     /// <summary>The scale that multiplies the same draw. Changing the sign of both gives the same distribution.</summary>
     public string? SignedBy { get; init; }
@@ -78,7 +79,8 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
     }
 
     /// <summary>An expression of parameters, random coefficients and person covariates: [U, 1], [U, R] or a constant.</summary>
-    public Tensor Evaluate(Expr expression) => new TensorExpression(tensors, node => node.IsData && node.Uses == Uses.Data ? Covariate(node) : Leaf(node)).Evaluate(expression);
+    public Tensor Evaluate(Expr expression) =>
+        new TensorExpression(tensors, node => node.IsData && node.Uses == Uses.Data ? Covariate(node) : Leaf(node)).Evaluate(expression);
 
     /// <summary>A kernel's formula, whose arguments are [U, T, R].</summary>
     public Tensor Evaluate(Expr formula, Func<string, Tensor> argument) =>
@@ -118,6 +120,7 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
             : !inputs.UsedSpread && !random.Distribution.VarianceCovariates.IsEmpty ? "spread for variance covariates"
             : !inputs.UsedOwnDraw && mixing.Correlated.Contains(random.Name) ? "draw of its own to correlate" : null;
         if (ignored is not null)
-            throw new ModelException(random.Place, $"the distribution of '{random.Name}' has no {ignored}", "Write the effect into an expression; numbered draws such as normal(1) can be shared between coefficients.");
+            throw new ModelException(random.Place,
+                $"the distribution of '{random.Name}' has no {ignored}", "Write the effect into an expression; numbered draws such as normal(1) can be shared between coefficients.");
     }
 }

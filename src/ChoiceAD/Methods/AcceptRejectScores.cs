@@ -13,12 +13,14 @@ internal static class AcceptRejectScores
     public static Estimate Run(EstimationJob job)
     {
         var function = job.Function;
-        job.Require(function.Dimensions.Length > 0 && function.Classes.Count == 1 && function.Kernel.DrawDimensions == 0 && function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null),
+        job.Require(function.Dimensions.Length > 0 && function.Classes.Count == 1 && function.Kernel.DrawDimensions == 0
+            && function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null),
             "for accept-reject, continuous mixing over a kernel in closed form");
         var (wanted, rough) = (job.DrawsOr(10), Preliminary.Fit(job));
         using var problem = job.IndependentProblem(1, Batch);
         var rarest = problem.Likelihood.Values(rough.Values).Column(0).Minimum();
-        Limits.Require(wanted * Math.Exp(-rarest), MostTrials, "accept_reject", "trials for the person whose choices are least likely", "It suits cross-sections and short panels: use fewer draws, or leave accept_reject out.");
+        Limits.Require(wanted * Math.Exp(-rarest),
+            MostTrials, "accept_reject", "trials for the person whose choices are least likely", "It suits cross-sections and short panels: use fewer draws, or leave accept_reject out.");
         using var smooth = job.IndependentProblem(2, 500);
         return Solve(job.Optimiser, smooth.Likelihood, Preliminary.AwayFromZero(job, rough.Values), problem.Criterion((parameters, block) =>
         {
@@ -26,7 +28,8 @@ internal static class AcceptRejectScores
             {
                 OtherDraws = key => DrawSet.FromNormal(normals.select(1, function.Dimensions.IndexOf(key.Dimension)), key.Kind),
             }).LogLikelihood();
-            return MeanOverAccepted(Conditional, parameters, [.. block.People.Select(person => person.Index)], function.Dimensions.Length, wanted, job.Settings.Seed);
+            return MeanOverAccepted(Conditional, parameters, [.. block.People.Select(person => person.Index)],
+                function.Dimensions.Length, wanted, job.Settings.Seed);
         }));
     }
 

@@ -19,7 +19,8 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
     public Estimate Run(Distance distance, Vector start, Vector auxiliaryStart)
     {
         if (auxiliary.Free.Length < optimiser.Free.Length)
-            throw new IdentificationException([.. optimiser.Free.Select(index => optimiser.Parameters[index].Name)], "the auxiliary model", $"it has {auxiliary.Free.Length} parameters to match {optimiser.Free.Length}", "Enrich it, or fix parameters.");
+            throw new IdentificationException([.. optimiser.Free.Select(index => optimiser.Parameters[index].Name)], "the auxiliary model",
+                $"it has {auxiliary.Free.Length} parameters to match {optimiser.Free.Length}", "Enrich it, or fix parameters.");
         var fitted = auxiliary.Maximise("auxiliary model", observed, auxiliaryStart);
         if (!fitted.Converged || fitted.Interior.Length < auxiliary.Free.Length)
             throw new ModelException("the auxiliary model", "it has no interior maximum on the real data", string.Join(' ', fitted.Warnings));
@@ -29,7 +30,8 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
         var gaps = simulated.With(real.Scores, (parameters, contributions, scores) =>
         {
             var psi = Autograd.Variable(simulated.Tensors.From(fitted.Values).expand(parameters.shape[0], -1));
-            return Autograd.PullSum(contributions(torch.cat([parameters, psi], 1)), psi, parameters.requires_grad).index_select(1, simulated.Tensors.Indices(auxiliary.Free)) - scores;
+            return Autograd.PullSum(contributions(torch.cat([parameters, psi], 1)), psi, parameters.requires_grad).index_select(1,
+                simulated.Tensors.Indices(auxiliary.Free)) - scores;
         });
         var byScore = Gmm.Efficient(optimiser, "indirect inference", gaps, start, Finding);
         if (distance == Distance.Score || !byScore.Converged)
@@ -51,7 +53,8 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
     {
         var (inner, outer) = (Inner, optimiser.Free);
         var restriction = new Restriction(Vector.Build.Dense([.. theta, .. psi]), inner);
-        var state = Maximiser.Maximise(new SumObjective(simulated, restriction), restriction.Start, auxiliary.Settings with { Tolerance = Optimiser.TightTolerance });
+        var state = Maximiser.Maximise(new SumObjective(simulated, restriction), restriction.Start,
+            auxiliary.Settings with { Tolerance = Optimiser.TightTolerance });
         optimiser.Session.Options.Cancellation.ThrowIfCancellationRequested();
         if (state.Status != SolverStatus.Converged)
             return null;
@@ -69,7 +72,8 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
                 return new(double.NaN, point * double.NaN, Matrix.Build.DenseIdentity(point.Count));
             var gap = (fitted - psi).Select(method.AuxiliaryFree);
             var real = observed?.Differentiate(psi, method.AuxiliaryFree, hessian: false);
-            return new(real?.Value ?? -0.5 * gap * weight * gap, slopes.TransposeThisAndMultiply(real?.Gradient ?? weight * gap), curvature == Curvature.None ? null : slopes.TransposeThisAndMultiply(weight * slopes));
+            return new(real?.Value ?? -0.5 * gap * weight * gap, slopes.TransposeThisAndMultiply(real?.Gradient ?? weight * gap),
+                curvature == Curvature.None ? null : slopes.TransposeThisAndMultiply(weight * slopes));
         }
     }
 }

@@ -17,17 +17,20 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         {
             var attributes = function.Utilities.Terms.ToDictionary(term => function.IndexOf(term.Simple!), term => term.Attribute);
             return new(job, [.. free.Select(index => new Regressor(function.Parameters[index].Name, attributes[index]))],
-                Expr.Sum([function.Utilities.Offset, .. attributes.Where(each => !free.Contains(each.Key)).Select(each => new Constant(values[each.Key]) * each.Value)]), values.Select(free));
+                Expr.Sum([function.Utilities.Offset,
+                    .. attributes.Where(each => !free.Contains(each.Key)).Select(each => new Constant(values[each.Key]) * each.Value)]), values.Select(free));
         }
 
         using var problem = (job with { Sample = job.Sample.FirstChoices() }).Problem();
         Tensor Utilities(Tensor parameters, ChoiceBlock block) => new Respondents(function, parameters, block).Utilities().squeeze(3);
         var (levels, slopes) = (problem.ByCell(values, Utilities)[0], problem.SlopesByCell(values, free, Utilities));
         return new(job, [.. free.Select((index, column) => new Regressor(function.Parameters[index].Name, new Computed(slopes[column])))],
-            new Computed([.. levels.Select((level, cell) => level - free.Index().Sum(each => values[each.Item] * slopes[each.Index][cell]))]), values.Select(free));
+            new Computed([.. levels.Select((level, cell) => level - free.Index().Sum(each => values[each.Item] * slopes[each.Index][cell]))]),
+                values.Select(free));
     }
 
-    public static LinearLogit Of(EstimationJob job, IEnumerable<Regressor> columns) => new LinearLogit(job, [], Expr.Zero, Vector.Build.Dense(0)).Adding(columns);
+    public static LinearLogit Of(EstimationJob job, IEnumerable<Regressor> columns) =>
+        new LinearLogit(job, [], Expr.Zero, Vector.Build.Dense(0)).Adding(columns);
 
     public LinearLogit On(Sample sample) => this with { Job = Job with { Sample = sample } };
 
@@ -36,7 +39,11 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
     {
         Regressor[] all = [.. Columns, .. more];
         var kept = Algebra.IndependentColumns(Gram(all), 1e-10);
-        return this with { Columns = [.. kept.Select(index => all[index])], Values = Vector.Build.Dense([.. kept.Select(index => index < Values.Count ? Values[index] : 0)]) };
+        return this with
+        {
+            Columns = [.. kept.Select(index => all[index])],
+            Values = Vector.Build.Dense([.. kept.Select(index => index < Values.Count ? Values[index] : 0)])
+        };
     }
 
     /// <summary>Without the columns that this sample cannot identify, and the map from the full coefficients to those that stand for them.</summary>

@@ -27,8 +27,10 @@ internal static class Mass
             if (estimate is { Converged: true } && previous is not null)
             {
                 var both = estimate.Interior.Intersect(previous.Interior).ToArray();
-                var change = RestrictionTests.Hausman($"refinement {level + 1} of {refinements.Count}", optimiser.People, (estimate.Values - previous.Values).Select(both),
-                    (estimate.Influence! - previous.Influence!).Columns(both), estimate.Covariances[Covariance.Robust].Select(both), "the last refinement moved the estimates, so the model may be wrong");
+                var change = RestrictionTests.Hausman($"refinement {level + 1} of {refinements.Count}",
+                    optimiser.People, (estimate.Values - previous.Values).Select(both),
+                    (estimate.Influence! - previous.Influence!).Columns(both),
+                    estimate.Covariances[Covariance.Robust].Select(both), "the last refinement moved the estimates, so the model may be wrong");
                 estimate = estimate with { Test = change };
                 var (now, before) = (estimate.Covariances[Covariance.Robust], previous.Covariances[Covariance.Robust]);
                 if (change.PValue > 0.05 && both.All(index => Math.Sqrt(now[index, index] / before[index, index]) > 1 - LeastGain))
@@ -51,7 +53,8 @@ internal static class Mass
             var parent = halves[0].logaddexp(halves[1]).detach().clamp_min(-600);
             return (Autograd.UnitSlopes(halves[0] - halves[1], at, optimiser.Free) * (-parent).exp().unsqueeze(2)).flatten(1);
         }).Values(values);
-        var moments = residuals.With(weights, (parameters, nodes, rows) => nodes(parameters).chunk(2, 1)[1].exp().unsqueeze(1).bmm(rows.view(rows.shape[0], -1, optimiser.Free.Length)).squeeze(1));
+        var moments = residuals.With(weights, (parameters, nodes, rows) =>
+            nodes(parameters).chunk(2, 1)[1].exp().unsqueeze(1).bmm(rows.view(rows.shape[0], -1, optimiser.Free.Length)).squeeze(1));
         return Gmm.Efficient(optimiser, "MASS", moments, values, "");
     }
 }

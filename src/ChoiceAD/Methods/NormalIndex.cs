@@ -1,6 +1,9 @@
 namespace ChoiceAD;
 
-/// <summary>Random coefficients that are fixed functions of a normal vector η = μ + C ζ, with C lower triangular. Simulated EM and Bayes treat η as data.</summary>
+/// <summary>
+/// Random coefficients that are fixed functions of a normal vector η = μ + C ζ, with C lower triangular. Simulated EM and Bayes treat η as
+/// data.
+/// </summary>
 internal sealed class NormalIndex
 {
     private readonly ChoiceFunction indices;
@@ -17,7 +20,8 @@ internal sealed class NormalIndex
             Randoms =
             [
                 .. mixing.Randoms.Select(random => random.Distribution == Distribution.ErrorComponent ? random
-                    : random with { Distribution = Distribution.Normal.WithMean(random.Distribution.MeanCovariates).WithVariance(random.Distribution.VarianceCovariates) }),
+                    : random with { Distribution = Distribution.Normal.WithMean(random.Distribution.MeanCovariates)
+                        .WithVariance(random.Distribution.VarianceCovariates) }),
             ],
         });
         using var scope = torch.NewDisposeScope();
@@ -52,6 +56,7 @@ internal sealed class NormalIndex
     public Tensor LogDensity(Tensor index, Tensor parameters, ChoiceBlock block)
     {
         var (mean, factor) = Of(parameters, block);
-        return StandardNormal.LogDensity(torch.linalg.solve_triangular(factor, index - mean, upper: false)).SumOver(1) - factor.diagonal(0, 1, 2).log().SumOver(1, true);
+        return StandardNormal.LogDensity(torch.linalg.solve_triangular(factor, index - mean, upper: false)).SumOver(1) - factor.diagonal(0, 1, 2).log()
+            .SumOver(1, true);
     }
 }

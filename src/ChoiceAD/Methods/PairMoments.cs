@@ -15,7 +15,8 @@ internal sealed class PairMoments
         foreach (var situation in sample.Situations)
             foreach (var cell in situation.Cells)
                 if (cell != situation.Chosen)
-                    (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= []).Add((situation.Chosen, cell));
+                    (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= [])
+                        .Add((situation.Chosen, cell));
         foreach (var (pair, cells) in members.OrderBy(each => each.Key))
         {
             var varying = Algebra.Range(columns.Length).Where(column => cells.Exists(each => Difference(column, each.Chosen, each.Other) != 0)).ToArray();
@@ -29,14 +30,17 @@ internal sealed class PairMoments
     public int Count { get; }
 
     /// <summary>[U, T, J - 1, Z].</summary>
-    public Tensor Instruments(ChoiceBlock block) => block.Cached((this, "instruments"), () => Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other)));
+    public Tensor Instruments(ChoiceBlock block) =>
+        block.Cached((this, "instruments"), () => Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other)));
 
     /// <summary>[U, T · (J - 1) · Z].</summary>
     public Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
 
-    private long Pair(int cell, int other) => 1_000_000_007L * Math.Min(alternatives[cell], alternatives[other]) + Math.Max(alternatives[cell], alternatives[other]);
+    private long Pair(int cell, int other) =>
+        1_000_000_007L * Math.Min(alternatives[cell], alternatives[other]) + Math.Max(alternatives[cell], alternatives[other]);
 
-    private double Difference(int column, int chosen, int other) => columns[column][chosen] - columns[column][other] is var gap && Math.Abs(gap) > 1e-14 * Math.Abs(columns[column][chosen]) ? gap : 0;
+    private double Difference(int column, int chosen, int other) =>
+        columns[column][chosen] - columns[column][other] is var gap && Math.Abs(gap) > 1e-14 * Math.Abs(columns[column][chosen]) ? gap : 0;
 
     private Tensor Arrange(ChoiceBlock block, Func<int, int, int, int, double, double> value)
     {

@@ -27,15 +27,18 @@ internal static class PairwiseEstimators
     {
         job = OnPairs(job);
         var moments = new PairMoments(job.Sample, [.. columns.Select(column => job.Sample.Cells.Numbers(column.Value))]);
-        Limits.Require(moments.Count, Limits.Moments, "pairs", "moments", "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix.");
+        Limits.Require(moments.Count,
+            Limits.Moments, "pairs", "moments", "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix.");
         Limits.RequireMemory(40.0 * moments.Count * job.Sample.People.Length, "the people times the moments", "Use fewer pairs.");
         using var problem = job.Problem();
         var criterion = problem.Criterion((parameters, block) =>
-            ChoiceCriteria.PairwiseMoments(new Respondents(job.Function, parameters, block).Contrasts().squeeze(3), moments.Instruments(block), moments.Places(block), moments.Count));
+            ChoiceCriteria.PairwiseMoments(new Respondents(job.Function, parameters, block).Contrasts().squeeze(3), moments.Instruments(block),
+                moments.Places(block), moments.Count));
         return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", criterion, likelihood, Finding);
     }
 
-    private static void Require(EstimationJob job) => job.Require(job.Function.IsPlainLogit, "a logit without mixing, classes or nests, whose pairs are binary logits");
+    private static void Require(EstimationJob job) =>
+        job.Require(job.Function.IsPlainLogit, "a logit without mixing, classes or nests, whose pairs are binary logits");
 
     /// <summary>The job with each choice set cut down to the chosen alternative and its partners.</summary>
     private static EstimationJob OnPairs(EstimationJob job)
@@ -48,13 +51,19 @@ internal static class PairwiseEstimators
         var sorted = Algebra.Range(alternatives.Known).OrderBy(position => counts[position]).ToList();
         var listed = pairs == Pairs.Base ? sorted.Select(position => (position, alternatives.Base))
             : pairs == Pairs.Sorted ? sorted.Zip(sorted.Skip(1))
-            : pairs.Listed.Select(pair => pair.First != pair.Second ? (alternatives.Find(new(pair.First, "pairs")), alternatives.Find(new(pair.Second, "pairs")))
+            : pairs.Listed.Select(pair => pair.First != pair.Second
+                ? (alternatives.Find(new(pair.First, "pairs")), alternatives.Find(new(pair.Second, "pairs")))
                 : throw new ModelException("pairs", $"'{pair.First}' is paired with itself", "Name two alternatives."));
         var partners = listed.SelectMany(pair => new[] { pair, (pair.Item2, pair.Item1) }).ToHashSet();
         var of = sample.Cells.Alternatives;
         return job with
         {
-            Sample = sample.Map(situation => situation with { Cells = Array.FindAll(situation.Cells, cell => cell == situation.Chosen || partners.Contains((of[cell], of[situation.Chosen]))) }),
+            Sample = sample.Map(situation =>
+                situation with
+                {
+                    Cells = Array.FindAll(situation.Cells,
+                    cell => cell == situation.Chosen || partners.Contains((of[cell], of[situation.Chosen])))
+                }),
         };
     }
 }

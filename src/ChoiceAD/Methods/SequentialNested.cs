@@ -23,7 +23,8 @@ internal static class SequentialNested
 
         // [J, members of every nest]: the level's weight where an alternative's path takes that member.
         var edges = tree.Branches.SelectMany((branch, index) => branch.Members.Select(member => (member.Node, Height: heights[tree.Leaves + index]))).ToList();
-        var paths = Matrix.Build.Dense(tree.Leaves, edges.Count, (leaf, edge) => leaves[edges[edge].Node].Contains(leaf) ? Math.Pow(Dominance, (heights[^1] - edges[edge].Height) / (heights[^1] - 1.0)) : 0);
+        var paths = Matrix.Build.Dense(tree.Leaves, edges.Count, (leaf, edge) => leaves[edges[edge].Node].Contains(leaf)
+            ? Math.Pow(Dominance, (heights[^1] - edges[edge].Height) / (heights[^1] - 1.0)) : 0);
         using var problem = job.Problem();
         var criterion = problem.Criterion((parameters, block) =>
         {

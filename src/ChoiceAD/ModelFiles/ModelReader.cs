@@ -78,7 +78,8 @@ internal static class ModelReader
             {
                 "johnson-sb" when With("lower", "upper") is { } => Distribution.JohnsonSB(End("lower"), End("upper")),
                 "sieve" => Distribution.Sieve(With("degree")["degree"]?.Integer ?? 3),
-                "logit-mixed" => Distribution.LogitMixed(With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial, table["terms"]?.Integer ?? 3, End("lower"), End("upper")),
+                "logit-mixed" => Distribution.LogitMixed(With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial,
+                    table["terms"]?.Integer ?? 3, End("lower"), End("upper")),
                 _ => Simple(),
             };
             if (distribution.Arguments.IsEmpty)
@@ -99,12 +100,14 @@ internal static class ModelReader
         var model = Model.Start(choice.String, _ => choice.Place)
             .Then(data["rank"], (model, _) => model.Ranked())
             .Then(data["alternative"], (model, column) => model.AlternativeColumn(column.String))
-            .Then(data["alternatives"], (model, list) => list.IsTable ? model.Each(list, (inner, each) => inner.Alternative(each.Key, each.Label)) : model.Alternatives(list.Labels))
+            .Then(data["alternatives"], (model, list) => list.IsTable ? model.Each(list, (inner, each) => inner.Alternative(each.Key, each.Label))
+                : model.Alternatives(list.Labels))
             .Then(data["situation"], (model, column) => model.Situation(column.String))
             .Then(data["person"], (model, column) => model.Person(column.String))
             .Then(data["worst"], (model, column) => model.Worst(column.String))
             .Then(data["trials"], (model, trials) => model.Trials(trials.Label))
-            .Then(data["available"], (model, rule) => rule.IsTable ? model.Each(rule, (inner, each) => inner.Available(each.Key, each.Label)) : model.Available(rule.Label))
+            .Then(data["available"], (model, rule) => rule.IsTable ? model.Each(rule, (inner, each) => inner.Available(each.Key, each.Label))
+                : model.Available(rule.Label))
             .Then(data["keep"], (model, rule) => model.Keep(rule.Label))
             .Then(data["frequency"], (model, weight) => model.Frequency(weight.Label))
             .Then(data["weight"], (model, weight) => model.Weight(weight.Label))
@@ -129,14 +132,16 @@ internal static class ModelReader
         _ => throw new ModelException(place, $"'{mark}' is not a decimal mark", "Give \".\" or \",\"."),
     };
 
-    private static string Beside(string folder, string file) => file is "-" or "" ? file : Path.Combine(folder, OperatingSystem.IsWindows() ? file : file.Replace('\\', '/'));
+    private static string Beside(string folder, string file) =>
+        file is "-" or "" ? file : Path.Combine(folder, OperatingSystem.IsWindows() ? file : file.Replace('\\', '/'));
 
     private static Model Utility(Model model, TomlNode utility) => model
         .Then(utility["generic"], (model, names) => model.Generic(names.Labels))
         .Then(utility["specific"], (model, names) => model.Specific(names.Labels))
         .Then(utility["constants"], (model, constants) => model.Constants(constants.Truth))
         .Then(utility["base"], (model, name) => model.Base(name.Label))
-        .Each(utility["terms"], (model, term) => term.Labels.Aggregate(model, (inner, text) => term.Key == "all" ? inner.Term(text) : inner.Term(term.Key, text)));
+        .Each(utility["terms"], (model, term) =>
+            term.Labels.Aggregate(model, (inner, text) => term.Key == "all" ? inner.Term(text) : inner.Term(term.Key, text)));
 
     private static Model Parameter(Model model, TomlNode node) => !node.IsTable ? model.Parameter(node.Key, node.Number)
         : node["fixed"] is not null ? model.Fix(node.Key, node.Allow("fixed")["fixed"]!.Number)
@@ -156,7 +161,8 @@ internal static class ModelReader
     private static Link LinkOf(TomlNode table) => table["cdf"] is { } cdf ? table["link"] is null ? Link.Expression(cdf.String)
             : throw new ModelException(cdf.Place, "both link and cdf are given", "Keep one of them.")
         : table["link"] is not { } link ? Link.Logit
-        : Link.BuiltIn.FirstOrDefault(each => each.Name == link.String) ?? throw new ModelException(link.Place, $"'{link.String}' is not a link", Text.Suggest(link.String, Link.BuiltIn.Select(each => each.Name)));
+        : Link.BuiltIn.FirstOrDefault(each => each.Name == link.String)
+        ?? throw new ModelException(link.Place, $"'{link.String}' is not a link", Text.Suggest(link.String, Link.BuiltIn.Select(each => each.Name)));
 
     public static EstimationSettings Settings(TomlNode table, EstimationSettings? defaults = null)
     {

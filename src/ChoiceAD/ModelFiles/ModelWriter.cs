@@ -10,15 +10,18 @@ internal static class ModelWriter
         var text = new StringBuilder();
         void Table(string name, IEnumerable<(string Key, object? Value)> entries, bool evenIfEmpty = false)
         {
-            var lines = entries.Where(entry => entry.Value is not (null or false or "" or Entry[] and [] or string[] and [])).Select(entry => $"{Key(entry.Key)} = {Value(entry.Value!)}\n").ToList();
+            var lines = entries.Where(entry => entry.Value is not (null or false or "" or Entry[] and [] or string[] and []))
+                .Select(entry => $"{Key(entry.Key)} = {Value(entry.Value!)}\n").ToList();
             if (lines.Count > 0 || evenIfEmpty)
                 text.Append(text.Length > 0 ? "\n[" : "[").Append(name).Append("]\n").AppendJoin("", lines);
         }
 
         Table("data", Data(model.Layout));
-        Table("variables", model.Variables.GroupBy(variable => variable.Name).Select(group => (group.Key, ByAlternative([.. group.Select(variable => variable.Formula)], null))));
+        Table("variables", model.Variables.GroupBy(variable => variable.Name)
+            .Select(group => (group.Key, ByAlternative([.. group.Select(variable => variable.Formula)], null))));
         var constants = model.Kernel is IndexDefinition { Ordered: false } && !model.HasConstants ? new Raw("false") : (object)model.HasConstants;
-        Table("utility", [("generic", model.GenericTerms.ToArray()), ("specific", model.SpecificTerms.ToArray()), ("constants", constants), ("base", model.BaseAlternative)]);
+        Table("utility", [("generic", model.GenericTerms.ToArray()), ("specific", model.SpecificTerms.ToArray()), ("constants", constants),
+            ("base", model.BaseAlternative)]);
         Table("utility.terms", model.Terms.GroupBy(term => term.Alternative?.Text ?? "all", term => term.Expression)
             .Select(group => (group.Key, group.Count() == 1 ? group.First() : (object?)group.ToArray())));
         Table("parameters", model.Parameters.Select(each => (each.Name.Text, (object?)(each.Fixed ? Inline([("fixed", each.Start)])
@@ -31,7 +34,8 @@ internal static class ModelWriter
             Table("classes", [("count", classes.Count), ("membership", classes.Membership.ToArray()), ("shared", classes.Shared.ToArray())]);
         foreach (var (name, entries) in KernelTables(model.Kernel))
             Table(name, entries, evenIfEmpty: true);
-        Table("estimate", Estimate(model.Settings).Except(Estimate(new())).Append(("draws_file", model.OwnDraws is { } own ? own.Path is "" ? "coded" : own.Path : null)));
+        Table("estimate",
+            Estimate(model.Settings).Except(Estimate(new())).Append(("draws_file", model.OwnDraws is { } own ? own.Path is "" ? "coded" : own.Path : null)));
         return text.ToString();
     }
 
@@ -46,7 +50,8 @@ internal static class ModelWriter
         ("alternatives", data.Alternatives.All(each => each.Code == Labels.Canonical(each.Name.Text))
             ? data.Alternatives.Select(each => each.Name).ToArray() : Inline(data.Alternatives.Select(each => (each.Name.Text, (object?)each.Code)))),
         (data.Ranked ? "rank" : "choice", data.Choice), ("worst", data.Worst), ("trials", data.Trials), ("person", data.Person),
-        ("available", ByAlternative(data.Available, "and")), ("keep", data.Keep), ("frequency", data.Frequency), ("weight", data.Weight), ("cluster", data.Cluster),
+        ("available", ByAlternative(data.Available, "and")), ("keep", data.Keep),
+            ("frequency", data.Frequency), ("weight", data.Weight), ("cluster", data.Cluster),
         ("categorical", data.Categorical.ToArray()), ("missing", data.DropMissing ? "drop" : null), ("separator", data.Reading.Separator),
         ("decimal", data.Reading.DecimalMark switch { DecimalMark.Point => ".", DecimalMark.Comma => ",", _ => null }), ("encoding", data.Reading.Encoding),
         ("header", data.Reading.HeaderLine > 0 ? data.Reading.HeaderLine : null), ("sheet", data.Reading.Sheet),
@@ -66,12 +71,14 @@ internal static class ModelWriter
     private static IEnumerable<(string Name, (string, object?)[] Entries)> KernelTables(KernelDefinition kernel) => kernel switch
     {
         NestedDefinition nested => nested.Nests.Select(nest =>
-            ($"nests.{Key(nest.Name.Text)}", new (string, object?)[] { ("members", nest.Members.ToArray()), ("lambda", nest.Lambda), ("shares", ByAlternative(nest.Shares, null)) })),
+            ($"nests.{Key(nest.Name.Text)}",
+                new (string, object?)[] { ("members", nest.Members.ToArray()), ("lambda", nest.Lambda), ("shares", ByAlternative(nest.Shares, null)) })),
         GevDefinition gev => [("gev", [("function", gev.Expression?.Text ?? "coded")])],
         ProbitDefinition probit =>
         [
             ("probit", [
-                ("covariance", Spelling.Of(probit.Covariance)), ("factors", probit.Factors > 1 ? probit.Factors : null), ("simulator", Spelling.Of(probit.Simulator)),
+                ("covariance", Spelling.Of(probit.Covariance)), ("factors", probit.Factors > 1 ? probit.Factors : null), ("simulator",
+                    Spelling.Of(probit.Simulator)),
                 ("errors", probit.Entries.IsEmpty ? null : Inline(probit.Entries.GroupBy(entry => entry.First.Text)
                     .Select(row => (row.Key, (object?)Inline(row.Select(entry => (entry.Second.Text, (object?)entry.Expression))))))),
             ]),
@@ -102,12 +109,14 @@ internal static class ModelWriter
     // One expression, or a table by alternative. Several for the same alternatives are joined by the operator.
     private static object? ByAlternative(IReadOnlyList<Formula> formulas, string? joiner)
     {
-        string Join(IEnumerable<Formula> same) => same.Count() == 1 || joiner is null ? same.Last().Expression.Text : string.Join($" {joiner} ", same.Select(each => $"({each.Expression.Text})"));
+        string Join(IEnumerable<Formula> same) =>
+            same.Count() == 1 || joiner is null ? same.Last().Expression.Text : string.Join($" {joiner} ", same.Select(each => $"({each.Expression.Text})"));
         if (formulas.Count == 0 || formulas.All(each => each.Alternative is null))
             return formulas.Count == 0 ? null : Join(formulas);
         return formulas.All(each => each.Alternative is not null)
             ? Inline(formulas.GroupBy(each => each.Alternative!.Text).Select(group => (group.Key, (object?)Join(group))))
-            : Join(formulas.Select(each => each.Alternative is null ? each : each with { Expression = each.Expression with { Text = $"alternative != '{each.Alternative.Text}' or ({each.Expression.Text})" } }));
+            : Join(formulas.Select(each => each.Alternative is null ? each
+                : each with { Expression = each.Expression with { Text = $"alternative != '{each.Alternative.Text}' or ({each.Expression.Text})" } }));
     }
 
     private static double? Finite(double value) => double.IsFinite(value) ? value : null;

@@ -17,8 +17,6 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
 
     public bool IsList => isList;
 
-    public bool IsNumber => scalar is double;
-
     public string String => scalar as string ?? throw Wrong("text in quotes");
 
     /// <summary>Text, or a number or truth value where an expression or a label is wanted.</summary>
@@ -26,7 +24,8 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
 
     public double Number => scalar is double number && !double.IsNaN(number) ? number : throw Wrong("a number");
 
-    public int Integer => scalar is double number && double.IsInteger(number) ? (int)Math.Clamp(number, int.MinValue, int.MaxValue) : throw Wrong("a whole number");
+    public int Integer =>
+        scalar is double number && double.IsInteger(number) ? (int)Math.Clamp(number, int.MinValue, int.MaxValue) : throw Wrong("a whole number");
 
     public bool Truth => scalar as bool? ?? throw Wrong("true or false, without quotes");
 
@@ -41,7 +40,8 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
     {
         var depth = 0;
         foreach (var letter in text)
-            Limits.Require(depth = Math.Max(0, depth + (letter is '[' or '{' ? 1 : letter is ']' or '}' ? -1 : 0)), Limits.ExpressionNesting, source, "levels of brackets", "Check that this is a model file.");
+            Limits.Require(depth = Math.Max(0, depth + (letter is '[' or '{' ? 1 : letter is ']' or '}' ? -1 : 0)), Limits.ExpressionNesting,
+                source, "levels of brackets", "Check that this is a model file.");
         // Word processors and web pages leave no-break spaces, and old editors a lone carriage return or an end-of-file mark.
         text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Replace("\uFEFF", "").Replace("\u200B", "").TrimEnd('\u001A') + "\n";
         var document = ParseSyntax(text, source);
@@ -66,14 +66,16 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
         ? throw new ModelException(unknown.Place, $"'{unknown.Key}' is not a key of {key}", Text.Suggest(unknown.Key, keys))
         : this;
 
-    public TomlNode Required(string name, string purpose) => this[name] ?? throw new ModelException(place, $"{key} lacks the key '{name}'", $"Add it: {purpose}.");
+    public TomlNode Required(string name, string purpose) =>
+        this[name] ?? throw new ModelException(place, $"{key} lacks the key '{name}'", $"Add it: {purpose}.");
 
     public T As<T>() where T : struct, Enum => Spelling.Parse<T>(String, place);
 
     /// <summary>The line of the key or item below this node that has this text, or else this node's.</summary>
     public string PlaceOf(string text) => Search(text) ?? place;
 
-    private string? Search(string text) => Items.Select(item => item.Key == text || text.Equals(item.Scalar) ? item.Place : item.Search(text)).FirstOrDefault(found => found is not null);
+    private string? Search(string text) =>
+        Items.Select(item => item.Key == text || text.Equals(item.Scalar) ? item.Place : item.Search(text)).FirstOrDefault(found => found is not null);
 
     private object? Scalar => scalar;
 
@@ -91,7 +93,8 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
         try
         {
             var document = SyntaxParser.Parse(text, source, true);
-            return document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } problem ? throw Invalid(problem.Span.Start.Line, problem.Message) : document;
+            return document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } problem
+                ? throw Invalid(problem.Span.Start.Line, problem.Message) : document;
         }
         catch (Exception error) when (error is not ChoiceException)
         {
@@ -102,7 +105,8 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
     private static string Line(string source, SyntaxNode node) => $"{source}, line {node.Span.Start.Line + 1}";
 
     private static string[] Path(KeySyntax name) =>
-        [.. name.DotKeys.Select(part => part.Key).Prepend(name.Key).Select(part => part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value!)];
+        [.. name.DotKeys.Select(part => part.Key).Prepend(name.Key)
+            .Select(part => part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value!)];
 
     private static TomlNode Convert(string key, ValueSyntax? value, string place, string source)
     {

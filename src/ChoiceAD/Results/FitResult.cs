@@ -6,7 +6,8 @@ namespace ChoiceAD;
 public sealed record LocalMaximum(double LogLikelihood, int Count);
 
 /// <summary>What a fit knows of its data and draws.</summary>
-internal sealed record FitFacts(double LogLikelihood, double NullLogLikelihood, double Situations, double Persons, int Draws, Sequence Sequence, int Clusters, bool IsSimple, string DataPath);
+internal sealed record FitFacts(double LogLikelihood, double NullLogLikelihood, double Situations, double Persons, int Draws, Sequence Sequence, int Clusters,
+    bool IsSimple, string DataPath);
 
 /// <summary>A fitted choice model.</summary>
 public sealed partial class FitResult : Estimates
@@ -79,8 +80,10 @@ public sealed partial class FitResult : Estimates
 
     internal static FitResult Of(BoundModel bound, EstimationJob job, Estimate outcome, double logLikelihood)
     {
-        var (sample, draws, parameters) = (job.Sample, new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws), job.Function.Parameters);
-        var facts = new FitFacts(logLikelihood, sample.NullLogLikelihood, sample.SituationCount, sample.PersonCount, job.Function.IsSimulated ? draws.Count : 0, draws.Sequence,
+        var (sample, draws, parameters) = (job.Sample,
+            new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws), job.Function.Parameters);
+        var facts = new FitFacts(logLikelihood, sample.NullLogLikelihood, sample.SituationCount, sample.PersonCount,
+            job.Function.IsSimulated ? draws.Count : 0, draws.Sequence,
             sample.People[0].Cluster < 0 ? 0 : sample.People.DistinctBy(person => person.Cluster).Count(), sample.IsSimple, bound.Table.Path);
         return new(bound.Model, bound.Vocabulary, parameters, outcome, facts,
             result => TasteSummary.Of(job.Function, sample, result), bound.Table.Fingerprint);
@@ -90,7 +93,8 @@ public sealed partial class FitResult : Estimates
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
     [
-        ("format", SavedResult.Format), ("method", Spelling.Of(Model.Settings.Method)), ("logLikelihood", LogLikelihood), ("nullLogLikelihood", NullLogLikelihood),
+        ("format", SavedResult.Format), ("method", Spelling.Of(Model.Settings.Method)), ("logLikelihood", LogLikelihood),
+            ("nullLogLikelihood", NullLogLikelihood),
         ("rhoSquared", RhoSquared), ("aic", Aic), ("bic", Bic), ("situations", Situations), ("persons", Persons), ("clusters", Facts.Clusters),
         ("draws", Facts.Draws), ("sequence", Spelling.Of(Facts.Sequence)), .. base.Fields(),
         ("distributions", Distributions), ("correlations", Correlations), ("classShares", ClassShares),

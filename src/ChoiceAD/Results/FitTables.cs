@@ -13,7 +13,8 @@ internal static class FitTables
             [
                 .. result.Distributions.Select(each => new object[]
                 {
-                    each.Name, each.Distribution, Figure.WithError(each.Mean), Figure.WithError(each.Median), Figure.WithError(each.StandardDeviation), Figure.Fixed(each.SharePositive, 3),
+                    each.Name, each.Distribution, Figure.WithError(each.Mean), Figure.WithError(each.Median), Figure.WithError(each.StandardDeviation),
+                    Figure.Fixed(each.SharePositive, 3),
                 }),
             ]);
         }
@@ -23,7 +24,9 @@ internal static class FitTables
         if (result.ClassShares.Count > 0)
             yield return Section.Of("Class shares", "Class", result.ClassShares, new());
         if (result.Maxima.Count > 0)
-            yield return new("Maxima", ["Log-likelihood", "Starts"], [.. result.Maxima.Select(each => new object[] { double.IsNaN(each.LogLikelihood) ? "none reached" : Figure.Fixed(each.LogLikelihood, 3), each.Count })]);
+            yield return new("Maxima", ["Log-likelihood", "Starts"],
+                [.. result.Maxima.Select(each =>
+                    new object[] { double.IsNaN(each.LogLikelihood) ? "none reached" : Figure.Fixed(each.LogLikelihood, 3), each.Count })]);
         if (result.Chains.Count > 0)
             yield return ChainSummary.Table(result.Chains);
         foreach (var section in TestResult.Table("Specification", result.Tests))
@@ -34,11 +37,14 @@ internal static class FitTables
     {
         var (facts, method) = (result.Facts, result.Model.Settings.Method);
         var draws = result.Model.OwnDraws is not null ? "your own" : Spelling.Of(facts.Sequence);
-        (string, object)[] simulated = facts.Draws == 0 ? [] : [(result.Model.Settings.IsLikelihood ? "Draws" : "Draws for the log-likelihood", $"{Text.Count(facts.Draws)}, {draws}")];
+        (string, object)[] simulated = facts.Draws == 0 ? []
+            : [(result.Model.Settings.IsLikelihood ? "Draws" : "Draws for the log-likelihood", $"{Text.Count(facts.Draws)}, {draws}")];
         return Section.Facts(Title(result.Model),
         [
-            ("Method", Spelling.Of(method)), ("Situations", Text.Count(result.Situations)), ("Persons", Text.Count(result.Persons)), ("Parameters", result.FreeCount), .. simulated,
-            ("Log-likelihood", Figure.Fixed(result.LogLikelihood, 4)), ("Null log-likelihood", Figure.Fixed(result.NullLogLikelihood, 4)), ("Rho-squared", Figure.Fixed(result.RhoSquared, 4)),
+            ("Method", Spelling.Of(method)), ("Situations", Text.Count(result.Situations)), ("Persons", Text.Count(result.Persons)),
+                ("Parameters", result.FreeCount), .. simulated,
+            ("Log-likelihood", Figure.Fixed(result.LogLikelihood, 4)), ("Null log-likelihood", Figure.Fixed(result.NullLogLikelihood, 4)), ("Rho-squared",
+                Figure.Fixed(result.RhoSquared, 4)),
             ("AIC", Figure.Fixed(result.Aic, 2)), ("BIC", Figure.Fixed(result.Bic, 2)), ("Convergence", result.Ending()),
         ]);
     }
@@ -50,7 +56,8 @@ internal static class FitTables
             NestedDefinition nested => nested.Nests.Any(nest => !nest.Shares.IsEmpty) ? "cross-nested logit" : "nested logit",
             GevDefinition => "GEV model",
             ProbitDefinition => "multinomial probit",
-            IndexDefinition index => $"{(index.Ordered ? "ordered" : "binary")} {(index.Link == Link.Logit || index.Link == Link.Probit ? index.Link.Name : "response model")}",
+            IndexDefinition index =>
+                $"{(index.Ordered ? "ordered" : "binary")} {(index.Link == Link.Logit || index.Link == Link.Probit ? index.Link.Name : "response model")}",
             _ => model.Layout.Ranked ? "rank-ordered logit" : model.Layout.Worst is not null ? "best-worst logit" : "logit",
         };
         var mixed = model.Randoms.Length + model.Components.Length + model.Factors.Length > 0;
@@ -58,11 +65,12 @@ internal static class FitTables
         return char.ToUpperInvariant(title[0]) + title[1..];
     }
 
-    public static string ErrorNote(FitResult result) => result.Chains.Count > 0 ? "Posterior means, standard deviations and equal-tailed intervals." : result.Covariance switch
-    {
-        Covariance.Robust => $"Robust (sandwich) errors, {(result.Facts.Clusters > 0 ? $"by {Text.Count(result.Facts.Clusters)} clusters" : "by person")}.",
-        Covariance.Hessian => "Errors from the inverse Hessian.",
-        Covariance.Opg => "Errors from the outer product of scores.",
-        _ => $"Bootstrap errors and percentile intervals, from {result.Outcome.Replicates!.RowCount} replications.",
-    };
+    public static string ErrorNote(FitResult result) =>
+        result.Chains.Count > 0 ? "Posterior means, standard deviations and equal-tailed intervals." : result.Covariance switch
+        {
+            Covariance.Robust => $"Robust (sandwich) errors, {(result.Facts.Clusters > 0 ? $"by {Text.Count(result.Facts.Clusters)} clusters" : "by person")}.",
+            Covariance.Hessian => "Errors from the inverse Hessian.",
+            Covariance.Opg => "Errors from the outer product of scores.",
+            _ => $"Bootstrap errors and percentile intervals, from {result.Outcome.Replicates!.RowCount} replications.",
+        };
 }

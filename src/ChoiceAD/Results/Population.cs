@@ -18,7 +18,8 @@ internal sealed record Spread(Tensor Values, Tensor Weights)
         {
             int Place(double rank) => Math.Min(places.Length - 1, Array.BinarySearch(places, rank) is var found && found < 0 ? ~found : found);
             var (above, below) = (Place(share), Math.Max(0, Place(share) - 1));
-            var exact = above == below ? points[above] : double.Lerp(points[below], points[above], Math.Clamp((share - places[below]) / (places[above] - places[below]), 0, 1));
+            var exact = above == below ? points[above]
+                : double.Lerp(points[below], points[above], Math.Clamp((share - places[below]) / (places[above] - places[below]), 0, 1));
             var width = Math.Max(Math.Min(0.01, Math.Min(share, 1 - share) / 10), places[above] - places[below]);
             var (first, count) = (Place(share - 4 * width), Place(share + 4 * width) - Place(share - 4 * width) + 1);
             var near = (-0.5 * ((ranks.narrow(0, first, count) - share) / width).square()).exp() * weights.narrow(0, first, count);
@@ -46,9 +47,11 @@ internal sealed class Population
         (this.function, this.sample) = (function, sample);
         var covariates = function.Covariates.Select(sample.Cells.Numbers).ToList();
         groups = covariates.Count == 0 ? [(0, 1)]
-            : [.. sample.People.GroupBy(person => string.Join(' ', covariates.Select(values => Text.Exact(values[person.FirstCell])))).Select(same => (same.First().FirstCell, same.Sum(person => person.Weight)))];
+            : [.. sample.People.GroupBy(person => string.Join(' ', covariates.Select(values => Text.Exact(values[person.FirstCell]))))
+                .Select(same => (same.First().FirstCell, same.Sum(person => person.Weight)))];
         var stride = (groups.Length - 1) / MostGroups + 1;
-        groups = stride == 1 ? groups : [.. groups.OrderBy(group => covariates[0][group.Cell]).Chunk(stride).Select(run => (run[run.Length / 2].Cell, run.Sum(group => group.Weight)))];
+        groups = stride == 1 ? groups
+            : [.. groups.OrderBy(group => covariates[0][group.Cell]).Chunk(stride).Select(run => (run[run.Length / 2].Cell, run.Sum(group => group.Weight)))];
     }
 
     private int Dimensions => function.Dimensions.Length;
@@ -88,14 +91,18 @@ internal sealed class Population
         var axis = steepest / steepest.L2Norm();
 
         // Covariates can turn the index from person to person, and weights on the draws are tied to their own axes.
-        bool MayTurn(RandomCoefficient random) => groups.Length > 1 && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty);
-        var turns = axis.Count(weight => weight != 0) > 1 && function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null || MayTurn(random));
-        return turns || slopes.EnumerateRows().Any(row => !((row - row.DotProduct(axis) * axis).L2Norm() <= 1e-9 * row.L2Norm())) ? null : TensorFactory.Cpu.From(axis);
+        bool MayTurn(RandomCoefficient random) =>
+            groups.Length > 1 && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty);
+        var turns = axis.Count(weight => weight != 0) > 1
+            && function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null || MayTurn(random));
+        return turns || slopes.EnumerateRows().Any(row => !((row - row.DotProduct(axis) * axis).L2Norm() <= 1e-9 * row.L2Norm())) ? null
+            : TensorFactory.Cpu.From(axis);
     }
 
     private Tensor Covariate(Expr data) => TensorFactory.Cpu.From([.. groups.Select(group => sample.Cells.Numbers(data)[group.Cell])], groups.Length, 1);
 
-    private Tastes Tastes(Tensor parameters, int classIndex, Tensor normals) => function.Tastes(function.ClassParameters(parameters.expand(groups.Length, -1), classIndex), normals.shape[1],
+    private Tastes Tastes(Tensor parameters, int classIndex, Tensor normals) =>
+        function.Tastes(function.ClassParameters(parameters.expand(groups.Length, -1), classIndex), normals.shape[1],
         key => DrawSet.FromNormal(normals[function.Dimensions.IndexOf(key.Dimension)], key.Kind).expand(groups.Length, -1), Covariate);
 
     private Spread[] On(Tensor parameters, int classIndex, Tensor normals, Tensor logWeights, IEnumerable<Func<Tastes, Tensor>> values)

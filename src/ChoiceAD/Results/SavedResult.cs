@@ -16,7 +16,8 @@ internal static class SavedResult
             ("model", (model with { Layout = model.Layout with { File = "" } }).ToString()),
             ("data", Json.Object(("file", data), ("relative", data.Length == 0 ? "" : Path.GetRelativePath(Folder(path), data).Replace('\\', '/')),
                 ("fingerprint", result.Fingerprint), ("simple", result.Facts.IsSimple))),
-            ("alternatives", result.Vocabulary.Alternatives), ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))), ("periods", result.Vocabulary.Periods),
+            ("alternatives", result.Vocabulary.Alternatives), ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))),
+                ("periods", result.Vocabulary.Periods),
             ("bounds", result.Declared.Select(each => new[] { each.Lower, each.Upper })),
             ("covariances", outcome.Covariances.OrderBy(each => each.Key).Select(each => (Spelling.Of(each.Key), (object?)each.Value.ToRowArrays()))),
             ("replicates", outcome.Replicates?.ToRowArrays()),
@@ -46,9 +47,11 @@ internal static class SavedResult
         var (parameters, data) = (root.List("parameters", each => each), root.GetProperty("data"));
         Matrix Rows(JsonElement rows) => Matrix.Build.DenseOfRowArrays(rows.EnumerateArray().Select(row => row.GetArrayLength() == parameters.Length
             ? row.EnumerateArray().Select(Number).ToArray() : throw new FormatException()));
-        var chains = root.List("chains", each => new ChainSummary(each.Text("name"), each.Number("mean"), each.Number("standardDeviation"), each.Number("monteCarloError"),
+        var chains = root.List("chains",
+            each => new ChainSummary(each.Text("name"), each.Number("mean"), each.Number("standardDeviation"), each.Number("monteCarloError"),
             each.Number("accelerated"), each.Number("splitRHat"), each.Number("effectiveSize")));
-        var outcome = new Estimate(Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]), Spelling.Parse<Convergence>(root.Text("convergence"), path),
+        var outcome = new Estimate(Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]),
+            Spelling.Parse<Convergence>(root.Text("convergence"), path),
             root.GetProperty("iterations").GetInt32(), root.Number("criterion"))
         {
             Decrement = root.Number("decrement"),
@@ -58,35 +61,44 @@ internal static class SavedResult
             Replicates = root.GetProperty("replicates") is { ValueKind: JsonValueKind.Array } replicates ? Rows(replicates) : null,
             Warnings = [.. Texts(root.GetProperty("warnings"))],
             Maxima = [.. root.List("maxima", each => new LocalMaximum(each.Number("logLikelihood"), each.GetProperty("count").GetInt32()))],
-            Test = root.List("tests", each => new TestResult(each.Text("name"), each.Number("statistic"), each.GetProperty("df").GetInt32(), each.Number("pValue"), each.Text("meaning"))
-            {
-                Warnings = Texts(each.GetProperty("warnings")),
-            }).FirstOrDefault(),
-            Posterior = chains.Length == 0 ? null : new(chains, root.GetProperty("individuals").EnumerateObject().Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))),
+            Test = root.List("tests", each =>
+                new TestResult(each.Text("name"), each.Number("statistic"), each.GetProperty("df").GetInt32(), each.Number("pValue"), each.Text("meaning"))
+                {
+                    Warnings = Texts(each.GetProperty("warnings")),
+                }).FirstOrDefault(),
+            Posterior = chains.Length == 0 ? null : new(chains,
+                root.GetProperty("individuals").EnumerateObject().Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))),
         };
 
         // A folder that was moved or copied as a whole keeps its own data.
         var beside = data.Text("relative") is { Length: > 0 } relative ? Path.GetFullPath(Path.Combine(Folder(path), relative)) : "";
-        var facts = new FitFacts(root.Number("logLikelihood"), root.Number("nullLogLikelihood"), root.Number("situations"), root.Number("persons"), root.GetProperty("draws").GetInt32(),
-            Spelling.Parse<Sequence>(root.Text("sequence"), path), root.GetProperty("clusters").GetInt32(), data.GetProperty("simple").GetBoolean(), File.Exists(beside) ? beside : data.Text("file"));
+        var facts = new FitFacts(root.Number("logLikelihood"), root.Number("nullLogLikelihood"), root.Number("situations"), root.Number("persons"),
+            root.GetProperty("draws").GetInt32(),
+            Spelling.Parse<Sequence>(root.Text("sequence"), path), root.GetProperty("clusters").GetInt32(), data.GetProperty("simple").GetBoolean(),
+            File.Exists(beside) ? beside : data.Text("file"));
         var vocabulary = new Vocabulary(Texts(root.GetProperty("alternatives")),
-            root.GetProperty("levels").EnumerateObject().ToDictionary(each => each.Name, each => (IReadOnlyList<string>)Texts(each.Value)), root.GetProperty("periods").GetInt32());
+            root.GetProperty("levels").EnumerateObject().ToDictionary(each => each.Name, each => (IReadOnlyList<string>)Texts(each.Value)),
+            root.GetProperty("periods").GetInt32());
         var tastes = new TasteSummary(
-            root.List("distributions", each => new CoefficientSummary(each.Text("name"), each.Text("distribution"), QuantityOf(each.GetProperty("mean")), QuantityOf(each.GetProperty("median")),
+            root.List("distributions", each => new CoefficientSummary(each.Text("name"), each.Text("distribution"), QuantityOf(each.GetProperty("mean")),
+                QuantityOf(each.GetProperty("median")),
                 QuantityOf(each.GetProperty("standardDeviation")), each.Number("sharePositive"))),
             root.List("correlations", QuantityOf), root.List("classShares", QuantityOf));
-        var declared = root.List("bounds", each => each).Select((bounds, index) => new ParameterDeclaration(parameters[index].Text("name"), outcome.Values[index], ParameterRole.Coefficient,
+        var declared = root.List("bounds", each => each)
+            .Select((bounds, index) => new ParameterDeclaration(parameters[index].Text("name"), outcome.Values[index], ParameterRole.Coefficient,
             double.MaxNumber(Number(bounds[0]), double.NegativeInfinity), double.MinNumber(Number(bounds[1]), double.PositiveInfinity))).ToArray();
         if (declared.Length != parameters.Length)
             throw new FormatException();
         var fingerprint = data.Text("fingerprint");
         model = model with { Layout = model.Layout with { File = facts.DataPath } };
-        return new(model.Estimate(model.Settings with { Covariance = Spelling.Parse<Covariance>(root.Text("covariance"), path) }), vocabulary, declared, outcome, facts, _ => tastes, () => fingerprint);
+        return new(model.Estimate(model.Settings with { Covariance = Spelling.Parse<Covariance>(root.Text("covariance"), path) }), vocabulary, declared,
+            outcome, facts, _ => tastes, () => fingerprint);
     }
 
     private static string Folder(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
 
-    private static Quantity QuantityOf(JsonElement each) => new(each.Text("name"), each.Number("estimate"), each.Number("standardError"), each.Number("lower"), each.Number("upper"));
+    private static Quantity QuantityOf(JsonElement each) =>
+        new(each.Text("name"), each.Number("estimate"), each.Number("standardError"), each.Number("lower"), each.Number("upper"));
 
     private static string[] Texts(JsonElement list) => [.. list.EnumerateArray().Select(each => each.GetString() ?? throw new FormatException())];
 

@@ -7,10 +7,12 @@ namespace ChoiceAD;
 /// <param name="Median">Its median.</param>
 /// <param name="StandardDeviation">Its standard deviation.</param>
 /// <param name="SharePositive">The share of people for whom it is above 0.</param>
-public sealed record CoefficientSummary(string Name, string Distribution, Quantity Mean, Quantity Median, Quantity StandardDeviation, double SharePositive) : IJsonObject
+public sealed record CoefficientSummary(string Name, string Distribution, Quantity Mean, Quantity Median, Quantity StandardDeviation, double SharePositive)
+    : IJsonObject
 {
     IEnumerable<(string Key, object? Value)> IJsonObject.Fields() =>
-        [("name", Name), ("distribution", Distribution), ("mean", Mean), ("median", Median), ("standardDeviation", StandardDeviation), ("sharePositive", SharePositive)];
+        [("name", Name), ("distribution", Distribution), ("mean", Mean), ("median", Median), ("standardDeviation", StandardDeviation),
+            ("sharePositive", SharePositive)];
 }
 
 /// <summary>What the parameters imply about tastes.</summary>
@@ -25,7 +27,8 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         return new(
             [.. classes.SelectMany(index => function.Mixing.Randoms.Select(random => Summarise(population, fitted, random, index, function.Suffix(index))))],
             [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index))],
-            classes.Length == 1 ? [] : new Uncertainty().Apply([.. classes.Select(index => Text.Exact(index + 1))], fitted, parameters => LatentClasses.Shares(function, sample, parameters)));
+            classes.Length == 1 ? [] : new Uncertainty()
+                .Apply([.. classes.Select(index => Text.Exact(index + 1))], fitted, parameters => LatentClasses.Shares(function, sample, parameters)));
     }
 
     private static CoefficientSummary Summarise(Population population, Estimates fitted, RandomCoefficient random, int classIndex, string suffix)
@@ -34,7 +37,8 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         var moments = new Uncertainty().Apply(["mean", "median", "standard deviation"], fitted, parameters =>
         {
             var spread = population.Of(parameters, classIndex, tastes => tastes.Random(random.Name));
-            positive = (0.5 * (spread.Values.gt(0).to(torch.float64) + spread.Values.gt(1e-12 * spread.Deviation).to(torch.float64))).dot(spread.Weights).item<double>();
+            positive = (0.5 * (spread.Values.gt(0).to(torch.float64)
+                + spread.Values.gt(1e-12 * spread.Deviation).to(torch.float64))).dot(spread.Weights).item<double>();
             return torch.stack([spread.Mean, spread.Quantiles(0.5)[0], spread.Deviation]);
         });
 
@@ -51,11 +55,13 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         var reach = names.ConvertAll(name => population.Slopes(at, classIndex, tastes => tastes.Random(name)).ColumnAbsoluteSums());
         var pairs = Algebra.Range(names.Count).SelectMany(second => Algebra.Range(second).Select(first => (First: first, Second: second)))
             .Where(pair => reach[pair.First].DotProduct(reach[pair.Second]) > 0).Order().ToList();
-        return pairs.Count == 0 ? [] : new Uncertainty().Apply([.. pairs.Select(pair => $"{names[pair.First]}, {names[pair.Second]}{function.Suffix(classIndex)}")], fitted, parameters =>
+        return pairs.Count == 0 ? [] : new Uncertainty()
+            .Apply([.. pairs.Select(pair => $"{names[pair.First]}, {names[pair.Second]}{function.Suffix(classIndex)}")], fitted, parameters =>
         {
             var spreads = population.OnCloud(parameters, classIndex, names.Select(name => (Func<Tastes, Tensor>)(tastes => tastes.Random(name))));
             var standard = torch.stack([.. spreads.Select(spread => (spread.Values - spread.Mean) / spread.Deviation)]);
-            return (standard * spreads[0].Weights).mm(standard.t()).flatten().index_select(0, TensorFactory.Cpu.Indices(pairs.Select(pair => pair.First * names.Count + pair.Second)));
+            return (standard * spreads[0].Weights).mm(standard.t()).flatten().index_select(0,
+                TensorFactory.Cpu.Indices(pairs.Select(pair => pair.First * names.Count + pair.Second)));
         });
     }
 }

@@ -35,7 +35,8 @@ public sealed record Uncertainty
 
     internal string Percent => $"{Text.Number(100 * Level)}%";
 
-    internal string Note => $"Errors and intervals by {Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}.";
+    internal string Note =>
+        $"Errors and intervals by {Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}.";
 
     /// <param name="names">What the function's outputs are called.</param>
     /// <param name="fitted">The parameters and their covariance.</param>
@@ -64,20 +65,24 @@ public sealed record Uncertainty
         values => ValueOf(function, values), inside => JacobianOf(function, fitted.Outcome.Values, names.Count).Columns(inside));
 
     /// <summary>For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.</summary>
-    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, IReadOnlyList<Criterion> criteria, Func<Tensor, Tensor> ofTotals, IReadOnlyList<Criterion> cheaper)
+    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, IReadOnlyList<Criterion> criteria, Func<Tensor, Tensor> ofTotals,
+        IReadOnlyList<Criterion> cheaper)
     {
         Vector Totals(Vector values) => Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
         return Apply(names, fitted, values => ValueOf(ofTotals, values.Equals(fitted.Outcome.Values) ? totals : Totals(values)), inside =>
         {
             var inner = cheaper.Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside)).Aggregate((above, below) => above.Stack(below));
-            return JacobianOf(step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)), Vector.Build.Dense(inside.Length), names.Count);
+            return JacobianOf(step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)),
+                Vector.Build.Dense(inside.Length), names.Count);
         });
     }
 
-    internal static Vector ValueOf(Func<Tensor, Tensor> function, Vector point) => Vector.Build.Dense(CollectionGuard.Values(() => function(TensorFactory.Cpu.From(point)).ToValues()));
+    internal static Vector ValueOf(Func<Tensor, Tensor> function, Vector point) =>
+        Vector.Build.Dense(CollectionGuard.Values(() => function(TensorFactory.Cpu.From(point)).ToValues()));
 
-    internal static Matrix JacobianOf(Func<Tensor, Tensor> function, Vector point, int outputs) => Matrix.Build.DenseOfRowMajor(outputs, point.Count, CollectionGuard.Values(() =>
+    internal static Matrix JacobianOf(Func<Tensor, Tensor> function, Vector point, int outputs) =>
+        Matrix.Build.DenseOfRowMajor(outputs, point.Count, CollectionGuard.Values(() =>
     {
         var at = Autograd.Variable(TensorFactory.Cpu.From(point));
         return Autograd.Jacobian(function(at), at).ToValues();
@@ -86,11 +91,13 @@ public sealed record Uncertainty
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {
         if (Method == IntervalMethod.Bootstrap)
-            return fitted.Outcome.Replicates?.EnumerateRows() ?? throw new ModelException("intervals", "this fit has no bootstrap replications", "Fit with covariance = \"bootstrap\".");
+            return fitted.Outcome.Replicates?.EnumerateRows()
+                ?? throw new ModelException("intervals", "this fit has no bootstrap replications", "Fit with covariance = \"bootstrap\".");
         var (scale, random) = (variance.DiagonalScale(), new RandomStream(Seed, 4));
         var (sizes, axes) = variance.DivideBothSides(scale).Eigen();
         var around = new Restriction(fitted.Outcome.Values, fitted.Outcome.Interior);
         return Algebra.Range(Limits.Between(Replications, 2, Limits.Replications, "replications"))
-            .Select(_ => around.Expand(around.Start + (axes * random.NextNormals(sizes.Count).PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())).PointwiseMultiply(scale)));
+            .Select(_ => around.Expand(around.Start
+                + (axes * random.NextNormals(sizes.Count).PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())).PointwiseMultiply(scale)));
     }
 }

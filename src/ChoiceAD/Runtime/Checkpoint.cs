@@ -23,7 +23,8 @@ internal sealed class Checkpoint
 
     public Checkpoint(RunOptions options, Func<string> identity)
     {
-        (this.options, header, isAbandoned) = (options, new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]), !options.Ranks.IsFirst);
+        (this.options, header, isAbandoned) = (options,
+            new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]), !options.Ranks.IsFirst);
         if (options.CheckpointIsAutomatic && !options.Resume)
             return;
         var file = options.Checkpoint;
@@ -115,7 +116,8 @@ internal sealed class Checkpoint
             double[] key = [stage, -1 - (int)curvature, .. point];
             var size = point.Count;
             if (checkpoint.Find(key) is { } found)
-                return new(found[0], Vector.Build.Dense(found[1..(1 + size)]), curvature == Curvature.None ? null : Matrix.Build.Dense(size, size, found[(1 + size)..]));
+                return new(found[0], Vector.Build.Dense(found[1..(1 + size)]),
+                    curvature == Curvature.None ? null : Matrix.Build.Dense(size, size, found[(1 + size)..]));
             var fresh = objective.Evaluate(point, curvature);
             checkpoint.Add(key, [fresh.Value, .. fresh.Gradient, .. fresh.Information?.ToColumnMajorArray() ?? []]);
             return fresh;

@@ -64,7 +64,7 @@ internal static class Files
     public static void CheckOutput(string path, IEnumerable<string> inputs) => Guard(path, "written", () =>
     {
         var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (inputs.Where(input => input.Length > 0).Any(input => Resolve(input).Equals(Resolve(path), comparison)))
+        if (inputs.Where(Path.Exists).Any(input => Resolve(input).Equals(Resolve(path), comparison)))
             throw new InputException(path, "it is an input of this command and would be overwritten", "Name another file.");
         if (Path.Exists(path))
             File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();

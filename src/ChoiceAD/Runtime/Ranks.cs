@@ -88,7 +88,8 @@ public sealed unsafe class Ranks : IDisposable
                 starts[other] = starts[other - 1] + lengths[other - 1];
             var all = new double[lengths.Sum()];
             fixed (double* sent = mine, received = all)
-                Check(((delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol("MPI_Allgatherv"))(sent, length, real, received, counts, offsets, real, World));
+                Check(((delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol("MPI_Allgatherv"))(sent, length, real, received,
+                    counts, offsets, real, World));
             return (all, starts);
         }
     }

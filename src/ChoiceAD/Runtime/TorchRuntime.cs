@@ -55,7 +55,8 @@ public static class TorchRuntime
         }
         catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
         {
-            throw new PlatformException("libtorch", $"it could not be loaded, because {failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
+            throw new PlatformException("libtorch",
+                $"it could not be loaded, because {failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
                 $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and call TorchRuntime.Load() before your own first use of torch.", error);
         }
     }
@@ -65,7 +66,8 @@ public static class TorchRuntime
     private static unsafe void SpendGraphWarning()
     {
         const int ErrorsOnly = 2;
-        if (!NativeLibrary.TryLoad(Find("libc10.so") ?? "c10", typeof(torch).Assembly, null, out var library) || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag))
+        if (!NativeLibrary.TryLoad(Find("libc10.so") ?? "c10", typeof(torch).Assembly, null, out var library)
+            || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag))
             return;
         using var scope = torch.NewDisposeScope();
         using var recording = torch.enable_grad();

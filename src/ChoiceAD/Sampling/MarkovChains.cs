@@ -39,7 +39,8 @@ public sealed class ChainDraws : Printable
     public IEnumerable<double[]> Points => chains.SelectMany(chain => chain).Select(point => point.ToArray());
 
     /// <summary>The summary of any function of a point.</summary>
-    public ChainSummary Summarise(string name, Func<double[], double> function) => ChainSummary.Of(name, [.. chains.Select(chain => chain.Select(point => function([.. point])).ToArray())]);
+    public ChainSummary Summarise(string name, Func<double[], double> function) =>
+        ChainSummary.Of(name, [.. chains.Select(chain => chain.Select(point => function([.. point])).ToArray())]);
 
     internal override IEnumerable<Section> Sections() => [ChainSummary.Table(Coordinates)];
 
@@ -49,11 +50,16 @@ public sealed class ChainDraws : Printable
 /// <summary>The Markov chain samplers of McFadden's lectures 4 and 5.</summary>
 public static class MarkovChains
 {
-    /// <summary>Metropolis-Hastings on a log density known up to a constant. The default proposal is a random walk in each coordinate in turn, which tunes itself.</summary>
-    public static ChainDraws MetropolisHastings(Func<double[], double> logDensity, IEnumerable<double> start, ChainSettings? settings = null, Proposal? proposal = null)
+    /// <summary>
+    /// Metropolis-Hastings on a log density known up to a constant. The default proposal is a random walk in each coordinate in turn, which
+    /// tunes itself.
+    /// </summary>
+    public static ChainDraws MetropolisHastings(Func<double[], double> logDensity, IEnumerable<double> start,
+        ChainSettings? settings = null, Proposal? proposal = null)
     {
         double[] first = [.. start];
-        double Height(double[] point) => UserFunction.Run("the log density", () => $"[{string.Join(", ", point.Select(value => Text.Number(value)))}]", () => logDensity([.. point]));
+        double Height(double[] point) =>
+            UserFunction.Run("the log density", () => $"[{string.Join(", ", point.Select(value => Text.Number(value)))}]", () => logDensity([.. point]));
         if (first.Length == 0 || !double.IsFinite(Height(first)))
             throw new ModelException("start", "the density there is zero or undefined", "Start at a point of positive density.");
         return Run(settings, first.Length, random =>
@@ -68,7 +74,8 @@ public static class MarkovChains
                         throw new UserFunctionException("the proposal", $"it gave {candidate.Length} coordinates", $"Give {point.Length}.");
                     candidate[index] += proposal is null ? rules[index].StepLength * random.NextNormal() : 0;
                     var next = Height(candidate);
-                    if (rules[index].Accepts(next - height + (proposal is null ? 0 : proposal.LogDensity(candidate, point) - proposal.LogDensity(point, candidate)), random, warmingUp))
+                    if (rules[index].Accepts(next - height
+                        + (proposal is null ? 0 : proposal.LogDensity(candidate, point) - proposal.LogDensity(point, candidate)), random, warmingUp))
                         (point, height) = (candidate, next);
                 }
 
@@ -83,11 +90,13 @@ public static class MarkovChains
         var precision = NormalRectangle.Checked(mean, covariance, lower, upper).ScaledInverse();
         return Run(settings, mean.Length, random =>
         {
-            var gaps = Vector.Build.Dense(mean.Length, index => Between(lower[index] - mean[index], upper[index] - mean[index], 0, Math.Sqrt(covariance[index][index]), random));
+            var gaps = Vector.Build.Dense(mean.Length,
+                index => Between(lower[index] - mean[index], upper[index] - mean[index], 0, Math.Sqrt(covariance[index][index]), random));
             return _ =>
             {
                 for (var index = 0; index < mean.Length; index++)
-                    gaps[index] = Between(lower[index] - mean[index], upper[index] - mean[index], gaps[index] - precision.Row(index).DotProduct(gaps) / precision[index, index], 1 / Math.Sqrt(precision[index, index]), random);
+                    gaps[index] = Between(lower[index] - mean[index], upper[index] - mean[index],
+                        gaps[index] - precision.Row(index).DotProduct(gaps) / precision[index, index], 1 / Math.Sqrt(precision[index, index]), random);
                 return [.. gaps.Select((gap, index) => gap + mean[index])];
             };
         });
@@ -99,7 +108,8 @@ public static class MarkovChains
         if (low > 0)
             return -Between(-upper, -lower, -centre, spread, random);
         if (high > -8)
-            return centre + spread * Math.Clamp(Normal.InvCDF(0, 1, double.Lerp(Normal.CDF(0, 1, low), Normal.CDF(0, 1, high), random.NextDouble())), low, high);
+            return centre + spread * Math.Clamp(Normal.InvCDF(0, 1,
+                double.Lerp(Normal.CDF(0, 1, low), Normal.CDF(0, 1, high), random.NextDouble())), low, high);
 
         // Far in the tail, an exponential proposal is nearly always accepted (Robert 1995).
         while (true)
@@ -115,6 +125,7 @@ public static class MarkovChains
         settings ??= new();
         var (count, length) = (Limits.Between(settings.Chains, 2, 1000, "chains"), Limits.Between(settings.Length, 30, 100_000_000, "length"));
         Limits.RequireMemory((8.0 * size + 40) * count * length, "the draws", "Use shorter or fewer chains.");
-        return new([.. Algebra.Range(count).Select(chain => begin(new(settings.Seed, chain, 6))).Select(step => Algebra.Range(length).Select(index => step(index < length / 3)).ToArray()[(length / 3)..])]);
+        return new([.. Algebra.Range(count).Select(chain => begin(new(settings.Seed, chain, 6)))
+            .Select(step => Algebra.Range(length).Select(index => step(index < length / 3)).ToArray()[(length / 3)..])]);
     }
 }

@@ -34,7 +34,8 @@ public sealed record Design
     internal Table GenerateFor(Model model, int people, int seed)
     {
         var (layout, isIndex) = (model.Layout, model.Kernel is IndexDefinition);
-        var labels = isIndex ? [] : layout.Alternatives.IsEmpty ? Alternatives : [.. layout.Alternatives.Select(each => layout.Alternative is null ? each.Name.Text : each.Code)];
+        var labels = isIndex ? [] : layout.Alternatives.IsEmpty ? Alternatives
+            : [.. layout.Alternatives.Select(each => layout.Alternative is null ? each.Name.Text : each.Code)];
         if (!isIndex && labels.Length < 2)
             throw new ModelException("the design", "it has fewer than two alternatives", "List them.");
         var (situation, alternative) = (layout.Situation?.Text ?? "situation", layout.Alternative?.Text ?? "alternative");
@@ -43,7 +44,8 @@ public sealed record Design
         if (isIndex || layout.Alternative is not null)
             return table;
         IEnumerable<double> Of(string name, int position) => table.Numbers(name).Where((_, row) => row % labels.Length == position);
-        var wide = Covariates.Where(each => each.OfPerson).Select(each => each.Name).Prepend(situation).Prepend(person).Aggregate(Table.Empty, (sofar, name) => sofar.WithNumbers(name, Of(name, 0)));
+        var wide = Covariates.Where(each => each.OfPerson).Select(each => each.Name).Prepend(situation).Prepend(person)
+            .Aggregate(Table.Empty, (sofar, name) => sofar.WithNumbers(name, Of(name, 0)));
         return Covariates.Where(each => !each.OfPerson).SelectMany(each => labels.Select((label, position) => (each.Name, label, position)))
             .Aggregate(wide, (sofar, each) => sofar.WithNumbers($"{each.Name}.{each.label}", Of(each.Name, each.position)));
     }
@@ -81,5 +83,6 @@ public sealed record Design
     }
 
     /// <summary>The design as text.</summary>
-    public override string ToString() => $"{string.Join(',', Alternatives)}; {Situations}; {string.Join("; ", Covariates.Select(each => $"{each.Name} = {each.Source.Text}{(each.OfPerson ? " by person" : "")}"))}";
+    public override string ToString() =>
+        $"{string.Join(',', Alternatives)}; {Situations}; {string.Join("; ", Covariates.Select(each => $"{each.Name} = {each.Source.Text}{(each.OfPerson ? " by person" : "")}"))}";
 }

@@ -38,7 +38,9 @@ internal sealed class Replication(Table data, Session session, int seed)
     public TestResult? Test(Model model, TestName name, TestOptions options)
     {
         if (!batteries.TryGetValue(model, out var battery))
-            batteries[model] = battery = Attempt(() => Fit(model)) is { } result ? new(EstimationJob.For(fits[model].Bound, session) with { Start = result.Outcome.Values }, result.Outcome) : null;
-        return battery is null ? null : tests.TryGetValue((battery, $"{options}"), out var known) ? known : tests[(battery, $"{options}")] = battery.Try(name, options with { Seed = seed }).Test;
+            batteries[model] = battery = Attempt(() => Fit(model)) is { } result
+                ? new(EstimationJob.For(fits[model].Bound, session) with { Start = result.Outcome.Values }, result.Outcome) : null;
+        return battery is null ? null : tests.TryGetValue((battery, $"{options}"), out var known) ? known
+            : tests[(battery, $"{options}")] = battery.Try(name, options with { Seed = seed }).Test;
     }
 }

@@ -14,7 +14,8 @@ internal static class StudyReader
         var models = new Dictionary<string, Model>();
         Model ModelOf(TomlNode table)
         {
-            var file = Path.Combine(Path.GetDirectoryName(path) ?? "", (table["model"] ?? root["model"] ?? table.Required("model", "a model file, here or at the top")).String);
+            var file = Path.Combine(Path.GetDirectoryName(path)
+                ?? "", (table["model"] ?? root["model"] ?? table.Required("model", "a model file, here or at the top")).String);
             return models.TryGetValue(file, out var known) ? known : models[file] = Model.Read(note(file));
         }
 
@@ -34,18 +35,25 @@ internal static class StudyReader
             var (model, truth) = (ModelOf(process), (root["truth"]?.Entries ?? []).Concat(process["truth"]?.Entries ?? []).ToList());
             study = study with
             {
-                Processes = study.Processes.Add((process.Key, (size, seed, options) => Generate(model, design, truth, layout["minimum_count"], size, seed, options), process["estimate"]?.Truth ?? true)),
+                Processes = study.Processes.Add((process.Key, (size, seed, options) =>
+                    Generate(model, design, truth, layout["minimum_count"], size, seed, options), process["estimate"]?.Truth ?? true)),
                 Identity = $"{study.Identity}\n{model}",
             };
         }
 
         foreach (var each in root["estimators"]?.Entries ?? [])
-            study = study.Estimator(each.Key, each.Allow([.. ModelReader.Keys["estimate"].Except(["draws_file"]), "model"]).Entries.All(key => key.Key == "model") ? ModelOf(each) : ModelOf(each).Estimate(ModelReader.Settings(each, ModelOf(each).Settings)));
+            study = study.Estimator(each.Key, each.Allow([.. ModelReader.Keys["estimate"].Except(["draws_file"]), "model"])
+                .Entries.All(key => key.Key == "model") ? ModelOf(each) : ModelOf(each).Estimate(ModelReader.Settings(each, ModelOf(each).Settings)));
         foreach (var each in root["tests"]?.Entries ?? [])
         {
             each.Allow("model", "test", "form", "drop", "variables", "pairs");
             study = study.Test(each.Key, ModelOf(each), each.Required("test", "its name, such as \"mixing\"").As<TestName>(),
-                new() { Drop = each["drop"]?.Labels ?? [], Variables = each["variables"]?.Labels ?? [], Pairs = each["pairs"] is { } pairs ? Pairs.Parse(pairs.String, pairs.Place) : Pairs.All }, each["form"]?.String ?? "");
+                new()
+                {
+                    Drop = each["drop"]?.Labels ?? [],
+                    Variables = each["variables"]?.Labels ?? [],
+                    Pairs = each["pairs"] is { } pairs ? Pairs.Parse(pairs.String, pairs.Place) : Pairs.All
+                }, each["form"]?.String ?? "");
         }
 
         return study with { Identity = $"{study.Identity}\n{string.Join('\n', text.Split('\n').Where(line => !line.StartsWith("replications", StringComparison.Ordinal)))}" };
@@ -54,7 +62,8 @@ internal static class StudyReader
     private static IEnumerable<int> Counts(Model model, Table data)
     {
         var (choice, labels) = (data.Get(model.Layout.Choice.Text), data.Get((model.Layout.Alternative ?? model.Layout.Choice).Text));
-        return Algebra.Range(data.RowCount).Where(row => model.Layout.Alternative is null || choice.Number(row) == 1).CountBy(row => labels.Label(row) ?? "").Select(each => each.Value);
+        return Algebra.Range(data.RowCount).Where(row => model.Layout.Alternative is null || choice.Number(row) == 1).CountBy(row => labels.Label(row) ?? "")
+            .Select(each => each.Value);
     }
 
     private static SimulatedData Generate(Model model, Design design, List<TomlNode> formulas, TomlNode? minimum, int people, int seed, RunOptions options)
@@ -65,8 +74,10 @@ internal static class StudyReader
             var own = (int)RandomStream.Hash(seed, attempt);
             var known = design.Alternatives.Zip(new RandomStream(own, 17).NextPermutation(design.Alternatives.Length))
                 .Aggregate(Table.Empty.WithNumbers("people", [people]), (table, each) => table.WithNumbers($"place_{each.First}", [each.Second + 1]));
-            known = formulas.Index().Aggregate(known, (table, each) => table.WithNumbers(each.Item.Key, Design.Evaluate(new(each.Item.Label, each.Item.Place), table, RandomStream.Hash(own, each.Index, 18), 1)));
-            var truth = formulas.Select(each => each.Key).Where(name => !name.StartsWith('_')).Distinct().ToDictionary(name => name, name => known.Numbers(name)[0]);
+            known = formulas.Index().Aggregate(known, (table, each) =>
+                table.WithNumbers(each.Item.Key, Design.Evaluate(new(each.Item.Label, each.Item.Place), table, RandomStream.Hash(own, each.Index, 18), 1)));
+            var truth = formulas.Select(each => each.Key).Where(name => !name.StartsWith('_')).Distinct()
+                .ToDictionary(name => name, name => known.Numbers(name)[0]);
             var data = model.Simulate(design.GenerateFor(model, people, own), truth, own, options);
             if (minimum is null || Counts(model, data).Count(count => count >= minimum.Integer) >= Math.Max(2, design.Alternatives.Length))
                 return new(data, truth);

@@ -40,7 +40,8 @@ public sealed record Distribution
     public static Distribution TiedTriangular { get; } = new("tied-triangular", x => x.Location(x.PlainEstimate) * (1 + x.Triangular()));
 
     /// <summary>max(0, location + sd · z): those below zero do not care, so there is a mass at 0.</summary>
-    public static Distribution CensoredNormal { get; } = new("censored-normal", x => (x.Location(Size(x)) + x.NormalSpread(Size(x))).relu()) { OneSigned = true };
+    public static Distribution CensoredNormal { get; } =
+        new("censored-normal", x => (x.Location(Size(x)) + x.NormalSpread(Size(x))).relu()) { OneSigned = true };
 
     /// <summary>A normal conditional on being positive, with no mass at 0.</summary>
     public static Distribution TruncatedNormal { get; } = new("truncated-normal", x =>
@@ -60,7 +61,8 @@ public sealed record Distribution
     })
     { OneSigned = true };
 
-    internal static Distribution[] Simple => [Normal, LogNormal, Uniform, Triangular, TiedUniform, TiedTriangular, CensoredNormal, TruncatedNormal, Rayleigh, Gamma];
+    internal static Distribution[] Simple => [Normal, LogNormal, Uniform, Triangular, TiedUniform, TiedTriangular, CensoredNormal,
+        TruncatedNormal, Rayleigh, Gamma];
 
     /// <summary>A coefficient that varies only through covariates and factors.</summary>
     internal static Distribution Degenerate { get; } = new("constant", x => x.Location(x.PlainEstimate));
@@ -100,14 +102,16 @@ public sealed record Distribution
     { Arguments = Support(lower, upper) };
 
     /// <summary>The sieve of Theorem 6.2 in McFadden's lectures: a polynomial in a uniform draw. The coefficient's own parameter is its mean.</summary>
-    public static Distribution Sieve(int degree) => new("sieve", x => Bases.Polynomials(x.Uniform(), degree).Index().Aggregate(x.Location(x.PlainEstimate), (sum, term) =>
+    public static Distribution Sieve(int degree) =>
+        new("sieve", x => Bases.Polynomials(x.Uniform(), degree).Index().Aggregate(x.Location(x.PlainEstimate), (sum, term) =>
         sum + term.Item * (term.Index == 0 ? x.Scale($"poly1:{x.Coefficient}", x.TypicalSpread) : x.Parameter($"poly{term.Index + 1}:{x.Coefficient}"))))
-    { Arguments = [("degree", Limits.Between(degree, 1, 20, "degree"))] };
+        { Arguments = [("degree", Limits.Between(degree, 1, 20, "degree"))] };
 
     /// <summary>Train's (2016) logit-mixed logit: a density on [lower, upper] whose log is a sum of <paramref name="terms"/> basis functions.</summary>
     public static Distribution LogitMixed(Basis basis, int terms, double lower, double upper) => new("logit-mixed", x => lower + (upper - lower) * x.Uniform())
     {
-        LogWeight = x => (basis == Basis.Polynomial ? Bases.Polynomials(x.Uniform(), terms) : basis == Basis.Step ? Bases.Steps(x.Uniform(), terms) : Bases.Splines(x.Uniform(), terms))
+        LogWeight = x => (basis == Basis.Polynomial ? Bases.Polynomials(x.Uniform(), terms) : basis == Basis.Step ? Bases.Steps(x.Uniform(), terms)
+            : Bases.Splines(x.Uniform(), terms))
             .Select((function, index) => x.Parameter($"weight{index + 1}:{x.Coefficient}") * function).Aggregate((sum, term) => sum + term),
         Arguments = [("basis", Spelling.Of(basis)), ("terms", Limits.Between(terms, 1, 50, "terms")), .. Support(lower, upper)],
     };
@@ -119,7 +123,8 @@ public sealed record Distribution
     public static Distribution Custom(Func<MixingInputs, Tensor> value) => new("coded", value);
 
     /// <summary>Your own function, whose draws have weights proportional to exp(<paramref name="logWeight"/>).</summary>
-    public static Distribution CustomWeighted(Func<MixingInputs, Tensor> value, Func<MixingInputs, Tensor> logWeight) => new("coded", value) { LogWeight = logWeight };
+    public static Distribution CustomWeighted(Func<MixingInputs, Tensor> value, Func<MixingInputs, Tensor> logWeight) =>
+        new("coded", value) { LogWeight = logWeight };
 
     /// <summary>Minus this distribution, as for a price coefficient.</summary>
     public Distribution Negated() => this with { IsNegated = !IsNegated };
@@ -134,5 +139,6 @@ public sealed record Distribution
 
     private static ImmutableArray<(string, object)> Support(double lower, double upper) => lower < upper && double.IsFinite(upper - lower)
         ? [("lower", lower), ("upper", upper)]
-        : throw new ModelException("distribution", $"lower = {Text.Number(lower)} and upper = {Text.Number(upper)} are not an interval", "Give finite bounds, lower below upper.");
+        : throw new ModelException("distribution",
+            $"lower = {Text.Number(lower)} and upper = {Text.Number(upper)} are not an interval", "Give finite bounds, lower below upper.");
 }

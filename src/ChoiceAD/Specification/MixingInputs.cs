@@ -61,8 +61,10 @@ public sealed class MixingInputs
         UsedOwnDraw = true;
         if (Row < 0)
             return Spread(start) * OwnDraw(Coefficient, DrawKind.Normal);
-        var earlier = tastes.Mixing.Correlated.Take(Row).Select(other => Companion($"chol:{Coefficient}:{other}", 0, $"chol:{other}:{other}") * OwnDraw(other, DrawKind.Normal)).ToList();
-        return WithVariance(earlier.Aggregate(Scale($"chol:{Coefficient}:{Coefficient}", start) * OwnDraw(Coefficient, DrawKind.Normal), (sum, term) => sum + term));
+        var earlier = tastes.Mixing.Correlated.Take(Row)
+            .Select(other => Companion($"chol:{Coefficient}:{other}", 0, $"chol:{other}:{other}") * OwnDraw(other, DrawKind.Normal)).ToList();
+        return WithVariance(earlier.Aggregate(Scale($"chol:{Coefficient}:{Coefficient}", start) * OwnDraw(Coefficient, DrawKind.Normal), (sum,
+            term) => sum + term));
     }
 
     /// <summary>The coefficient's own standard normal. Correlated coefficients' own draws are joined by a Gaussian copula.</summary>
@@ -70,9 +72,11 @@ public sealed class MixingInputs
     {
         UsedOwnDraw = true;
         var own = OwnDraw(Coefficient, DrawKind.Normal);
-        var row = tastes.Mixing.Correlated.Take(Row).Select(other => (Weight: Parameter($"copula:{Coefficient}:{other}"), Draw: OwnDraw(other, DrawKind.Normal))).ToList();
+        var row = tastes.Mixing.Correlated.Take(Row)
+            .Select(other => (Weight: Parameter($"copula:{Coefficient}:{other}"), Draw: OwnDraw(other, DrawKind.Normal))).ToList();
         return row.Count == 0 ? own
-            : row.Aggregate(own, (sum, term) => sum + term.Weight * term.Draw) / (1 + row.Select(term => term.Weight.square()).Aggregate((sum, term) => sum + term)).sqrt();
+            : row.Aggregate(own, (sum, term) =>
+                sum + term.Weight * term.Draw) / (1 + row.Select(term => term.Weight.square()).Aggregate((sum, term) => sum + term)).sqrt();
     }
 
     /// <summary>The coefficient's own uniform on (0, 1).</summary>

@@ -4,7 +4,8 @@ namespace ChoiceAD;
 public sealed partial record Model
 {
     /// <summary>A model of data with one row for each alternative. The choice column holds 0/1, yes/no, true/false or the chosen label.</summary>
-    public static Model LongLayout(string situation, string alternative, string choice) => Start(choice, null).Situation(situation).AlternativeColumn(alternative);
+    public static Model LongLayout(string situation, string alternative, string choice) =>
+        Start(choice, null).Situation(situation).AlternativeColumn(alternative);
 
     /// <summary>A model of data with one row for each situation. The variable price of bus is the column price.bus, price_bus or the like.</summary>
     public static Model WideLayout(string choice, params IEnumerable<string> alternatives) => Start(choice, null).Alternatives(alternatives);

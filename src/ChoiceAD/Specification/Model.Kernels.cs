@@ -22,24 +22,29 @@ public sealed partial record Model
 
     /// <summary>Uses the GEV model of a generating function written in code.</summary>
     public Model CustomGev(Func<GevInputs, Tensor> generatingFunction) =>
-        (Kernel is GevDefinition ? this with { Kernel = new LogitDefinition() } : this).Use(new GevDefinition(null, generatingFunction, "the generating function"));
+        (Kernel is GevDefinition ? this with { Kernel = new LogitDefinition() } : this)
+            .Use(new GevDefinition(null, generatingFunction, "the generating function"));
 
     /// <summary>Uses a multinomial probit.</summary>
     public Model Probit(ProbitCovariance covariance = ProbitCovariance.Full, int factors = 1, Simulator simulator = Simulator.Ghk)
     {
         var place = At("covariance", "probit").Place;
         return simulator is Simulator.Frequency or Simulator.AcceptReject
-            ? throw new ModelException(place, $"the {Spelling.Of(simulator)} simulator is a step function of the parameters", "Fit with a smooth one, such as ghk.")
+            ? throw new ModelException(place,
+                $"the {Spelling.Of(simulator)} simulator is a step function of the parameters", "Fit with a smooth one, such as ghk.")
             : Use(new ProbitDefinition(covariance, Limits.Between(factors, 1, 100, place), simulator, place));
     }
 
     /// <summary>Gives one entry of your own probit covariance as an expression of declared parameters. The rest are those of independent errors.</summary>
-    public Model ErrorCovariance(string first, string second, string expression) => Kernel is ProbitDefinition { Covariance: ProbitCovariance.Independent } probit
+    public Model ErrorCovariance(string first, string second, string expression) =>
+        Kernel is ProbitDefinition { Covariance: ProbitCovariance.Independent } probit
         ? this with { Kernel = probit with { Entries = probit.Entries.Add((At(first, "probit"), At(second, "probit"), At(expression, "probit"))) } }
-        : throw new ModelException(At(first, "probit").Place, "your own covariance builds on a probit with independent errors", "Set the covariance to independent first.");
+        : throw new ModelException(At(first, "probit")
+            .Place, "your own covariance builds on a probit with independent errors", "Set the covariance to independent first.");
 
     /// <summary>Correlates a binary probit's errors over each person's situations.</summary>
-    public Model CorrelatedErrors(PanelErrors errors, int factors = 1) => Kernel is IndexDefinition { Ordered: false } index && (index.Link == Link.Probit || errors == PanelErrors.Independent)
+    public Model CorrelatedErrors(PanelErrors errors, int factors = 1) =>
+        Kernel is IndexDefinition { Ordered: false } index && (index.Link == Link.Probit || errors == PanelErrors.Independent)
         ? this with { Kernel = index with { Errors = errors, Factors = Limits.Between(factors, 1, 100, index.Place) } }
         : throw new ModelException(At("errors", "errors").Place, "only a binary probit has correlated errors", "Use the probit link, or a random constant.");
 

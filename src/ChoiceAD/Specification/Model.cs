@@ -85,7 +85,8 @@ public sealed partial record Model
     public Model Term(string expression) => this with { Terms = Terms.Add(new(null, At(expression, "term"))) };
 
     /// <summary>Adds an expression to one alternative's utility.</summary>
-    public Model Term(string alternative, string expression) => this with { Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))) };
+    public Model Term(string alternative, string expression) =>
+        this with { Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))) };
 
     /// <summary>Declares a parameter for use in expressions, or adjusts any other. A start of NaN leaves the choice to the solver.</summary>
     public Model Parameter(string name, double start = double.NaN, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
@@ -106,14 +107,20 @@ public sealed partial record Model
     public Model Random(string name, Distribution distribution)
     {
         var definition = new RandomDefinition(At(name, $"random coefficient {name}"), distribution);
-        return this with { Randoms = Randoms.FirstOrDefault(other => other.Name.Text == name) is { } old ? Randoms.Replace(old, definition) : Randoms.Add(definition) };
+        return this with
+        {
+            Randoms = Randoms.FirstOrDefault(other => other.Name.Text == name) is { } old
+            ? Randoms.Replace(old, definition) : Randoms.Add(definition)
+        };
     }
 
     /// <summary>Correlates random coefficients.</summary>
-    public Model Correlated(params IEnumerable<string> coefficients) => this with { CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")) };
+    public Model Correlated(params IEnumerable<string> coefficients) =>
+        this with { CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")) };
 
     /// <summary>Adds a standard normal factor on which these coefficients load. The first loading is kept non-negative.</summary>
-    public Model Factor(string name, params IEnumerable<string> coefficients) => this with { Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))) };
+    public Model Factor(string name, params IEnumerable<string> coefficients) =>
+        this with { Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))) };
 
     /// <summary>Adds a zero-mean normal error, with spread <c>sd:name</c>, times an expression such as "mode == 'bus' or mode == 'rail'".</summary>
     public Model ErrorComponent(string name, string expression) =>
@@ -145,7 +152,11 @@ public sealed partial record Model
             throw new ModelException(Place("sample_alternatives"), "a sampled choice set needs at least 2 alternatives", "Raise it, or leave it out.");
         if (settings.Antithetic && settings.Draws % 2 == 1)
             throw new ModelException(Place("draws"), "antithetic draws come in pairs", "Give an even number of draws.");
-        return this with { Settings = settings with { Variables = [.. settings.Variables] }, SettingsPlace = Origin is null ? SettingsPlace : Origin("method") };
+        return this with
+        {
+            Settings = settings with { Variables = [.. settings.Variables] },
+            SettingsPlace = Origin is null ? SettingsPlace : Origin("method")
+        };
     }
 
     /// <summary>
@@ -158,7 +169,8 @@ public sealed partial record Model
     public FitResult Fit(Table data, RunOptions? options = null) => Fitting.Fit(this, data, options);
 
     /// <summary>The data with choices drawn at these parameter values. Those not given must have a value in the model.</summary>
-    public Table Simulate(Table data, IReadOnlyDictionary<string, double> parameters, int seed = 1, RunOptions? options = null) => ChoiceSimulator.Simulate(this, data, parameters, seed, new(options));
+    public Table Simulate(Table data, IReadOnlyDictionary<string, double> parameters, int seed = 1, RunOptions? options = null) =>
+        ChoiceSimulator.Simulate(this, data, parameters, seed, new(options));
 
     /// <summary>The log-likelihood and its derivatives as plain arrays, against which to check your own.</summary>
     public LikelihoodFunction Differentiate(Table data, RunOptions? options = null) => ModelDerivatives.Of(this, data, new(options));
@@ -171,7 +183,8 @@ public sealed partial record Model
 
     private Model Set(ParameterSetting setting) => this with { Parameters = Parameters.RemoveAll(other => other.Name.Text == setting.Name.Text).Add(setting) };
 
-    private Entry At(string text, string key) => new(TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")), Origin?.Invoke(text) ?? key);
+    private Entry At(string text, string key) =>
+        new(TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")), Origin?.Invoke(text) ?? key);
 
     private ImmutableArray<Entry> At(IEnumerable<string> texts, string key) => [.. texts.Select(text => At(text, key))];
 }

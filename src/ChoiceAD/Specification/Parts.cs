@@ -86,6 +86,7 @@ internal static class Spelling
     public static T Parse<T>(string text, string place) where T : struct, Enum
     {
         var known = Enum.GetValues<T>().ToDictionary(Of, StringComparer.OrdinalIgnoreCase);
-        return known.TryGetValue(text.Trim().Replace('_', '-'), out var value) ? value : throw new ModelException(place, $"'{text}' is not a known choice", Text.Suggest(text, known.Keys));
+        return known.TryGetValue(text.Trim().Replace('_', '-'), out var value) ? value
+            : throw new ModelException(place, $"'{text}' is not a known choice", Text.Suggest(text, known.Keys));
     }
 }

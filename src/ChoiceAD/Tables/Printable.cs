@@ -28,7 +28,8 @@ public abstract class Printable
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>The result in this form. Names and labels stay text in each.</summary>
-    public string Format(OutputFormat format) => format == OutputFormat.Json ? Json.Write([.. Fields(), ("warnings", Warnings)]) : TableWriter.Write([.. Sections()], Warnings, format);
+    public string Format(OutputFormat format) =>
+        format == OutputFormat.Json ? Json.Write([.. Fields(), ("warnings", Warnings)]) : TableWriter.Write([.. Sections()], Warnings, format);
 
     /// <summary>The result as plain text.</summary>
     public override string ToString() => Format(OutputFormat.Text);

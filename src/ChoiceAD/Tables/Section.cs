@@ -33,7 +33,8 @@ internal sealed record Figure(double Value, string Text)
         var size => Fixed(value, size < 0.001 ? 7 : size < 0.01 ? 6 : size < 0.1 ? 5 : size < 1000 ? 4 : 2),
     };
 
-    public static Figure Fixed(double value, int decimals) => new(value, double.IsFinite(value) ? value.ToString("F" + decimals, CultureInfo.InvariantCulture) : "");
+    public static Figure Fixed(double value, int decimals) =>
+        new(value, double.IsFinite(value) ? value.ToString("F" + decimals, CultureInfo.InvariantCulture) : "");
 
     public static Figure PValue(double value) => value < 1e-4 ? new(value, "<0.0001") : Fixed(value, 4);
 

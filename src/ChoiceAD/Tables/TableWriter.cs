@@ -14,13 +14,17 @@ internal static class TableWriter
 
     /// <summary>Text that cannot move a terminal's cursor, change its colours or reverse its direction.</summary>
     public static string Inert(string text) => string.Concat(text.Select(letter =>
-        letter is '\n' or '\r' or '\t' ? " " : char.IsControl(letter) || letter is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? $"\\u{(int)letter:X4}" : $"{letter}"));
+        letter is '\n' or '\r' or '\t' ? " " : char.IsControl(letter) || letter is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069')
+            ? $"\\u{(int)letter:X4}" : $"{letter}"));
 
     private static IEnumerable<string> Plain(Section section)
     {
-        var rows = section.Rows.Prepend(section.Headers).Where(row => row.Length > 0).Select(row => Array.ConvertAll(row, cell => Inert(Section.Show(cell)))).ToList();
-        var widths = Algebra.Range(rows.FirstOrDefault()?.Length ?? 0).Select(column => (Size: rows.Max(row => row[column].Length), Right: section.IsNumeric(column))).ToList();
-        var lines = rows.Select(row => string.Join("  ", row.Zip(widths, (cell, width) => width.Right ? cell.PadLeft(width.Size) : cell.PadRight(width.Size)))).ToList();
+        var rows = section.Rows.Prepend(section.Headers).Where(row => row.Length > 0)
+            .Select(row => Array.ConvertAll(row, cell => Inert(Section.Show(cell)))).ToList();
+        var widths = Algebra.Range(rows.FirstOrDefault()?.Length ?? 0)
+            .Select(column => (Size: rows.Max(row => row[column].Length), Right: section.IsNumeric(column))).ToList();
+        var lines = rows.Select(row => string.Join("  ", row.Zip(widths, (cell, width) => width.Right ? cell.PadLeft(width.Size) : cell.PadRight(width.Size))))
+            .ToList();
         if (section.Headers.Length > 0)
             lines.Insert(1, new('-', lines[0].Length));
         return [Inert(section.Title), .. lines, .. section.Notes.Select(Inert)];
@@ -57,7 +61,8 @@ internal static class TableWriter
             '[' or ']' or '*' => $"{{{letter}}}",
             _ => "&%$#_{}".Contains(letter) ? $"\\{letter}" : $"{letter}",
         }));
-        static string Cell(object cell) => cell is string text ? Escape(text) : Escape(Section.Show(cell)) is ['-', .. var size] ? "$-$" + size : Escape(Section.Show(cell));
+        static string Cell(object cell) =>
+            cell is string text ? Escape(text) : Escape(Section.Show(cell)) is ['-', .. var size] ? "$-$" + size : Escape(Section.Show(cell));
         static string Row(IEnumerable<object> cells) => string.Join(" & ", cells.Select(Cell)) + @" \\";
         string[] head = section.Headers.Length > 0 ? [Row(section.Headers), @"\midrule"] : [];
         string[] table = section.Rows.Count == 0 ? [] :
@@ -71,7 +76,8 @@ internal static class TableWriter
     private static string Csv(Section section)
     {
         static string Cell(object cell) => cell is string text ? Table.CsvText(text)
-            : (cell is Figure figure ? figure.Value : Convert.ToDouble(cell, CultureInfo.InvariantCulture)) is var value && double.IsFinite(value) ? Text.Exact(value) : "";
+            : (cell is Figure figure ? figure.Value : Convert.ToDouble(cell, CultureInfo.InvariantCulture)) is var value && double.IsFinite(value)
+            ? Text.Exact(value) : "";
         return string.Concat(section.Rows.Prepend(section.Headers).Select(row => string.Join(',', row.Select(Cell)) + "\n"));
     }
 }

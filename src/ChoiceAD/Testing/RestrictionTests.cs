@@ -15,7 +15,8 @@ internal static class RestrictionTests
     public static TestResult Wald(Estimates fitted, string[] restrictions)
     {
         var linear = new Linearised(fitted, new(fitted.Names, restrictions, equations: true));
-        return OnBoundary(TestResult.ChiSquared("wald", linear.Gaps * linear.Precision * linear.Gaps, linear.Gaps.Count, Finding), Binding(fitted, linear.Nearest));
+        return OnBoundary(TestResult.ChiSquared("wald", linear.Gaps * linear.Precision * linear.Gaps, linear.Gaps.Count, Finding),
+            Binding(fitted, linear.Nearest));
     }
 
     public static TestResult[] All(FitResult fitted, EstimationJob job, string[] restrictions)
@@ -32,9 +33,11 @@ internal static class RestrictionTests
         var here = problem.Likelihood.Differentiate(values, inside, hessian: true);
         var statistic = Math.Max(0, 2 * (fitted.LogLikelihood - here.Value));
         var ratio = job.Sample.IsSimple ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
-            : TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN).Warn("With sampling weights or clusters it is not chi-squared.");
+            : TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN)
+            .Warn("With sampling weights or clusters it is not chi-squared.");
         var score = bound.Any(name => job.Function.Parameters.Any(each => each.Name == name && each.Role == ParameterRole.Scale))
-            ? TestResult.ChiSquared("score", double.NaN, wald.DegreesOfFreedom, Finding).Warn("A scale of zero has no score. The tests 'mixing' and 'extra-mixing' take its place.")
+            ? TestResult.ChiSquared("score", double.NaN, wald.DegreesOfFreedom, Finding)
+            .Warn("A scale of zero has no score. The tests 'mixing' and 'extra-mixing' take its place.")
             : Score(job.Sample.People, here, formulas.Slopes(values).Columns(inside).Select(linear.Kept, Algebra.Range(inside.Length)));
         return [wald, ratio, score];
     }
@@ -45,13 +48,15 @@ internal static class RestrictionTests
         var (statistic, degrees) = (test.Statistic, test.DegreesOfFreedom);
         return bound.Count == 0 ? test
             : bound.Count > 1 ? test.Warn($"The null puts {Text.List(bound)} on their bounds, so this p-value is too large.")
-            : TestResult.ChiSquared(test.Name, statistic, degrees, finding, 0.5 * (test.PValue + (degrees > 1 ? TestResult.Tail(statistic, degrees - 1) : statistic > 0 ? 0 : 1)))
+            : TestResult.ChiSquared(test.Name, statistic, degrees, finding,
+                0.5 * (test.PValue + (degrees > 1 ? TestResult.Tail(statistic, degrees - 1) : statistic > 0 ? 0 : 1)))
                 .Warn($"The null puts '{bound[0]}' on its boundary, and the p-value is corrected for that.");
     }
 
     private static string[] Binding(Estimates fitted, Vector values) =>
     [
-        .. fitted.Outcome.Interior.Where(index => Math.Min(values[index] - fitted.Declared[index].Lower, fitted.Declared[index].Upper - values[index]) < 1e-5 * fitted.Parameters[index].StandardError).Select(index => fitted.Names[index]),
+        .. fitted.Outcome.Interior.Where(index => Math.Min(values[index] - fitted.Declared[index].Lower,
+            fitted.Declared[index].Upper - values[index]) < 1e-5 * fitted.Parameters[index].StandardError).Select(index => fitted.Names[index]),
     ];
 
     // The method of multipliers. Each round takes three more digits off the gaps.
@@ -65,7 +70,8 @@ internal static class RestrictionTests
             var objective = new Penalised(new SumObjective(likelihood, restriction), moving =>
             {
                 var tensors = TensorFactory.Cpu;
-                var gaps = formulas.Evaluate(tensors.From(restriction.Template).scatter(0, tensors.Indices(restriction.Free), moving)).index_select(0, tensors.Indices(linear.Kept));
+                var gaps = formulas.Evaluate(tensors.From(restriction.Template).scatter(0, tensors.Indices(restriction.Free), moving)).index_select(0,
+                    tensors.Indices(linear.Kept));
                 return gaps.dot(tensors.From(multipliers) + 0.5 * Stiffness * tensors.From(linear.Precision).mv(gaps));
             });
             var state = optimiser.Climb("restricted fit", objective, restriction, optimiser.Settings);
@@ -87,9 +93,11 @@ internal static class RestrictionTests
         var scale = here.Scores.WeightedGram([.. people.Select(person => person.Weight)]).DiagonalScale();
         var normals = slopes.MapIndexed((_, column, slope) => slope / scale[column]).NormalizeRows(2);
         var (axes, count) = (normals.TransposeThisAndMultiply(normals).Eigen().Vectors, scale.Count - slopes.RowCount);
-        var (along, across, information) = (axes.Columns(Algebra.Range(count)), axes.Columns([.. Enumerable.Range(count, slopes.RowCount)]), -here.Hessian!.DivideBothSides(scale));
+        var (along, across, information) = (axes.Columns(Algebra.Range(count)), axes.Columns([.. Enumerable.Range(count, slopes.RowCount)]),
+            -here.Hessian!.DivideBothSides(scale));
         var rows = here.Scores.MapIndexed((_, column, score) => score / scale[column])
-            * (count == 0 ? across : across - along * along.TransposeThisAndMultiply(information * along).ScaledInverse() * along.TransposeThisAndMultiply(information * across));
+            * (count == 0 ? across
+                : across - along * along.TransposeThisAndMultiply(information * along).ScaledInverse() * along.TransposeThisAndMultiply(information * across));
         var total = rows.WeightedSums([.. people.Select(person => person.Weight)]);
         return TestResult.ChiSquared("score", total * people.VarianceOfSum(rows).ScaledInverse() * total, slopes.RowCount, Finding);
     }

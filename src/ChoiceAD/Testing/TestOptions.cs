@@ -68,7 +68,8 @@ public sealed class TestReport : Printable
 
     /// <summary>The test of this name, such as "mixing".</summary>
     public TestResult this[string name] =>
-        Tests.FirstOrDefault(test => test.Name == name) ?? throw new ModelException("the tests", $"'{name}' was not run", Text.Suggest(name, Tests.Select(test => test.Name)));
+        Tests.FirstOrDefault(test => test.Name == name)
+            ?? throw new ModelException("the tests", $"'{name}' was not run", Text.Suggest(name, Tests.Select(test => test.Name)));
 
     internal override IEnumerable<Section> Sections() =>
     [
@@ -76,7 +77,8 @@ public sealed class TestReport : Printable
         .. Skipped.Count == 0 ? [] : new[] { new Section("Skipped", ["Test", "Reason"], [.. Skipped.Select(each => new object[] { each.Key, each.Value })]) },
     ];
 
-    internal override IEnumerable<(string Key, object? Value)> Fields() => [("tests", Tests), ("skipped", Skipped.Select(each => Json.Object(("name", each.Key), ("reason", each.Value))))];
+    internal override IEnumerable<(string Key, object? Value)> Fields() =>
+        [("tests", Tests), ("skipped", Skipped.Select(each => Json.Object(("name", each.Key), ("reason", each.Value))))];
 }
 
 /// <summary>A test that this model or these data do not allow.</summary>
