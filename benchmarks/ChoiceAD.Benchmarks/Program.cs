@@ -11,6 +11,7 @@ var benchmarks = new Dictionary<string, Action<string[]>>
     ["commands"] = _ => Speed.Commands(),
     ["scale"] = _ => Scale.Growth(),
     ["large"] = _ => Scale.Large(),
+    ["fit-large"] = Scale.FitLarge,
     ["leaks"] = _ => Scale.Leaks(),
     ["reading"] = _ => Scale.Reading(),
     ["read"] = Scale.ReadOne,

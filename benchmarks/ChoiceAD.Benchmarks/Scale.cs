@@ -24,9 +24,19 @@ internal static class Scale
 
     public static void Large()
     {
-        var (model, data) = Problem(100_000, 500, 4);
+        var file = Path.GetTempFileName();
+        Problem(100_000, 500, 4).Data.Write(file);
+        var figures = Child("fit-large", file);
+        File.Delete(file);
+        Console.WriteLine($"100,000 people: {figures[0]:F0} s, peak {figures[1]:F0} MB with reading the file, log-likelihood {figures[2]:F2}");
+    }
+
+    /// <summary>Prints the seconds, peak megabytes and log-likelihood of the fit to a file.</summary>
+    public static void FitLarge(string[] arguments)
+    {
+        var (model, data) = (Problem(1, 500, 4).Model, Table.Read(arguments[0]));
         var (seconds, result) = Once(() => model.Fit(data));
-        Console.WriteLine($"100,000 people: {seconds:F0} s, peak {PeakMegabytes:F0} MB with the making of the data, log-likelihood {result.LogLikelihood:F2}, converged: {result.Converged}");
+        Console.WriteLine(result.Converged ? $"{seconds} {PeakMegabytes} {result.LogLikelihood}" : throw new InvalidOperationException("The fit did not converge."));
     }
 
     public static void Leaks()

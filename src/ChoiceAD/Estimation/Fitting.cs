@@ -6,7 +6,9 @@ internal static class Fitting
     public static FitResult Fit(Model model, Table data, RunOptions? options)
     {
         var bound = BoundModel.Bind(model, data);
+        Reclaim(bound);
         Identification.Check(bound);
+        Reclaim(bound);
         return Fit(bound, new Session(options, () => Identity(model, data)));
     }
 
@@ -58,6 +60,13 @@ internal static class Fitting
     /// <summary>All that a checkpoint's contents depend on. The data count by their contents, not by where they lie.</summary>
     public static string Identity(Model model, Table data) =>
         $"{model with { Layout = model.Layout with { File = "" } }}\n{data.Fingerprint()}\n{model.OwnDraws?.Fingerprint()}\n{UserFunction.Describe(model.WarmStart.Keys.Order(), model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value))}";
+
+    // The collector cannot see the tensors that come next, and would sit on a large table's scratch arrays beside them.
+    private static void Reclaim(BoundModel bound)
+    {
+        if (bound.Sample.Cells.Count > 1_000_000)
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
 
     // The other methods' criteria are not likelihoods, and their few draws would bias one.
     private static double LogLikelihood(EstimationJob job, Estimate estimate)

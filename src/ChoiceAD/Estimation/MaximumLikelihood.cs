@@ -85,6 +85,9 @@ internal sealed class MaximumLikelihood : IDisposable
             }
         }
 
+        // Only the last climb has the coarse blocks to itself, and it has no more use for them.
+        if (confirm)
+            coarse?.Dispose();
         var objective = new SumObjective(full.Likelihood with { Workers = on.Session }, restriction);
         var settings = optimiser.Settings with
         {

@@ -47,5 +47,5 @@ public sealed record RunOptions
     internal int BlockElements { get; init; }
 
     /// <summary>Draws past this many bytes are made again for each block rather than kept.</summary>
-    internal long DrawBytes { get; init; } = 400L << 20;
+    internal long DrawBytes { get; init; } = 200L << 20;
 }
