@@ -29,12 +29,28 @@ public class SpecialCases
         Close(margins.Select(margin => Math.Log(Normal.CDF(0, 1, 4 * margin))), model.Differentiate(data, OneThread).LogLikelihoods([4]), 1e-8);
     }
 
+    [Property(MaxTest = 20)]
+    public void The_pair_moments_have_the_same_Jacobian_with_and_without_its_shortcut(int seed)
+    {
+        var problem = Problems.All["logit"];
+        var full = problem.Data(30, seed);
+        var (flags, people) = (full.Numbers("choice"), full.Numbers("person"));
+        var data = full.WithNumbers("weight", people.Select(person => 1 + person % 3))
+            .Rows(Enumerable.Range(0, full.RowCount).Where(row => row > 5 && (flags[row] == 1 || row % 7 > 0)));
+        var job = EstimationJob.For(BoundModel.Bind(problem.Model.Weight("weight").Term("0.3 * size"), data), new(OneThread with { BlockElements = 200 }));
+        using var blocks = job.Problem();
+        var quick = new PairMoments(job.Sample, [.. job.Function.Utilities.Terms.Select(term => job.Sample.Cells.Numbers(term.Attribute))]).Criterion(blocks);
+        var (plain, point) = (quick.Then(moments => moments), new RandomStream(seed).NextNormals(job.Function.Parameters.Length));
+        Assert.True(quick.HasCheapJacobian && !plain.HasCheapJacobian);
+        Close(plain.Jacobian(point, [0, 2, 3, 5]).Enumerate(), quick.Jacobian(point, [0, 2, 3, 5]).Enumerate());
+    }
+
     [Property(MaxTest = 8)]
     public void Units_and_labels_leave_the_fit_as_it_was(int seed)
     {
         var random = new RandomStream(seed);
         var problem = Problems.All[new[] { "normal", "triangular", "nested", "correlated" }[random.Next(4)]];
-        var (data, unit) = (problem.Data(120, seed), Math.Pow(10, random.Next(-6, 7)));
+        var (data, unit) = (problem.Data(120, seed), Math.Pow(10, random.Next(13) - 6));
         var (expected, labels) = (problem.Model.Fit(data, OneThread), new Dictionary<string, string> { ["a"] = "zebra", ["b"] = "c", ["c"] = "b" });
         var actual = problem.Model.Fit(data.Change("x", (x, _) => unit * x).Change("w", (w, _) => w + 1e4)
             .WithText("alternative", data.Text("alternative").Select(name => labels[name])), OneThread);

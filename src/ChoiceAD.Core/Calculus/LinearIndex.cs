@@ -21,6 +21,6 @@ internal sealed record LinearIndex(Tensor Slopes, Tensor Offset)
         var rows = axes.unbind().Select((axis, slot) =>
             Slopes.select(1,
                 slot).bmm(Chain(Autograd.Pull(gradients, (axis.unsqueeze(1) * unitWeights).expand_as(gradients), utilities)).SumOver(1).transpose(1, 2)));
-        return new(values.detach().squeeze(0), Chain(gradients.detach()).sum([0, 1]).t(), torch.cat([.. rows]).SumOver(0));
+        return new(values.detach().squeeze(0), Chain(gradients.detach()).sum([0, 1]).t(), () => torch.cat([.. rows]).SumOver(0));
     }
 }

@@ -1,7 +1,7 @@
 namespace ChoiceAD.Core;
 
 /// <summary>A block's contributions [U], scores [U, P], and Hessian [P, P] summed with the units' weights.</summary>
-internal sealed record SecondOrder(Tensor Values, Tensor Scores, Tensor Hessian);
+internal sealed record SecondOrder(Tensor Values, Tensor Scores, Func<Tensor> Hessian);
 
 /// <summary>
 /// The Hessian of log Σ_r w_r exp Σ_t f(v_tr), for any f, when the utilities are linear in the parameters and in the draws. Situations
@@ -52,7 +52,7 @@ internal sealed record LinearMixture(Tensor Design, Tensor Loadings, Matrix Slop
         var scores = plain.flatten(1, 2).bmm(weighted.transpose(1, 2)).view(units, 1, -1).bmm(chain.view(units, -1, Slopes.RowCount)).squeeze(1);
         var hessian = chain.flatten(0, 1).t().mm((curvature.bmm(chain).view(units, -1) * unitWeights.unsqueeze(1)).view(-1, Slopes.RowCount))
             - scores.t().mm(scores * unitWeights.unsqueeze(1));
-        return new(values.detach(), scores, joins ? hessian : hessian + OuterProduct(plain, weighted, unitWeights));
+        return new(values.detach(), scores, () => joins ? hessian : hessian + OuterProduct(plain, weighted, unitWeights));
     }
 
     /// <summary>The posterior mean of the outer product of each draw's own score, formed in the few loadings that move.</summary>

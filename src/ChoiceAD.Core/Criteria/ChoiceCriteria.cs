@@ -28,13 +28,16 @@ internal static class ChoiceCriteria
     /// <summary>Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1, 1] to [U, 1].</summary>
     public static Tensor PairwiseLogLikelihood(Tensor contrasts) => torch.nn.functional.logsigmoid(-contrasts).sum([1, 2]);
 
+    /// <summary>1 - P(chosen | chosen or j), from contrasts v_j - v_chosen.</summary>
+    public static Tensor PairResiduals(Tensor contrasts) => contrasts.sigmoid();
+
     /// <summary>[U, Q]: for each pair that holds the chosen alternative, its residual times its instruments (Fok and Paap 2019, equation 10).</summary>
-    /// <param name="contrasts">[U, T, J - 1], v_j - v_chosen.</param>
+    /// <param name="residuals">[U, T, J - 1].</param>
     /// <param name="instruments">[U, T, J - 1, Z], z_chosen - z_j.</param>
     /// <param name="places">[U, T · (J - 1) · Z], the moment that each product belongs to.</param>
     /// <param name="count">Q.</param>
-    public static Tensor PairwiseMoments(Tensor contrasts, Tensor instruments, Tensor places, int count) =>
-        TensorFactory.Beside(contrasts).Full(0, contrasts.shape[0], count).scatter_add(1, places, (contrasts.sigmoid().unsqueeze(3) * instruments).flatten(1));
+    public static Tensor PairwiseMoments(Tensor residuals, Tensor instruments, Tensor places, int count) =>
+        TensorFactory.Beside(residuals).Full(0, residuals.shape[0], count).scatter_add(1, places, (residuals.unsqueeze(3) * instruments).flatten(1));
 
     /// <summary>[U, Q], Σ_i (d_i - P_i) W_i (McFadden and Train 2000, equation 7), from d and P [U, T, J] and instruments [U, T · J, Q].</summary>
     public static Tensor ResidualMoments(Tensor chosen, Tensor probabilities, Tensor instruments) =>

@@ -17,6 +17,9 @@ internal sealed record CriterionBlock(int[] Units, Func<Tensor, Tensor> Contribu
 
     /// <summary>A faster way to the same derivatives, from the parameters [P] and the units' weights, if the block has one.</summary>
     public Func<Tensor, Tensor, SecondOrder>? Shortcut { get; init; }
+
+    /// <summary>Likewise for moments: the Jacobian [Q, P] of their weighted sum.</summary>
+    public Func<Tensor, Tensor, Tensor>? JacobianShortcut { get; init; }
 }
 
 /// <summary>Each unit's contribution and score, and the weighted sums over units.</summary>
@@ -30,6 +33,9 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
 {
     /// <summary>Whether the Hessian costs little more than the scores, and so suits every step.</summary>
     public bool SuitsNewton { get; init; }
+
+    /// <summary>Whether the whole Jacobian costs no more than one product with it.</summary>
+    public bool HasCheapJacobian => Blocks.All(block => block.JacobianShortcut is not null);
 
     /// <summary>The contributions [units, Q], with no derivative.</summary>
     public Matrix Values(Vector parameters) => Gather(Map(block => Contributions(block, Copies(parameters, block)).t().ToValues()), 0);
@@ -50,7 +56,7 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
             var columns = Tensors.Indices(free);
             double[] Rows(Tensor values, Tensor scores) => torch.cat([values.detach().unsqueeze(0), scores.detach().t().index_select(0, columns)]).ToValues();
             if ((hessian || SuitsNewton) && block.Shortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
-                return [.. hessian ? all.Hessian.index_select(0, columns).index_select(1, columns).ToValues() : [], .. Rows(all.Values, all.Scores)];
+                return [.. hessian ? all.Hessian().index_select(0, columns).index_select(1, columns).ToValues() : [], .. Rows(all.Values, all.Scores)];
             var copies = Autograd.Variable(Copies(parameters, block));
             var values = block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, free, hessian ? 2 : 1);
             var scores = Autograd.PullSum(values, copies, differentiable: hessian);
@@ -69,6 +75,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     {
         var results = Map(block =>
         {
+            if (block.JacobianShortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
+                return [.. all.index_select(1, Tensors.Indices(free)).ToValues(), all.shape[0]];
             var moving = Autograd.Variable(Tensors.From(parameters.Select(free)));
             var copies = Tensors.From(parameters).scatter(0, Tensors.Indices(free), moving).expand(block.Units.Length, parameters.Count);
             var total = Sum(block, block.Contributions(copies).reshape(block.Units.Length, -1));

@@ -53,14 +53,17 @@ internal sealed class MomentObjective(Criterion moments, Restriction restriction
         var total = moments.Total(parameters);
         var pull = -(weight * total);
         var value = 0.5 * total.DotProduct(pull);
-        if (curvature == Curvature.None)
+        if (curvature == Curvature.None && !moments.HasCheapJacobian)
         {
             var projected = moments.Then(each => each.mv(TensorFactory.Beside(each).From(pull)));
             return new(value, projected.Jacobian(parameters, restriction.Free).Row(0), null);
         }
 
         // Gauss-Newton curvature, which is also the inverse of the estimator's variance.
-        var jacobian = LastJacobian = moments.Jacobian(parameters, restriction.Free);
+        var jacobian = moments.Jacobian(parameters, restriction.Free);
+        if (curvature == Curvature.None)
+            return new(value, jacobian.TransposeThisAndMultiply(pull), null);
+        LastJacobian = jacobian;
         return new(value, jacobian.TransposeThisAndMultiply(pull), jacobian.TransposeThisAndMultiply(weight * jacobian));
     }
 }

@@ -16,6 +16,9 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
 
     public int Count => rows.Length;
 
+    // In a long table a column's own numbers serve, and a large table is not held twice.
+    private bool AreTheRows { get; } = rows.Length == table.RowCount && rows.Index().All(each => each.Item == each.Index);
+
     /// <summary>NaN where a value is missing or undefined. The result is kept, and must not be changed.</summary>
     public double[] Numbers(Expr expression) => known.GetOrAdd(expression, node => Compute(node, []));
 
@@ -69,6 +72,7 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
         {
             Constant constant => Filled(constant.Value),
             Computed computed => computed.Values,
+            ColumnValue { Column: { Numbers: { } numbers, Words: null } } when AreTheRows => numbers,
             ColumnValue value => Array.ConvertAll(rows, value.Column.Number),
             AsText text => Compute(text.Children[0], scratch),
             ByAlternative split => Split(split, (part, branch) => part.Compute(branch, [])),

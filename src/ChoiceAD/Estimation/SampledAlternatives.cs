@@ -30,7 +30,7 @@ internal static class SampledAlternatives
         {
             foreach (var cell in situation.Cells.Where(cell => !(importance[cell] > 0 && double.IsFinite(importance[cell]))))
                 throw new InputException(job.Bound.Table.Place(job.Sample.Cells.Rows[cell]), "sample_importance is not a positive number here", "Give every alternative some chance.");
-            var chances = new MathNet.Numerics.Distributions.Categorical(Array.ConvertAll(situation.Cells, cell => importance[cell]), random);
+            var chances = new MathNet.Numerics.Distributions.Categorical(Array.ConvertAll(situation.Cells, cell => importance[cell]), random.AsRandom);
             var times = chances.Samples().Take(size - 1).Select(slot => situation.Cells[slot]).Append(situation.Chosen).CountBy(cell => cell).ToDictionary();
             foreach (var (cell, count) in times)
                 correction[cell] = Math.Log(count / importance[cell]);

@@ -19,6 +19,9 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
         Slots = People.Max(person => Width(person, sample, compact));
     }
 
+    /// <summary>Told the bytes of each tensor that the block keeps.</summary>
+    public Action<long>? Keeping { get; init; }
+
     public int[] Units { get; }
 
     public Person[] People { get; }
@@ -71,9 +74,14 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
             if (kept.TryGetValue(key, out var tensor))
                 return tensor;
             using var scope = torch.NewDisposeScope();
-            return kept[key] = CollectionGuard.Run(make, (first, second) => first.Equals(second)).detach().contiguous().DetachFromDisposeScope();
+            kept[key] = tensor = CollectionGuard.Run(make, (first, second) => first.Equals(second)).detach().contiguous().DetachFromDisposeScope();
+            Keeping?.Invoke(tensor.numel() * tensor.ElementSize);
+            return tensor;
         }
     }
+
+    /// <summary>For draws, and for what costs little beside them: past the budget it is made again on each use.</summary>
+    public Tensor KeptIfRoom(object key, Func<Tensor> make) => keepsDraws ? Cached(key, make) : make();
 
     /// <summary>[U, T, J] from a value for each cell, with 0 in empty slots.</summary>
     public Tensor BySlot(Func<int, double> value) => Tensors.From(Array.ConvertAll(Cells, cell => cell < 0 ? 0 : value(cell)), Count, Situations, Slots);
@@ -92,7 +100,7 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
         (values.narrow(2, 1, Slots - 1) - values.narrow(2, 0, 1)) * Cached("contrast", () => Mask.narrow(2, 1, Slots - 1).unsqueeze(3) * Signs);
 
     /// <summary>[U, T · J, K] attributes, or [U, T · (J - 1), K] less those of the chosen alternative.</summary>
-    public Tensor Design<T>(T[] columns, Func<T, Expr> attribute, bool contrasts, bool lastIsOffset) => Cached((columns, contrasts), () =>
+    public Tensor Design<T>(T[] columns, Func<T, Expr> attribute, bool contrasts, bool lastIsOffset) => KeptIfRoom((columns, contrasts), () =>
     {
         var (first, width, cells) = (contrasts ? 1 : 0, columns.Length, Cells);
         var values = Array.ConvertAll(columns, column => sample.Cells.Numbers(attribute(column)));
@@ -115,13 +123,13 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
     });
 
     /// <summary>[U, R].</summary>
-    public Tensor Draw(DrawKey key) => Drawn(key, () => Draws.Make(key, People, Tensors));
+    public Tensor Draw(DrawKey key) => KeptIfRoom(key, () => Draws.Make(key, People, Tensors));
 
     /// <summary>[U, 1 + M, R].</summary>
     public Tensor OnesAndDraws(LinearCoefficients linear) =>
-        Drawn(linear, () => torch.stack([Tensors.Full(1, Count, Draws.MixingCount), .. linear.Draws.Select(key => Draws.Make(key, People, Tensors))], 1));
+        KeptIfRoom(linear, () => torch.stack([Tensors.Full(1, Count, Draws.MixingCount), .. linear.Draws.Select(key => Draws.Make(key, People, Tensors))], 1));
 
-    public Tensor Uniforms(int dimensions) => Drawn(dimensions, () => Draws.KernelUniforms(dimensions, People, Situations, Tensors));
+    public Tensor Uniforms(int dimensions) => KeptIfRoom(dimensions, () => Draws.KernelUniforms(dimensions, People, Situations, Tensors));
 
     public void Dispose()
     {
@@ -129,8 +137,6 @@ internal sealed class ChoiceBlock : IKernelInputs, IDisposable
             tensor.Dispose();
         kept.Clear();
     }
-
-    private Tensor Drawn(object key, Func<Tensor> make) => keepsDraws ? Cached(key, make) : make();
 
     private Tensor BySituation(Func<Situation, double> value, double padding) => Tensors.From(
         [.. People.SelectMany(person =>

@@ -43,6 +43,9 @@ internal sealed class ChoiceFunction
 
     public bool IsPlainLogit => Kernel.IsLogit && !IsMixed;
 
+    /// <summary>Whether the utilities are linear in the parameters on each draw.</summary>
+    public bool HasLinearUtilities => Linear.Others.Length == 0 && Utilities.Remainder == Expr.Zero;
+
     public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
 
     /// <summary>A logit on these variables, with a coefficient for each.</summary>
@@ -119,7 +122,7 @@ internal sealed class ChoiceFunction
     /// <summary>The quick way to the Hessian of a function of a logit's contrasts, or null where it does not apply or would be slower.</summary>
     public Func<Tensor, Tensor, SecondOrder>? Shortcut(ChoiceBlock block, Func<Tensor, Tensor> logLikelihoods)
     {
-        if (!Kernel.IsLogit || Classes.Count > 1 || Linear.Others.Length > 0 || Utilities.Remainder != Expr.Zero
+        if (!Kernel.IsLogit || Classes.Count > 1 || !HasLinearUtilities
             || Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
             || block.Slots - 1 > (IsMixed ? 0.7 * Parameters.Length : Math.Max(7, Parameters.Length)) || block.Slots * (1 + Linear.Draws.Length) > 400)
         {

@@ -42,8 +42,8 @@ internal sealed class LinearCoefficients
 
     /// <summary>[U, K, 1 + draws].</summary>
     public Tensor Loadings(Tensor parameters, ChoiceBlock block) =>
-        block.Cached((this, "intercepts"), () => block.Tensors.From(Intercepts)).addmm(parameters,
-            block.Cached((this, "slopes"), () => block.Tensors.From(Slopes))).view(parameters.shape[0], Attributes.Length, -1);
+        block.KeptIfRoom((this, "intercepts"), () => block.Tensors.From(Intercepts)).addmm(parameters,
+            block.KeptIfRoom((this, "slopes"), () => block.Tensors.From(Slopes))).view(parameters.shape[0], Attributes.Length, -1);
 
     public Tensor Design(ChoiceBlock block, bool contrasts) => block.Design(Attributes, each => each, contrasts, lastIsOffset: true);
 

@@ -5,8 +5,9 @@ internal sealed class Problem : IDisposable
 {
     // A person whose utilities would fill more blocks than this is differentiated a few draws at a time.
     private const int MostBlocksForOnePerson = 16;
+    private const long BytesBetweenReleases = 32 << 20;
     private readonly Session session;
-    private readonly double drawBytes;
+    private long keptBytes;
 
     public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session)
     {
@@ -20,7 +21,7 @@ internal sealed class Problem : IDisposable
         var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
         // An even number of blocks, however many threads there are: the cuts fix the order of sums.
         var target = total < session.BlockElements / 4.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
-        var blocks = new List<ChoiceBlock>();
+        var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
         for (int start = 0, end = 0; start < shapes.Count; start = end)
         {
             for (var slots = 0; end < shapes.Count
@@ -29,7 +30,7 @@ internal sealed class Problem : IDisposable
             drawBytes += 8.0 * (end - start) * draws.Count * (1 + function.Dimensions.Length
                 + function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : shapes[end - 1].Situations));
             blocks.Add(new(sample, [.. shapes.GetRange(start, end - start).Select(shape => shape.Unit)], compact, draws, session.Tensors,
-                drawBytes <= session.Options.DrawBytes));
+                drawBytes <= session.Options.DrawBytes) { Keeping = Count });
         }
 
         Blocks = [.. blocks];
@@ -103,12 +104,21 @@ internal sealed class Problem : IDisposable
     public void Dispose()
     {
         Array.ForEach(Blocks, block => block.Dispose());
-        if (drawBytes > 32e6)
+        if (keptBytes > BytesBetweenReleases)
             Allocator.ReleaseFreedBlocks();
     }
 
     private bool SuitsNewton =>
         Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
+
+    // A kept tensor, however small, strands a scratch buffer that glibc cannot reuse for aligned requests.
+    private void Count(long size)
+    {
+        var bytes = Math.Max(size, 64 << 10);
+        var total = Interlocked.Add(ref keptBytes, bytes);
+        if (total / BytesBetweenReleases != (total - bytes) / BytesBetweenReleases)
+            Allocator.ReleaseFreedBlocks();
+    }
 
     private double Elements(ChoiceBlock block) => (double)block.Count * block.Situations * block.Slots * Draws.Count;
 

@@ -7,6 +7,9 @@ namespace ChoiceAD;
 /// <param name="Values">The coefficients to start from.</param>
 internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr Offset, Vector Values)
 {
+    // The solver's last Newton step squares this.
+    private const double Tolerance = 1e-7;
+
     public Sample Sample => Job.Sample;
 
     /// <summary>A fitted logit as a linear one with the same maximum. Nonlinear utilities give their slopes; parameters without errors are held.</summary>
@@ -67,7 +70,7 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
     {
         var job = AsJob();
         using var problem = job.Problem();
-        return job.Optimiser.Maximise("auxiliary logit", problem.Likelihood, Values);
+        return job.Optimiser.Maximise("auxiliary logit", problem.Likelihood, Values, Tolerance);
     }
 
     public double LogLikelihood(Vector values)

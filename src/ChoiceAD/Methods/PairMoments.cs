@@ -3,6 +3,8 @@ namespace ChoiceAD;
 /// <summary>The moments of pairwise GMM: for each pair, the variables whose differences within it are neither zero nor redundant.</summary>
 internal sealed class PairMoments
 {
+    // The shortcut holds parameters times instruments for each pair at once.
+    private const int MostInstrumentsForShortcut = 16;
     private readonly Dictionary<long, (int First, int[] Columns)> byPair = [];
     private readonly double[][] columns;
     private readonly int[] alternatives;
@@ -29,12 +31,39 @@ internal sealed class PairMoments
 
     public int Count { get; }
 
+    public Criterion Criterion(Problem problem)
+    {
+        var function = problem.Function;
+        var criterion = problem.Criterion((parameters, block) => ChoiceCriteria.PairwiseMoments(
+            ChoiceCriteria.PairResiduals(Contrasts(function, parameters, block)), Instruments(block), Places(block), Count));
+        if (!function.HasLinearUtilities || width > MostInstrumentsForShortcut)
+            return criterion;
+        var blocks = criterion.Blocks.Zip(problem.Blocks,
+            (each, block) => each with { JacobianShortcut = (parameters, weights) => Jacobian(function, parameters, weights, block) });
+        return criterion with { Blocks = [.. blocks] };
+    }
+
+    private static Tensor Contrasts(ChoiceFunction function, Tensor parameters, ChoiceBlock block) =>
+        new Respondents(function, parameters, block).Contrasts().squeeze(3);
+
+    // Each residual depends on its own contrast alone, so one backward pass gives all their slopes. The moments are linear in the
+    // residuals, so the same expression, with a parameter in the place of each unit, turns those slopes into the Jacobian.
+    private Tensor Jacobian(ChoiceFunction function, Tensor parameters, Tensor unitWeights, ChoiceBlock block)
+    {
+        var contrasts = Autograd.Variable(Contrasts(function, parameters.expand(block.Count, -1), block));
+        var byContrast = Autograd.Pull(ChoiceCriteria.PairResiduals(contrasts), unitWeights.view(-1, 1, 1).expand_as(contrasts), contrasts);
+        var byParameter = block.Cached((this, "slopes"),
+            () => block.Tensors.From(function.Linear.Slopes).mm(function.Linear.Design(block, contrasts: true).flatten(0, 1).t()));
+        var slopes = (byParameter * byContrast.flatten()).view(parameters.shape[0], -1, block.Slots - 1);
+        return ChoiceCriteria.PairwiseMoments(slopes, Instruments(block).flatten(0, 1), Places(block).view(1, -1).expand(slopes.shape[0], -1), Count).t();
+    }
+
     /// <summary>[U, T, J - 1, Z].</summary>
-    public Tensor Instruments(ChoiceBlock block) =>
+    private Tensor Instruments(ChoiceBlock block) =>
         block.Cached((this, "instruments"), () => Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other)));
 
     /// <summary>[U, T · (J - 1) · Z].</summary>
-    public Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
+    private Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
 
     private long Pair(int cell, int other) =>
         1_000_000_007L * Math.Min(alternatives[cell], alternatives[other]) + Math.Max(alternatives[cell], alternatives[other]);

@@ -31,10 +31,7 @@ internal static class PairwiseEstimators
             Limits.Moments, "pairs", "moments", "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix.");
         Limits.RequireMemory(40.0 * moments.Count * job.Sample.People.Length, "the people times the moments", "Use fewer pairs.");
         using var problem = job.Problem();
-        var criterion = problem.Criterion((parameters, block) =>
-            ChoiceCriteria.PairwiseMoments(new Respondents(job.Function, parameters, block).Contrasts().squeeze(3), moments.Instruments(block),
-                moments.Places(block), moments.Count));
-        return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", criterion, likelihood, Finding);
+        return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", moments.Criterion(problem), likelihood, Finding);
     }
 
     private static void Require(EstimationJob job) =>

@@ -106,13 +106,13 @@ internal sealed class PopulationSampler
         foreach (var rows in blocks)
         {
             var prior = Array.ConvertAll(rows, row =>
-                2 * PriorDegrees * Gamma.Sample(random, (PriorDegrees + rows.Length) / 2, PriorDegrees * precision[row, row] + 1 / (reach[row] * reach[row])));
+                2 * PriorDegrees * Gamma.Sample(random.AsRandom, (PriorDegrees + rows.Length) / 2, PriorDegrees * precision[row, row] + 1 / (reach[row] * reach[row])));
 
             // Bartlett's decomposition of a Wishart matrix.
             var root = (squares.Select(rows) + Matrix.Build.DenseOfDiagonalArray(prior)).ScaledInverse().Cholesky()
                 .Factor * Matrix.Build.Dense(rows.Length, rows.Length,
                 (i, j) => i < j ? 0 : i > j ? random.NextNormal()
-                    : Math.Sqrt(Gamma.Sample(random, (PriorDegrees + rows.Length - 1 + tastes.RowCount - i) / 2, 0.5)));
+                    : Math.Sqrt(Gamma.Sample(random.AsRandom, (PriorDegrees + rows.Length - 1 + tastes.RowCount - i) / 2, 0.5)));
             factor.SetSubMatrix(rows[0], rows[0], root.TransposeAndMultiply(root).ScaledInverse().Cholesky().Factor);
         }
 

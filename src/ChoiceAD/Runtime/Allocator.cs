@@ -21,7 +21,7 @@ internal static partial class Allocator
         }
     }
 
-    /// <summary>Each thread has its own heap, so the next fit's threads could not reuse what this one freed.</summary>
+    /// <summary>Hands free pages back to the system, from every thread's heap and from between live blocks.</summary>
     public static void ReleaseFreedBlocks()
     {
         if (isGlibc)

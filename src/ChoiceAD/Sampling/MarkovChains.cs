@@ -69,7 +69,7 @@ public static class MarkovChains
             {
                 for (var index = 0; index < (proposal is null ? point.Length : 1); index++)
                 {
-                    var candidate = proposal is null ? [.. point] : UserFunction.Run("the proposal", () => "a step", () => proposal.Draw([.. point], random));
+                    var candidate = proposal is null ? [.. point] : UserFunction.Run("the proposal", () => "a step", () => proposal.Draw([.. point], random.AsRandom));
                     if (candidate.Length != point.Length)
                         throw new UserFunctionException("the proposal", $"it gave {candidate.Length} coordinates", $"Give {point.Length}.");
                     candidate[index] += proposal is null ? rules[index].StepLength * random.NextNormal() : 0;

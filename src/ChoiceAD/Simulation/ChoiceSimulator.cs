@@ -50,7 +50,7 @@ internal static class ChoiceSimulator
             layout.Ranked ? situation.Cells.OrderByDescending(cell => noisy[cell]).Select((cell, place) => (cell, Text.Exact(place + 1)))
             : trials is null ? Mark(Best(situation))
             : [(situation.Cells[0],
-                Text.Exact(MathNet.Numerics.Distributions.Binomial.Sample(random,
+                Text.Exact(MathNet.Numerics.Distributions.Binomial.Sample(random.AsRandom,
                     Math.Min(1, Math.Exp(clean[situation.Cells[1]])), (int)Math.Max(0, trials[situation.Cells[0]]))))]);
         return layout.Worst is null ? chosen
             : Write(chosen, layout.Worst.Text, situation =>

@@ -152,7 +152,7 @@ internal sealed class LogitTests
         {
             var count = Sample.People[unit].Frequency;
             first[unit] = count == 1 ? lead < 0 ? 1 : 0 : count > 1e4 ? Math.Round(count / 2 + Math.Sqrt(count) / 2 * random.NextNormal())
-                : MathNet.Numerics.Distributions.Binomial.Sample(random, 0.5, (int)count);
+                : MathNet.Numerics.Distributions.Binomial.Sample(random.AsRandom, 0.5, (int)count);
             lead += 2 * first[unit] - count;
         }
 
