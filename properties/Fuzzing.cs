@@ -9,7 +9,40 @@ public class Fuzzing
 
     private static readonly string[] Tokens =
     [
-        "x", "w", "size", "b", "alternative", "1", "0", "2.5e3", "1e999", ".", "(", ")", "(", ")", "+", "-", "*", "/", "^", ",", "==", "<", " and ", " not ", "if(", "log(", "boxcox(", "min(", "normal(1)", "'a'", "'", "`", " ", "é",
+        "x",
+        "w",
+        "size",
+        "b",
+        "alternative",
+        "1",
+        "0",
+        "2.5e3",
+        "1e999",
+        ".",
+        "(",
+        ")",
+        "(",
+        ")",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        ",",
+        "==",
+        "<",
+        " and ",
+        " not ",
+        "if(",
+        "log(",
+        "boxcox(",
+        "min(",
+        "normal(1)",
+        "'a'",
+        "'",
+        "`",
+        " ",
+        "é",
     ];
 
     [Property(MaxTest = 1500)]
@@ -17,21 +50,30 @@ public class Fuzzing
     {
         var random = new RandomStream(seed, more);
         string Any() => Tokens[random.Next(Tokens.Length)];
-        string Valid(int depth) => depth == 0 ? random.Next(12) == 0 ? Any() : Tokens[random.Next(7)] : random.Next(4) switch
-        {
-            0 => $"if({Valid(depth - 1)}, {Valid(depth - 1)}, {Valid(depth - 1)})",
-            1 => $"{new[] { "log", "exp", "-", "not ", "missing" }[random.Next(5)]}({Valid(depth - 1)})",
-            _ => $"({Valid(depth - 1)} {new[] { "+", "-", "*", "/", "^", "==", "<", "or" }[random.Next(8)]} {Valid(depth - 1)})",
-        };
+        string Valid(int depth) =>
+            depth == 0
+                ? random.Next(12) == 0
+                    ? Any()
+                    : Tokens[random.Next(7)]
+                : random.Next(4) switch
+                {
+                    0 => $"if({Valid(depth - 1)}, {Valid(depth - 1)}, {Valid(depth - 1)})",
+                    1 => $"{new[] { "log", "exp", "-", "not ", "missing" }[random.Next(5)]}({Valid(depth - 1)})",
+                    _ => $"({Valid(depth - 1)} {new[] { "+", "-", "*", "/", "^", "==", "<", "or" }[random.Next(8)]} {Valid(depth - 1)})",
+                };
         var text = random.Next(2) == 0 ? Valid(random.Next(3)) : string.Concat(Enumerable.Range(0, random.Next(9)).Select(_ => Any()));
         var model = Problems.Logit.Estimate(new() { MaxIterations = 2, Draws = 3 });
-        Survives(text, () => (random.Next(4) switch
-        {
-            0 => model.Generic(text),
-            1 => model.Keep(text),
-            2 => model.Parameter("b", 1).Term($"b * size + {text}"),
-            _ => model.Parameter("b", 1).Random("x", Distribution.Expression($"b + {text}")),
-        }).Fit(Data, OneThread).ToString());
+        Survives(text, () => (
+                random.Next(4) switch
+                {
+                    0 => model.Generic(text),
+                    1 => model.Keep(text),
+                    2 => model.Parameter("b", 1).Term($"b * size + {text}"),
+                    _ => model.Parameter("b", 1).Random("x", Distribution.Expression($"b + {text}")),
+                }
+            )
+                .Fit(Data, OneThread)
+                .ToString());
     }
 
     [Property(MaxTest = 500)]
@@ -39,15 +81,17 @@ public class Fuzzing
     {
         var bytes = Damaged(Data.ToCsv(), new(seed, more), ",;\t \n\r\"'.-e\0\u00FF");
         Survives(Encoding.Latin1.GetString(bytes), () =>
-            Problems.Logit.Fit(DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(bytes)), "data", new()), OneThread).ToString());
+            Problems.Logit.Fit(DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(bytes)), "data", new()), OneThread).ToString()
+        );
     }
 
     [Property(MaxTest = 1000)]
     public void Any_damaged_model_file_is_read_or_refused(int seed, int more)
     {
         var random = new RandomStream(seed, more);
-        var text = Encoding.Latin1.GetString(Damaged(Problems.All.Values.ElementAt(random.Next(Problems.All.Count))
-            .Model.ToString(), random, "[]{}=\"'\n.,#-0\\"));
+        var text = Encoding.Latin1.GetString(
+            Damaged(Problems.All.Values.ElementAt(random.Next(Problems.All.Count)).Model.ToString(), random, "[]{}=\"'\n.,#-0\\")
+        );
         Survives(text, () => BoundModel.Bind(Model.Parse(text), Data).Model.ToString());
     }
 
@@ -71,6 +115,9 @@ public class Fuzzing
     private static void Survives(string input, Func<string> run)
     {
         var error = Record.Exception(run);
-        Assert.True(error is null or ChoiceException { Place.Length: > 0, Cause.Length: > 0 }, $"{input[..Math.Min(400, input.Length)]}\n{error}");
+        Assert.True(
+            error is null or ChoiceException { Place.Length: > 0, Cause.Length: > 0 },
+            $"{input[..Math.Min(400, input.Length)]}\n{error}"
+        );
     }
 }

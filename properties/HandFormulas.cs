@@ -11,8 +11,11 @@ public class HandFormulas
         var flags = full.Numbers("choice");
 
         // Unbalanced, with unequal choice sets.
-        var data = full.Rows([.. Enumerable.Range(0, full.RowCount)
-            .Where(row => (!isPanel || row / 3 % 5 > 0) && (flags[row] == 1 || random.NextDouble() < 0.8))]);
+        var data = full.Rows([
+            .. Enumerable
+                .Range(0, full.RowCount)
+                .Where(row => (!isPanel || row / 3 % 5 > 0) && (flags[row] == 1 || random.NextDouble() < 0.8)),
+        ]);
         var (theta, model) = (random.NextNormals(5).ToArray(), problem.Model.Estimate(new() { Draws = 7 }));
         var function = model.Differentiate(data, OneThread);
         var (scores, hessian) = ByHand(data, function.Draws(), theta);
@@ -21,15 +24,25 @@ public class HandFormulas
 
         // Once more without the shortcut for linear coefficients.
         using var plain = EstimationJob.For(BoundModel.Bind(model, data), new(OneThread)).Problem();
-        Close(hessian.Cast<double>(), plain.Criterion((parameters, block) => plain.Function.LogLikelihood(parameters, block))
-            .Differentiate(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(theta), Algebra.Range(5), hessian: true).Hessian.Enumerate());
+        Close(
+            hessian.Cast<double>(),
+            plain
+                .Criterion((parameters, block) => plain.Function.LogLikelihood(parameters, block))
+                .Differentiate(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(theta), Algebra.Range(5), hessian: true)
+                .Hessian.Enumerate()
+        );
     }
 
     // α = β + Λζ makes utility linear in θ = (β, Λ), with attributes (x, x ζ).
     private static (List<double[]> Scores, double[,] Hessian) ByHand(Table data, Table draws, double[] theta)
     {
-        var (x, w, chosen, situations, people) = (data.Numbers("x"), data.Numbers("w"), data.Numbers("choice"),
-            data.Numbers("situation"), data.Numbers("person"));
+        var (x, w, chosen, situations, people) = (
+            data.Numbers("x"),
+            data.Numbers("w"),
+            data.Numbers("choice"),
+            data.Numbers("situation"),
+            data.Numbers("person")
+        );
         var (first, second) = (draws.Numbers("normal:x"), draws.Numbers("normal:w"));
         var (scores, hessian) = (new List<double[]>(), new double[5, 5]);
         foreach (var (index, person) in Enumerable.Range(0, data.RowCount).GroupBy(row => people[row]).Index())
@@ -40,9 +53,15 @@ public class HandFormulas
                 var (likelihood, gap, variance) = (1.0, new double[5], new double[5, 5]);
                 foreach (var rows in person.GroupBy(row => situations[row]).Select(group => group.ToArray()))
                 {
-                    var attributes = rows.Select(row => new[] { x[row], w[row], x[row] * first[draw], w[row] * first[draw], w[row] * second[draw] }).ToArray();
+                    var attributes = rows.Select(row =>
+                            new[] { x[row], w[row], x[row] * first[draw], w[row] * first[draw], w[row] * second[draw] }
+                        )
+                        .ToArray();
                     var levels = attributes.Select(each => Math.Exp(each.Zip(theta, (value, weight) => value * weight).Sum())).ToArray();
-                    var (logit, taken) = (levels.Select(level => level / levels.Sum()).ToArray(), Array.FindIndex(rows, row => chosen[row] == 1));
+                    var (logit, taken) = (
+                        levels.Select(level => level / levels.Sum()).ToArray(),
+                        Array.FindIndex(rows, row => chosen[row] == 1)
+                    );
                     var mean = Enumerable.Range(0, 5).Select(k => logit.Select((share, j) => share * attributes[j][k]).Sum()).ToArray();
                     likelihood *= logit[taken];
                     for (var k = 0; k < 5; k++)

@@ -10,8 +10,16 @@ internal sealed record Case(Known Problem, Model Model, Table Data, double[] Poi
         var (problem, random) = (Problems.All[name], new RandomStream(seed));
         var model = (change?.Invoke(problem.Model) ?? problem.Model).Estimate(problem.Model.Settings with { Draws = 12 });
         var data = problem.Data(6, seed);
-        return new(problem, model,
-            data, [.. BoundModel.Bind(model, data).Function.Parameters.Select(each => problem.Truth[each.Name] * (0.9 + 0.2 * random.NextDouble()))]);
+        return new(
+            problem,
+            model,
+            data,
+            [
+                .. BoundModel
+                    .Bind(model, data)
+                    .Function.Parameters.Select(each => problem.Truth[each.Name] * (0.9 + 0.2 * random.NextDouble())),
+            ]
+        );
     }
 
     /// <summary>The log-likelihoods, then the scores, then the Hessian.</summary>
@@ -19,8 +27,11 @@ internal sealed record Case(Known Problem, Model Model, Table Data, double[] Poi
     {
         var bound = BoundModel.Bind(model ?? Model, data ?? Data);
         using var problem = EstimationJob.For(bound, new(options ?? OneThread)).Problem();
-        var value = problem.Likelihood.Differentiate(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(Point),
-            Algebra.Range(Point.Length), hessian: true);
+        var value = problem.Likelihood.Differentiate(
+            MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(Point),
+            Algebra.Range(Point.Length),
+            hessian: true
+        );
         return [.. value.Contributions, .. value.Scores.Enumerate(), .. value.Hessian.Enumerate()];
     }
 }

@@ -12,15 +12,25 @@ public class ArchitectureTests
     [InlineData("ChoiceAD.Reports", "ChoiceAD ChoiceAD.Core")]
     [InlineData("ChoiceAD.Cli", "ChoiceAD ChoiceAD.Core ChoiceAD.Formats ChoiceAD.Reports")]
     public void Dependencies_point_one_way_and_the_library_takes_no_heavy_one(string project, string allowed) =>
-        Assert.Equal(allowed.Split(' ').Order(),
-            Read(project, metadata => metadata.AssemblyReferences.Select(each => metadata.GetString(metadata.GetAssemblyReference(each).Name)))
-            .Where(name => project is "ChoiceAD" or "ChoiceAD.Core" ? !name.StartsWith("System", StringComparison.Ordinal)
-                : name.StartsWith("ChoiceAD", StringComparison.Ordinal)).Order());
+        Assert.Equal(
+            allowed.Split(' ').Order(),
+            Read(project, metadata =>
+                    metadata.AssemblyReferences.Select(each => metadata.GetString(metadata.GetAssemblyReference(each).Name))
+                )
+                .Where(name =>
+                    project is "ChoiceAD" or "ChoiceAD.Core"
+                        ? !name.StartsWith("System", StringComparison.Ordinal)
+                        : name.StartsWith("ChoiceAD", StringComparison.Ordinal)
+                )
+                .Order()
+        );
 
     [Fact]
     public void The_core_uses_no_file_console_or_clock()
     {
-        var types = Read("ChoiceAD.Core", metadata => metadata.TypeReferences.Select(each => metadata.GetString(metadata.GetTypeReference(each).Name)));
+        var types = Read("ChoiceAD.Core", metadata =>
+            metadata.TypeReferences.Select(each => metadata.GetString(metadata.GetTypeReference(each).Name))
+        );
         Assert.Contains("Tensor", types);
         Assert.Empty(types.Intersect(["File", "FileStream", "Directory", "Console", "DateTime", "Stopwatch"]));
     }

@@ -14,7 +14,10 @@ public class CalculusTests
         Close([12, 12, 12, e], Derivatives.Hessian(Function, at).ToValues());
         Close([0, 12 - e], Derivatives.HessianVectorProduct(Function, at, Numbers(1, -1)).ToValues());
         Close([1, 2, 4, 0, 0, 1], Derivatives.Jacobian(x => torch.stack([x[0] * x[1], x[0] * x[0], x[1]]), at).ToValues());
-        Close([4, 1, 8, 2, 12, 3], Derivatives.Scores(copies => (copies.select(1, 0).square() + copies.select(1, 1)) * Numbers(1, 2, 3), at, 3).ToValues());
+        Close(
+            [4, 1, 8, 2, 12, 3],
+            Derivatives.Scores(copies => (copies.select(1, 0).square() + copies.select(1, 1)) * Numbers(1, 2, 3), at, 3).ToValues()
+        );
     }
 
     [Fact]
@@ -92,19 +95,30 @@ public class CalculusTests
     public void Quadrature_integrates_normal_moments()
     {
         var rule = new GaussHermite(10, 2);
-        Close(3, rule.LogWeights.Select((weight, point) => Math.Exp(weight) * Math.Pow(rule.Normals(0)[point], 4) * Math.Pow(rule.Normals(1)[point], 2)).Sum());
+        Close(
+            3,
+            rule.LogWeights.Select(
+                    (weight, point) => Math.Exp(weight) * Math.Pow(rule.Normals(0)[point], 4) * Math.Pow(rule.Normals(1)[point], 2)
+                )
+                .Sum()
+        );
     }
 
     [Fact]
     public void Work_that_a_collection_overlapped_is_done_again()
     {
         var runs = 0;
-        Assert.Equal([3], CollectionGuard.Values(() =>
-        {
-            if (++runs < 3)
-                GC.Collect(0);
-            return runs == 1 ? [-1] : runs == 2 ? [Numbers(1).mm(Numbers(1)).item<double>()] : [3];
-        }));
+        Assert.Equal(
+            [3],
+            CollectionGuard.Values(() =>
+            {
+                if (++runs < 3)
+                    GC.Collect(0);
+                return runs == 1 ? [-1]
+                    : runs == 2 ? [Numbers(1).mm(Numbers(1)).item<double>()]
+                    : [3];
+            })
+        );
     }
 
     [SkippableFact]

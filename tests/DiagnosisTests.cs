@@ -10,10 +10,17 @@ public class DiagnosisTests
     public void Data_errors_name_the_line_column_and_situation()
     {
         void Refused(Model model, string column, int row, string text, params string[] words) =>
-            Fails<InputException>(() =>
-                model.Fit(Table.Parse(Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data
-                    ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv() : "")),
-                [$"situation {row / 3 + 1}", .. words]);
+            Fails<InputException>(
+                () =>
+                    model.Fit(
+                        Table.Parse(
+                            Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data
+                                ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv()
+                                : ""
+                        )
+                    ),
+                [$"situation {row / 3 + 1}", .. words]
+            );
         var (taken, other) = (Array.IndexOf(Chosen, 1, 30), Array.IndexOf(Chosen, 0, 30));
         Refused(Logit, "x", 30, "", "line 32", "'x'", "missing");
         Refused(Logit, "x", 30, "n.a", "line 32", "'n.a' is not a number");
@@ -43,13 +50,24 @@ public class DiagnosisTests
     {
         var data = Data.Change("x", (x, _) => x * unit).Change("z", (z, _) => z * unit);
         Fails<IdentificationException>(() => Logit.Generic("z").Fit(data), "'z'", "same for all alternatives");
-        Fails<IdentificationException>(() =>
-            Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data), "'x', 'w', 'sum' are collinear");
-        Fails<IdentificationException>(() => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data), "too many constants");
+        Fails<IdentificationException>(
+            () => Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data),
+            "'x', 'w', 'sum' are collinear"
+        );
+        Fails<IdentificationException>(
+            () => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data),
+            "too many constants"
+        );
         Fails<IdentificationException>(() => Logit.Nest("alone", "c").Fit(data), "lambda:alone", "one member");
-        Fails<IdentificationException>(() => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data), "'p', 'q'", "flat");
-        Fails<IdentificationException>(() =>
-            Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))), "'c' is never chosen");
+        Fails<IdentificationException>(
+            () => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data),
+            "'p', 'q'",
+            "flat"
+        );
+        Fails<IdentificationException>(
+            () => Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))),
+            "'c' is never chosen"
+        );
     }
 
     [Theory]
@@ -59,8 +77,16 @@ public class DiagnosisTests
     public void Separation_is_named_with_the_diverging_parameter(double unit)
     {
         var partial = Data.WithNumbers("voucher", Chosen.Select((flag, row) => row < 60 ? flag * unit : 0));
-        foreach (var model in new[] { Logit, Problems.All["normal"].Model, Logit.Nest("n", "b", "c"), Logit.Probit(ProbitCovariance.Independent),
-            Logit.Estimate(new() { Method = Method.Composite }) })
+        foreach (
+            var model in new[]
+            {
+                Logit,
+                Problems.All["normal"].Model,
+                Logit.Nest("n", "b", "c"),
+                Logit.Probit(ProbitCovariance.Independent),
+                Logit.Estimate(new() { Method = Method.Composite }),
+            }
+        )
         {
             var result = model.Generic("voucher").Fit(partial, OneThread);
             Assert.Equal(Convergence.Diverging, result.Convergence);
@@ -104,7 +130,10 @@ public class DiagnosisTests
 
     [Fact]
     public void A_missing_column_named_alternative_is_not_taken_for_the_built_in_name() =>
-        Fails<ModelException>(() => Logit.Fit(Table.Parse("person,situation,mode,choice\n1,1,a,1\n1,1,b,0\n")), "'alternative' is not a column");
+        Fails<ModelException>(
+            () => Logit.Fit(Table.Parse("person,situation,mode,choice\n1,1,a,1\n1,1,b,0\n")),
+            "'alternative' is not a column"
+        );
 
     [Fact]
     public void Limits_are_refused_at_once()
@@ -113,8 +142,10 @@ public class DiagnosisTests
         Fails<LimitException>(() => Logit.Generic(string.Join('+', Enumerable.Repeat("x", 20_000))).Fit(Data), "characters");
         Fails<LimitException>(() => Logit.Estimate(new() { Draws = 2_000_000 }), "draws");
         var many = Problems.All["logit"].Data(200);
-        Fails<LimitException>(() =>
-            Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))), "levels of 'label'");
+        Fails<LimitException>(
+            () => Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))),
+            "levels of 'label'"
+        );
     }
 
     [Fact]
@@ -122,7 +153,18 @@ public class DiagnosisTests
     {
         using var stop = new CancellationTokenSource();
         var model = Problems.All["normal"].Model;
-        var result = model.Fit(Data, new() { Cancellation = stop.Token, Progress = report => { if (report.Stage.Contains("draws")) stop.Cancel(); } });
+        var result = model.Fit(
+            Data,
+            new()
+            {
+                Cancellation = stop.Token,
+                Progress = report =>
+                {
+                    if (report.Stage.Contains("draws"))
+                        stop.Cancel();
+                },
+            }
+        );
         Assert.Equal(Convergence.Cancelled, result.Convergence);
         Assert.InRange(model.Fit(Data).LogLikelihood - result.LogLikelihoodOf(Data), 0, 20);
     }

@@ -10,8 +10,8 @@ namespace ChoiceAD.Tests;
 /// </summary>
 public class DocumentationTests
 {
-    public static TheoryData<string> Pages => ["README.md",
-        .. Directory.GetFiles(Path.Combine(Workspace.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
+    public static TheoryData<string> Pages =>
+        ["README.md", .. Directory.GetFiles(Path.Combine(Workspace.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
 
     [SkippableTheory]
     [MemberData(nameof(Pages))]
@@ -19,14 +19,18 @@ public class DocumentationTests
     {
         using var workspace = new Workspace();
         var (text, output) = (File.ReadAllText(Path.Combine(Workspace.Root, page)), "");
-        Assert.All(Regex.Matches(text, @"\]\(([^)#]+)"),
-            link => Assert.True(Path.Exists(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), link.Groups[1].Value)), link.Value));
+        Assert.All(Regex.Matches(text, @"\]\(([^)#]+)"), link =>
+            Assert.True(Path.Exists(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), link.Groups[1].Value)), link.Value)
+        );
         foreach (var file in Sources("examples", "*.toml").Concat(Sources("examples", "*.csv")).Concat(Sources("studies", "*.toml")))
             Copy(file, workspace.PathOf(Path.GetRelativePath(Workspace.Root, file)));
         if (page == "docs/tutorial.md")
             Copy(Workspace.Shared("data/vehicle_long.csv"), workspace.PathOf("examples/vehicle/vehicle_long.csv"));
-        foreach (var (kind, body) in Regex.Matches(text, "```(\\w*)\n(.*?)```", RegexOptions.Singleline)
-            .Select(block => (block.Groups[1].Value, block.Groups[2].Value)))
+        foreach (
+            var (kind, body) in Regex
+                .Matches(text, "```(\\w*)\n(.*?)```", RegexOptions.Singleline)
+                .Select(block => (block.Groups[1].Value, block.Groups[2].Value))
+        )
         {
             if (kind == "sh")
                 output += string.Concat(body.Trim().Split('\n').Select(line => Succeed(workspace, line)));
@@ -35,7 +39,9 @@ public class DocumentationTests
             else if (kind == "toml")
                 Model.Parse(body.Contains("[data]") ? body : "[data]\nchoice = \"choice\"\n" + body);
             else if (kind != "console")
-                Assert.Contains(Sources("examples", kind == "csharp" ? "*.cs" : "*.fs"), file => Squeezed(File.ReadAllText(file)).Contains(Squeezed(body)));
+                Assert.Contains(Sources("examples", kind == "csharp" ? "*.cs" : "*.fs"), file =>
+                    Squeezed(File.ReadAllText(file)).Contains(Squeezed(body))
+                );
         }
 
         // The tutorial's own column of each table must be what the commands print.
@@ -59,9 +65,14 @@ public class DocumentationTests
     [Fact]
     public void Mixed_logit_approaches_the_probit_and_the_nested_logit()
     {
-        var errors = Example("approximation").Trim()
-            .Split('\n')[2..].Select(line => line.Split(' ',
-                StringSplitOptions.RemoveEmptyEntries)[1..].Select(word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture))).ToList();
+        var errors = Example("approximation")
+            .Trim()
+            .Split('\n')[2..]
+            .Select(line =>
+                line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..]
+                    .Select(word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture))
+            )
+            .ToList();
         Assert.True(errors[0].Min() > 0.1 && errors[^1].Max() < 0.005);
     }
 
@@ -70,17 +81,25 @@ public class DocumentationTests
     {
         var schema = JsonDocument.Parse(File.ReadAllText(Path.Combine(Workspace.Root, "docs/model.schema.json"))).RootElement;
         JsonElement Keys(string table) => (table == "" ? schema : Keys("").GetProperty(table)).GetProperty("properties");
-        Assert.All(ModelReader.Keys, table => Assert.Equal(table.Value.Order(), Keys(table.Key).EnumerateObject().Select(key => key.Name).Order()));
-        Assert.Equal(Enum.GetValues<Method>().Select(Spelling.Of), Keys("estimate").GetProperty("method").GetProperty("enum").Deserialize<string[]>());
+        Assert.All(ModelReader.Keys, table =>
+            Assert.Equal(table.Value.Order(), Keys(table.Key).EnumerateObject().Select(key => key.Name).Order())
+        );
+        Assert.Equal(
+            Enum.GetValues<Method>().Select(Spelling.Of),
+            Keys("estimate").GetProperty("method").GetProperty("enum").Deserialize<string[]>()
+        );
         Assert.All(Distribution.Simple, each => Assert.Contains($"\"-{each.Name}\"", Keys("").GetProperty("random").GetRawText()));
     }
 
     [Fact]
-    public void Every_shipped_study_runs() => Assert.All(Sources("studies", "*.toml").Where(file => File.ReadAllText(file).Contains("[design]")), file =>
-    {
-        var result = (Study.Read(file) with { Replications = 2, Sizes = [150] }).Run();
-        Assert.Contains(result.Estimators.Select(each => each.Failed).Concat(result.Tests.Select(each => each.Failed)), failed => failed == 0);
-    });
+    public void Every_shipped_study_runs() =>
+        Assert.All(Sources("studies", "*.toml").Where(file => File.ReadAllText(file).Contains("[design]")), file =>
+        {
+            var result = (Study.Read(file) with { Replications = 2, Sizes = [150] }).Run();
+            Assert.Contains(result.Estimators.Select(each => each.Failed).Concat(result.Tests.Select(each => each.Failed)), failed =>
+                failed == 0
+            );
+        });
 
     private static IEnumerable<string> Sources(string folder, string pattern) =>
         Directory.EnumerateFiles(Path.Combine(Workspace.Root, folder), pattern, SearchOption.AllDirectories);
@@ -104,7 +123,12 @@ public class DocumentationTests
     private static string Example(string name)
     {
         var program = name == "fsharp" ? Workspace.Built("examples/fsharp", "Example") : Workspace.Built("examples/csharp", "Examples");
-        var start = new ProcessStartInfo("dotnet", [program, name]) { WorkingDirectory = Workspace.Root, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", [program, name])
+        {
+            WorkingDirectory = Workspace.Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         var outcome = Workspace.Finish(Process.Start(start));
         Assert.True(outcome.Code == 0, outcome.Errors);
         return outcome.Output;

@@ -2,24 +2,54 @@ namespace ChoiceAD.Tests;
 
 public class EstimatorTests
 {
-    private static readonly Known CrossSection =
-        Problems.All["normal"] with { People = 2000, Situations = 1, Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1)) };
+    private static readonly Known CrossSection = Problems.All["normal"] with
+    {
+        People = 2000,
+        Situations = 1,
+        Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1)),
+    };
     private static readonly Known Logit = Problems.All["logit"];
 
     public static TheoryData<string> Methods => [.. Settings.Keys];
 
-    private static Dictionary<string, EstimationSettings> Settings => new()
-    {
-        ["moments, 5 draws"] = new() { Method = Method.SimulatedMoments, Draws = 5 },
-        ["Talvitie"] = new() { Method = Method.SimulatedMoments, Draws = 5, Instruments = Instruments.Talvitie },
-        ["own instruments"] = new() { Method = Method.SimulatedMoments, Draws = 10, Variables = ["x", "w", "x^3", "x^2", "tanh(x)"] },
-        ["scores"] = new() { Method = Method.SimulatedScores, Draws = 50 },
-        ["accept-reject"] = new() { Method = Method.SimulatedScores, AcceptReject = true, Draws = 3 },
-        ["EM"] = new() { Method = Method.SimulatedEm, Draws = 60 },
-        ["indirect, Wald"] = new() { Method = Method.Indirect, Draws = 5 },
-        ["indirect, ratio"] = new() { Method = Method.Indirect, Draws = 5, Distance = Distance.LikelihoodRatio },
-        ["indirect, score"] = new() { Method = Method.Indirect, Draws = 5, Distance = Distance.Score },
-    };
+    private static Dictionary<string, EstimationSettings> Settings =>
+        new()
+        {
+            ["moments, 5 draws"] = new() { Method = Method.SimulatedMoments, Draws = 5 },
+            ["Talvitie"] = new()
+            {
+                Method = Method.SimulatedMoments,
+                Draws = 5,
+                Instruments = Instruments.Talvitie,
+            },
+            ["own instruments"] = new()
+            {
+                Method = Method.SimulatedMoments,
+                Draws = 10,
+                Variables = ["x", "w", "x^3", "x^2", "tanh(x)"],
+            },
+            ["scores"] = new() { Method = Method.SimulatedScores, Draws = 50 },
+            ["accept-reject"] = new()
+            {
+                Method = Method.SimulatedScores,
+                AcceptReject = true,
+                Draws = 3,
+            },
+            ["EM"] = new() { Method = Method.SimulatedEm, Draws = 60 },
+            ["indirect, Wald"] = new() { Method = Method.Indirect, Draws = 5 },
+            ["indirect, ratio"] = new()
+            {
+                Method = Method.Indirect,
+                Draws = 5,
+                Distance = Distance.LikelihoodRatio,
+            },
+            ["indirect, score"] = new()
+            {
+                Method = Method.Indirect,
+                Draws = 5,
+                Distance = Distance.Score,
+            },
+        };
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -31,7 +61,10 @@ public class EstimatorTests
     {
         var problem = CrossSection with { Model = CrossSection.Model.Fix("sd:x", 3), Truth = Values(("x", 1), ("w", -0.8)) };
         double Error(int draws) =>
-            problem.Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws }).Fit(problem.Data(), OneThread)["x"].StandardError;
+            problem
+                .Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws })
+                .Fit(problem.Data(), OneThread)["x"]
+                .StandardError;
 
         // With so much mixing the simulator is nearly a frequency, and one draw nearly doubles the variance.
         Assert.InRange(Error(1) / Error(50), 1.2, 1.5);
@@ -44,8 +77,20 @@ public class EstimatorTests
     {
         var problem = Problems.All["correlated"];
         var (model, data) = (problem.Model.Generic("size"), problem.Data(200));
-        var (likelihood, result) = (model.Estimate(new() { Draws = 300 }).Fit(data, OneThread),
-            model.Estimate(new() { Method = method, Draws = 300, Chains = 2, ChainLength = 2400 }).Fit(data, OneThread));
+        var (likelihood, result) = (
+            model.Estimate(new() { Draws = 300 }).Fit(data, OneThread),
+            model
+                .Estimate(
+                    new()
+                    {
+                        Method = method,
+                        Draws = 300,
+                        Chains = 2,
+                        ChainLength = 2400,
+                    }
+                )
+                .Fit(data, OneThread)
+        );
         Assert.True(result.Converged, result.ToString());
         Assert.All(likelihood.Parameters.Zip(result.Parameters), pair =>
         {
@@ -53,14 +98,27 @@ public class EstimatorTests
             Assert.InRange(pair.Second.StandardError / pair.First.StandardError, 0.7, 1.4);
         });
         if (method == Method.Bayes)
-            Assert.True(MathNet.Numerics.Statistics.Correlation.Pearson(likelihood.Conditionals(data).ByPerson.Numbers("mean:x"),
-                result.IndividualCoefficients.Numbers("mean:x")) > 0.98);
+            Assert.True(
+                MathNet.Numerics.Statistics.Correlation.Pearson(
+                    likelihood.Conditionals(data).ByPerson.Numbers("mean:x"),
+                    result.IndividualCoefficients.Numbers("mean:x")
+                ) > 0.98
+            );
     }
 
     [Fact]
     public void Short_chains_are_flagged() =>
-        Says(string.Join(' ', Problems.All["correlated"].Model.Estimate(new() { Method = Method.Bayes, ChainLength = 30 })
-            .Fit(Problems.All["correlated"].Data(100), OneThread).Warnings), "chains disagree");
+        Says(
+            string.Join(
+                ' ',
+                Problems
+                    .All["correlated"]
+                    .Model.Estimate(new() { Method = Method.Bayes, ChainLength = 30 })
+                    .Fit(Problems.All["correlated"].Data(100), OneThread)
+                    .Warnings
+            ),
+            "chains disagree"
+        );
 
     [Fact]
     public void MASS_recovers_a_panel_probit_of_4096_paths()
@@ -78,7 +136,11 @@ public class EstimatorTests
     [InlineData(Method.Gmm, "all")]
     [InlineData(Method.Gmm, "sorted")]
     public void A_pairwise_estimator_recovers_a_panel_logit(Method method, string pairs) =>
-        Recovers(Logit.Truth, Logit.Model.Estimate(new() { Method = method, Pairs = Pairs.Parse(pairs, "") }).Fit(Logit.Data(), OneThread), 0.2);
+        Recovers(
+            Logit.Truth,
+            Logit.Model.Estimate(new() { Method = method, Pairs = Pairs.Parse(pairs, "") }).Fit(Logit.Data(), OneThread),
+            0.2
+        );
 
     [Fact]
     public void The_composite_likelihood_matches_a_plain_loop_with_unequal_choice_sets()
@@ -88,9 +150,18 @@ public class EstimatorTests
         var data = full.Rows(Enumerable.Range(0, full.RowCount).Where(row => flags[row] == 1 || row % 7 > 0));
         var result = Problems.Logit.Estimate(new() { Method = Method.Composite }).Fit(data);
         var rows = data.Numbers("situation")
-            .Zip(data.Numbers("choice"), data.Numbers("x").Zip(data.Numbers("w"), (x, w) => result["x"].Estimate * x + result["w"].Estimate * w));
-        Close(rows.GroupBy(row => row.First).Sum(set =>
-            set.Where(row => row.Second == 0).Sum(other => -Math.Log(1 + Math.Exp(other.Third - set.Single(row => row.Second == 1).Third)))), result.Criterion);
+            .Zip(
+                data.Numbers("choice"),
+                data.Numbers("x").Zip(data.Numbers("w"), (x, w) => result["x"].Estimate * x + result["w"].Estimate * w)
+            );
+        Close(
+            rows.GroupBy(row => row.First)
+                .Sum(set =>
+                    set.Where(row => row.Second == 0)
+                        .Sum(other => -Math.Log(1 + Math.Exp(other.Third - set.Single(row => row.Second == 1).Third)))
+                ),
+            result.Criterion
+        );
         Assert.True(double.IsNaN(result.StandardErrors(Covariance.Hessian)[0]));
     }
 
@@ -98,9 +169,18 @@ public class EstimatorTests
     public void Hundreds_of_alternatives_work_in_pairs_and_in_samples()
     {
         var (model, truth) = (Model.LongLayout("situation", "alternative", "choice").Generic("x"), Values(("x", 1)));
-        var data = model.Simulate(new Design(Enumerable.Range(1, 200).Select(number => $"{number}")).Attribute("x", "normal(1)").Generate(500), truth);
-        foreach (var settings in new EstimationSettings[] { new() { Method = Method.Composite }, new() { SampleAlternatives = 8 },
-            new() { SampleAlternatives = 8, SampleImportance = "exp(x)" } })
+        var data = model.Simulate(
+            new Design(Enumerable.Range(1, 200).Select(number => $"{number}")).Attribute("x", "normal(1)").Generate(500),
+            truth
+        );
+        foreach (
+            var settings in new EstimationSettings[]
+            {
+                new() { Method = Method.Composite },
+                new() { SampleAlternatives = 8 },
+                new() { SampleAlternatives = 8, SampleImportance = "exp(x)" },
+            }
+        )
             Recovers(truth, model.Estimate(settings).Fit(data, OneThread), 0.08);
         Fails<LimitException>(() => model.Estimate(new() { Method = Method.Gmm }).Fit(data), "moments", "sorted");
     }
@@ -126,13 +206,19 @@ public class EstimatorTests
     public void Clustering_by_person_is_the_panel_s_sandwich()
     {
         var data = Problems.All["normal"].Data(100);
-        SameFit(Problems.Logit.Fit(data), Model.LongLayout("situation", "alternative", "choice").Generic("x", "w").Cluster("person").Fit(data));
+        SameFit(
+            Problems.Logit.Fit(data),
+            Model.LongLayout("situation", "alternative", "choice").Generic("x", "w").Cluster("person").Fit(data)
+        );
     }
 
     [Fact]
     public void The_bootstrap_is_seeded_and_near_the_sandwich()
     {
-        var (model, data) = (Problems.Logit.Estimate(new() { Covariance = Covariance.Bootstrap, Replications = 150 }), Problems.All["normal"].Data(150));
+        var (model, data) = (
+            Problems.Logit.Estimate(new() { Covariance = Covariance.Bootstrap, Replications = 150 }),
+            Problems.All["normal"].Data(150)
+        );
         var result = model.Fit(data, OneThread);
         Assert.Equal(result.Format(OutputFormat.Json), model.Fit(data, new() { Threads = 3 }).Format(OutputFormat.Json));
         Assert.InRange(result["x"].StandardError / result.StandardErrors(Covariance.Robust)[0], 0.8, 1.25);
@@ -142,9 +228,17 @@ public class EstimatorTests
     [Fact]
     public void A_method_that_does_not_apply_says_what_it_needs()
     {
-        Fails<ModelException>(() => CrossSection.Model.Estimate(new() { Method = Method.Composite }).Fit(CrossSection.Data(100)), "without mixing");
-        Fails<ModelException>(() => Problems.All["uniform"].Model.Estimate(new() { Method = Method.Bayes }).Fit(CrossSection.Data(100)), "normal");
-        Fails<IdentificationException>(() => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] })
-            .Fit(CrossSection.Data(300)), "1 independent moments for 3");
+        Fails<ModelException>(
+            () => CrossSection.Model.Estimate(new() { Method = Method.Composite }).Fit(CrossSection.Data(100)),
+            "without mixing"
+        );
+        Fails<ModelException>(
+            () => Problems.All["uniform"].Model.Estimate(new() { Method = Method.Bayes }).Fit(CrossSection.Data(100)),
+            "normal"
+        );
+        Fails<IdentificationException>(
+            () => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] }).Fit(CrossSection.Data(300)),
+            "1 independent moments for 3"
+        );
     }
 }

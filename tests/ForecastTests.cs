@@ -16,19 +16,40 @@ public class ForecastTests
         var problem = Problems.All[name];
         var data = problem.Data(25);
         var result = problem.AtTruth(data);
-        var variable = name is "box-cox" or "linear probability" or "log-linear" ? "size"
-            : name is "covariates" or "classes" or "logit" or "lambda" ? "z" : "x";
+        var variable =
+            name is "box-cox" or "linear probability" or "log-linear" ? "size"
+            : name is "covariates" or "classes" or "logit" or "lambda" ? "z"
+            : "x";
         var responses = result.Elasticities(data, [variable], null, OneThread).Aggregate;
         var of = responses[^1].Of;
         double[] Shares(string change) =>
-            [.. result.Predict(data,
-                new() { Scenario = Scenario.Unchanged.Set(variable, of == "all" ? change : $"if(alternative == '{of}', {change}, {variable})") }, OneThread)
-                .Shares.Select(each => each.Estimate)];
+            [
+                .. result
+                    .Predict(
+                        data,
+                        new()
+                        {
+                            Scenario = Scenario.Unchanged.Set(
+                                variable,
+                                of == "all" ? change : $"if(alternative == '{of}', {change}, {variable})"
+                            ),
+                        },
+                        OneThread
+                    )
+                    .Shares.Select(each => each.Estimate),
+            ];
         var own = responses.Where(each => each.Of == of).ToList();
-        Close(Shares($"{variable} * 1.00001").Zip(Shares($"{variable} / 1.00001"), (up, down) => Math.Log(up / down) / (2 * Math.Log(1.00001))),
-            own.Select(each => each.Elasticity.Estimate), 1e-6);
-        Close(Shares($"{variable} + 1e-5").Zip(Shares($"{variable} - 1e-5"), (up, down) => (up - down) / 2e-5),
-            own.Select(each => each.MarginalEffect.Estimate), 1e-6);
+        Close(
+            Shares($"{variable} * 1.00001")
+                .Zip(Shares($"{variable} / 1.00001"), (up, down) => Math.Log(up / down) / (2 * Math.Log(1.00001))),
+            own.Select(each => each.Elasticity.Estimate),
+            1e-6
+        );
+        Close(
+            Shares($"{variable} + 1e-5").Zip(Shares($"{variable} - 1e-5"), (up, down) => (up - down) / 2e-5),
+            own.Select(each => each.MarginalEffect.Estimate),
+            1e-6
+        );
     }
 
     [Fact]
@@ -40,24 +61,40 @@ public class ForecastTests
         Close([slope * x[0] * (1 - probabilities[0]), -slope * x[0] * probabilities[0]], people.Numbers("elasticity:x:a")[..2]);
 
         // For mixed logit, -x_j ∫ β L_i L_j f(β) dβ / P_i.
-        double Integral(Func<double, double[], double> integrand) => MathNet.Numerics.Integrate.GaussLegendre(beta =>
-        {
-            var levels = Enumerable.Range(0, 3).Select(row => Math.Exp(beta * x[row] - 0.8 * w[row])).ToArray();
-            return Normal.PDF(1, 0.7, beta) * integrand(beta, [.. levels.Select(level => level / levels.Sum())]);
-        }, -5, 7, 128);
+        double Integral(Func<double, double[], double> integrand) =>
+            MathNet.Numerics.Integrate.GaussLegendre(
+                beta =>
+                {
+                    var levels = Enumerable.Range(0, 3).Select(row => Math.Exp(beta * x[row] - 0.8 * w[row])).ToArray();
+                    return Normal.PDF(1, 0.7, beta) * integrand(beta, [.. levels.Select(level => level / levels.Sum())]);
+                },
+                -5,
+                7,
+                128
+            );
         var problem = Problems.All["quadrature"];
-        var mixed = problem.Truth.Aggregate(problem.Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(new() { Sequence = Sequence.Quadrature }).Fit(Data);
-        Close(-x[0] * Integral((beta, logit) => beta * logit[1] * logit[0]) / Integral((_, logit) => logit[1]),
-            mixed.Elasticities(Data, ["x"]).ByPerson.Numbers("elasticity:x:a")[1], 1e-6);
+        var mixed = problem
+            .Truth.Aggregate(problem.Model, (model, each) => model.Fix(each.Key, each.Value))
+            .Estimate(new() { Sequence = Sequence.Quadrature })
+            .Fit(Data);
+        Close(
+            -x[0] * Integral((beta, logit) => beta * logit[1] * logit[0]) / Integral((_, logit) => logit[1]),
+            mixed.Elasticities(Data, ["x"]).ByPerson.Numbers("elasticity:x:a")[1],
+            1e-6
+        );
     }
 
     [Fact]
     public void Elasticities_and_scenarios_reach_the_raw_columns_of_a_wide_table()
     {
-        var model = Model.WideLayout("choice", "a", "b", "c").Variable("burden", "log(price) / income").Variable("time", "a", "own / 10")
+        var model = Model
+            .WideLayout("choice", "a", "b", "c")
+            .Variable("burden", "log(price) / income")
+            .Variable("time", "a", "own / 10")
             .Generic("burden", "price", "time");
-        var design = new Design("a", "b", "c").Attribute("price", "1 + uniform(1)").Characteristic("income", "1 + uniform(1)")
+        var design = new Design("a", "b", "c")
+            .Attribute("price", "1 + uniform(1)")
+            .Characteristic("income", "1 + uniform(1)")
             .Characteristic("own", "10 * uniform(1)");
         var data = model.Simulate(design.GenerateFor(model, 400, 1), Values(("burden", -2), ("price", -0.5), ("time", 1)));
         var result = model.Fit(data);
@@ -75,7 +112,9 @@ public class ForecastTests
     {
         var order = new RandomStream(1).NextPermutation(Data.RowCount);
         var (straight, shuffled) = (Logit.Predict(Data).Probabilities.Numbers("probability"), Data.Rows(order));
-        var bare = shuffled.ColumnNames.Except(["choice"]).Aggregate(Table.Empty, (table, name) => table.WithText(name, shuffled.Text(name)));
+        var bare = shuffled
+            .ColumnNames.Except(["choice"])
+            .Aggregate(Table.Empty, (table, name) => table.WithText(name, shuffled.Text(name)));
         Close(order.Select(row => straight[row]), Logit.Predict(bare).Probabilities.Numbers("probability"));
         var filtered = Problems.Logit.Keep("person > 1 and choice >= 0").Fit(Data).Predict(bare).Probabilities.Numbers("probability");
         Assert.Equal(order.Select(row => row < 9), filtered.Select(double.IsNaN));
@@ -99,12 +138,23 @@ public class ForecastTests
     public void A_saved_result_keeps_its_levels()
     {
         using var workspace = new Workspace();
-        var data = Data.WithText("colour", Enumerable.Range(0, Data.RowCount).Select(row => new[] { "red", "green", "blue", "green", "red" }[row % 5]));
+        var data = Data.WithText(
+            "colour",
+            Enumerable.Range(0, Data.RowCount).Select(row => new[] { "red", "green", "blue", "green", "red" }[row % 5])
+        );
         var result = Problems.Logit.Generic("colour").Fit(data);
         result.Save(workspace.PathOf("result.json"));
         var loaded = FitResult.Load(workspace.PathOf("result.json"));
-        Close(result.Predict(data).Probabilities.Numbers("probability")[3..6], loaded.Predict(data.Rows([3, 4, 5])).Probabilities.Numbers("probability"));
-        Fails<InputException>(() => loaded.Predict(data.Rows([0, 1, 2]).WithText("colour", ["red", "gren", "red"])), "'gren'", "row 2", "'green'");
+        Close(
+            result.Predict(data).Probabilities.Numbers("probability")[3..6],
+            loaded.Predict(data.Rows([3, 4, 5])).Probabilities.Numbers("probability")
+        );
+        Fails<InputException>(
+            () => loaded.Predict(data.Rows([0, 1, 2]).WithText("colour", ["red", "gren", "red"])),
+            "'gren'",
+            "row 2",
+            "'green'"
+        );
         Assert.True(Problems.Logit.Generic("colour").StartFrom(loaded).Fit(data).Iterations <= 1);
     }
 
@@ -114,8 +164,10 @@ public class ForecastTests
         using var workspace = new Workspace();
         Problems.All["lambda"].AtTruth(Data).Save(workspace.PathOf("result.json"));
         Fails<ModelException>(() => FitResult.Load(workspace.PathOf("result.json")).Predict(Data), "written in code", "model.Random(\"x\"");
-        Fails<InputException>(() =>
-            FitResult.Load(workspace.Write("cut.json", File.ReadAllText(workspace.PathOf("result.json"))[..500])), "not a whole saved result");
+        Fails<InputException>(
+            () => FitResult.Load(workspace.Write("cut.json", File.ReadAllText(workspace.PathOf("result.json"))[..500])),
+            "not a whole saved result"
+        );
         Fails<InputException>(() => FitResult.Load(workspace.Write("later.json", "{ \"format\": 2 }")), "format 2", "update");
     }
 
@@ -126,19 +178,33 @@ public class ForecastTests
         var space = Problems.Bare.Constants().Parameter("scale", 1).Parameter("value").Term("scale * (value * x - w)").Fit(Data);
         var again = space.WillingnessToPay(Data, "w")["x"].Value;
         Assert.DoesNotContain(space.WillingnessToPay(Data, "w").Values, each => each.Value.Name == "scale");
-        Close([space["value"].Estimate, space["value"].StandardError, value.Estimate, value.StandardError], [value.Estimate, value.StandardError,
-            again.Estimate, again.StandardError], 1e-5);
-        Close(1, Logit.WillingnessToPay(Data, "w", new() { Method = IntervalMethod.KrinskyRobb })["x"].Value.StandardError / value.StandardError, 0.12);
-        Close(1, Logit.Bootstrap(Data, 100)
-            .WillingnessToPay(Data, "w", new() { Method = IntervalMethod.Bootstrap })["x"].Value.StandardError / value.StandardError, 0.25);
+        Close(
+            [space["value"].Estimate, space["value"].StandardError, value.Estimate, value.StandardError],
+            [value.Estimate, value.StandardError, again.Estimate, again.StandardError],
+            1e-5
+        );
+        Close(
+            1,
+            Logit.WillingnessToPay(Data, "w", new() { Method = IntervalMethod.KrinskyRobb })["x"].Value.StandardError / value.StandardError,
+            0.12
+        );
+        Close(
+            1,
+            Logit.Bootstrap(Data, 100).WillingnessToPay(Data, "w", new() { Method = IntervalMethod.Bootstrap })["x"].Value.StandardError
+                / value.StandardError,
+            0.25
+        );
     }
 
     [Fact]
     public void Random_willingness_to_pay_has_quantiles_and_no_mean_under_a_normal_price()
     {
         var lognormal = Problems.All["negative lognormal"].AtTruth(Data).WillingnessToPay(Data, "x");
-        Close([-0.8 * Math.Exp(0.2 + 0.18), -0.8 * Math.Exp(0.2 + 0.6 * 1.644854)], [lognormal["w"].Value.Estimate,
-            lognormal["w"].Quantiles[0].Estimate], 1e-4);
+        Close(
+            [-0.8 * Math.Exp(0.2 + 0.18), -0.8 * Math.Exp(0.2 + 0.6 * 1.644854)],
+            [lognormal["w"].Value.Estimate, lognormal["w"].Quantiles[0].Estimate],
+            1e-4
+        );
         Assert.Empty(lognormal.Warnings);
         var normal = Problems.All["normal"].AtTruth(Data).WillingnessToPay(Data, "x");
         Says(normal.Warnings[0], "no mean");
@@ -154,12 +220,25 @@ public class ForecastTests
         var result = problem.AtTruth(Part(true), 100);
         var people = result.Conditionals(Part(true)).ByPerson;
         Close(1, people.Numbers("mean:x").Average(), 0.07);
-        Close(0.49, people.Numbers("mean:x").Zip(people.Numbers("sd:x"), (mean, spread) => Math.Pow(mean - 1, 2) + spread * spread).Average(), 0.06);
-        double Score(Table given) => result.Predict(Part(false), new() { Given = given }).Probabilities.Numbers("probability")
-            .Zip(Part(false).Numbers("choice"), (probability, chosen) => chosen * Math.Log(probability)).Sum();
-        Close(result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 33))) - result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 30))),
-            Math.Log(result.Predict(data.Rows([30, 31, 32]), new() { Given = data.Rows(Enumerable.Range(0, 30)) })
-                .Probabilities.Numbers("probability")[Array.IndexOf(data.Numbers("choice")[30..33], 1)]));
+        Close(
+            0.49,
+            people.Numbers("mean:x").Zip(people.Numbers("sd:x"), (mean, spread) => Math.Pow(mean - 1, 2) + spread * spread).Average(),
+            0.06
+        );
+        double Score(Table given) =>
+            result
+                .Predict(Part(false), new() { Given = given })
+                .Probabilities.Numbers("probability")
+                .Zip(Part(false).Numbers("choice"), (probability, chosen) => chosen * Math.Log(probability))
+                .Sum();
+        Close(
+            result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 33))) - result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 30))),
+            Math.Log(
+                result
+                    .Predict(data.Rows([30, 31, 32]), new() { Given = data.Rows(Enumerable.Range(0, 30)) })
+                    .Probabilities.Numbers("probability")[Array.IndexOf(data.Numbers("choice")[30..33], 1)]
+            )
+        );
         Assert.True(Score(Part(true)) > Score(Table.Empty) + 30);
     }
 

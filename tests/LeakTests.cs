@@ -15,12 +15,24 @@ public class LeakTests
         GC.Collect();
         GC.WaitForPendingFinalizers();
         var statistics = DisposeScopeManager.Statistics.TensorStatistics;
-        var (before, unscoped) = (Tensor.TotalCount,
-            statistics.CreatedOutsideScopeCount - statistics.DisposedOutsideScopeCount - statistics.AttachedToScopeCount + statistics.DetachedFromScopeCount);
+        var (before, unscoped) = (
+            Tensor.TotalCount,
+            statistics.CreatedOutsideScopeCount
+                - statistics.DisposedOutsideScopeCount
+                - statistics.AttachedToScopeCount
+                + statistics.DetachedFromScopeCount
+        );
         var result = model.Fit(data, OneThread);
-        Assert.NotEmpty($"{result}{result.Predict(data, null, OneThread)}{result.Elasticities(data, null, null, OneThread)}{result.Test(data, null, OneThread)}");
+        Assert.NotEmpty(
+            $"{result}{result.Predict(data, null, OneThread)}{result.Elasticities(data, null, null, OneThread)}{result.Test(data, null, OneThread)}"
+        );
         Assert.Equal(before, Tensor.TotalCount);
-        Assert.Equal(unscoped,
-            statistics.CreatedOutsideScopeCount - statistics.DisposedOutsideScopeCount - statistics.AttachedToScopeCount + statistics.DetachedFromScopeCount);
+        Assert.Equal(
+            unscoped,
+            statistics.CreatedOutsideScopeCount
+                - statistics.DisposedOutsideScopeCount
+                - statistics.AttachedToScopeCount
+                + statistics.DetachedFromScopeCount
+        );
     }
 }

@@ -12,7 +12,12 @@ public class MixingTests
         void Implies(string name, double mean, double median, double deviation)
         {
             var summary = Problems.All[name].AtTruth(Data).Distributions[0];
-            Close([mean, median, deviation], [summary.Mean.Estimate, summary.Median.Estimate, summary.StandardDeviation.Estimate], 1e-4, name);
+            Close(
+                [mean, median, deviation],
+                [summary.Mean.Estimate, summary.Median.Estimate, summary.StandardDeviation.Estimate],
+                1e-4,
+                name
+            );
         }
 
         Implies("negative lognormal", -Math.Exp(-0.02), -Math.Exp(-0.2), Math.Exp(-0.02) * Math.Sqrt(Math.Exp(0.36) - 1));
@@ -23,18 +28,32 @@ public class MixingTests
         var (mass, density) = (Normal.CDF(0, 1, 0.6), Normal.PDF(0, 1, 0.6));
         Implies("censored normal", 0.6 * mass + density, 0.6, Math.Sqrt(1.36 * mass + 0.6 * density - Math.Pow(0.6 * mass + density, 2)));
         var mills = Normal.PDF(0, 1, 1 / 0.7) / Normal.CDF(0, 1, 1 / 0.7);
-        Implies("truncated normal", 1 + 0.7 * mills, Normal.InvCDF(1, 0.7, 1 - Normal.CDF(0, 1, 1 / 0.7) / 2),
-            0.7 * Math.Sqrt(1 - mills / 0.7 - mills * mills));
+        Implies(
+            "truncated normal",
+            1 + 0.7 * mills,
+            Normal.InvCDF(1, 0.7, 1 - Normal.CDF(0, 1, 1 / 0.7) / 2),
+            0.7 * Math.Sqrt(1 - mills / 0.7 - mills * mills)
+        );
     }
 
     [Fact]
     public void Implied_correlations_and_their_errors_follow_from_the_Cholesky_factor()
     {
         var result = Problems.All["correlated"].Model.Fit(Problems.All["correlated"].Data(), OneThread);
-        var (correlation, deviation) = (result.Derive("`chol:w:x` / sqrt(`chol:w:x`^2 + `chol:w:w`^2)"), result.Derive("sqrt(`chol:w:x`^2 + `chol:w:w`^2)"));
-        Close([correlation.Estimate, correlation.StandardError], [result.Correlations[0].Estimate, result.Correlations[0].StandardError], 1e-7);
-        Close([deviation.Estimate, deviation.StandardError], [result.Distributions[1].StandardDeviation.Estimate,
-            result.Distributions[1].StandardDeviation.StandardError], 1e-7);
+        var (correlation, deviation) = (
+            result.Derive("`chol:w:x` / sqrt(`chol:w:x`^2 + `chol:w:w`^2)"),
+            result.Derive("sqrt(`chol:w:x`^2 + `chol:w:w`^2)")
+        );
+        Close(
+            [correlation.Estimate, correlation.StandardError],
+            [result.Correlations[0].Estimate, result.Correlations[0].StandardError],
+            1e-7
+        );
+        Close(
+            [deviation.Estimate, deviation.StandardError],
+            [result.Distributions[1].StandardDeviation.Estimate, result.Distributions[1].StandardDeviation.StandardError],
+            1e-7
+        );
     }
 
     [Fact]
@@ -42,12 +61,20 @@ public class MixingTests
     {
         var builtIn = Problems.Logit.Random("x", Distribution.Normal).Fit(Data, OneThread);
         var own = Problems.Logit.Parameter("m").Parameter("s", lower: 0);
-        foreach (var model in new[] { own.Random("x", Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal())),
-            own.Random("x", Distribution.Expression("m + s * normal(1)")) })
+        foreach (
+            var model in new[]
+            {
+                own.Random("x", Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal())),
+                own.Random("x", Distribution.Expression("m + s * normal(1)")),
+            }
+        )
         {
             var result = model.Fit(Data, OneThread);
-            Close([builtIn.LogLikelihood, builtIn["sd:x"].Estimate, builtIn["sd:x"].StandardError], [result.LogLikelihood,
-                result["s"].Estimate, result["s"].StandardError], 1e-4);
+            Close(
+                [builtIn.LogLikelihood, builtIn["sd:x"].Estimate, builtIn["sd:x"].StandardError],
+                [result.LogLikelihood, result["s"].Estimate, result["s"].StandardError],
+                1e-4
+            );
             Assert.Empty(BoundModel.Bind(model, Data).Function.Linear.Others);
         }
     }
@@ -64,7 +91,9 @@ public class MixingTests
     [Fact]
     public void A_linear_utility_keeps_the_fast_path_however_it_is_written()
     {
-        var function = BoundModel.Bind(Problems.Bare.Parameter("b").Parameter("c").Term("-(2 * (b * x - w * c) / 3) + if(z > 0, b * size, 0)"), Data).Function;
+        var function = BoundModel
+            .Bind(Problems.Bare.Parameter("b").Parameter("c").Term("-(2 * (b * x - w * c) / 3) + if(z > 0, b * size, 0)"), Data)
+            .Function;
         Assert.True(function.Utilities.IsLinear && function.Linear.Others.Length == 0);
     }
 
@@ -72,8 +101,10 @@ public class MixingTests
     public void Faults_in_a_user_s_distribution_are_named_with_the_parameter_values()
     {
         void Faulty(Func<MixingInputs, Tensor> function, params string[] words) =>
-            Fails<UserFunctionException>(() =>
-                Problems.Logit.Random("x", Distribution.Custom(function)).Fit(Data, OneThread), ["distribution of 'x'", "m = 0.5", .. words]);
+            Fails<UserFunctionException>(
+                () => Problems.Logit.Random("x", Distribution.Custom(function)).Fit(Data, OneThread),
+                ["distribution of 'x'", "m = 0.5", .. words]
+            );
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).t(), "shape");
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).to(torch.float32), "Float32");
         Faulty(x => (x.Parameter("m", 0.5) + x.Normal()).log(), "NaN");
@@ -91,7 +122,10 @@ public class MixingTests
         var open = data.Numbers("open");
         var clean = problem.Model.Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => open[row] == 1)), OneThread);
         foreach (var filler in new[] { 0, double.NaN, -1 })
-            SameFit(clean, problem.Model.Available("open").Fit(data.Change("size", (value, row) => open[row] == 1 ? value : filler), OneThread));
+            SameFit(
+                clean,
+                problem.Model.Available("open").Fit(data.Change("size", (value, row) => open[row] == 1 ? value : filler), OneThread)
+            );
     }
 
     [Fact]
@@ -99,9 +133,17 @@ public class MixingTests
     {
         var model = Problems.All["normal"].Model;
         var drawn = model.Estimate(new() { Draws = 30, Sequence = Sequence.Sobol });
-        SameFit(drawn.Fit(Data, OneThread),
-            model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", drawn.Differentiate(Data).Draws().Numbers("uniform:x"))).Fit(Data, OneThread));
-        Fails<InputException>(() => model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", Enumerable.Repeat(1.5, 300))).Fit(Data), "between 0 and 1");
+        SameFit(
+            drawn.Fit(Data, OneThread),
+            model
+                .Estimate(new())
+                .Draws(Table.Empty.WithNumbers("x", drawn.Differentiate(Data).Draws().Numbers("uniform:x")))
+                .Fit(Data, OneThread)
+        );
+        Fails<InputException>(
+            () => model.Estimate(new()).Draws(Table.Empty.WithNumbers("x", Enumerable.Repeat(1.5, 300))).Fit(Data),
+            "between 0 and 1"
+        );
     }
 
     [Fact]
@@ -109,7 +151,20 @@ public class MixingTests
     {
         var (model, data) = (Problems.All["classes"].Model, Problems.All["classes"].Data(200));
         var direct = model.Fit(data, OneThread);
-        SameFit(direct, model.Estimate(new() { Method = Method.Em, Starts = 2, Seed = 5 }).Fit(data, OneThread), 1e-5);
+        SameFit(
+            direct,
+            model
+                .Estimate(
+                    new()
+                    {
+                        Method = Method.Em,
+                        Starts = 2,
+                        Seed = 5,
+                    }
+                )
+                .Fit(data, OneThread),
+            1e-5
+        );
         Assert.Equal(4, direct.Maxima.Sum(each => each.Count));
         Assert.True(direct.ClassShares[0].Estimate > direct.ClassShares[1].Estimate);
         Assert.Equal(0, model.Fix("x@2", 0).Fit(data, OneThread)["x@2"].Estimate);
@@ -133,13 +188,22 @@ public class MixingTests
         var function = Problems.All["normal"].Model.Differentiate(Data, OneThread);
         DerivativeCheck Planted(Func<int, int, double, double> change) =>
             function.CheckScores(at =>
-                [.. function.Scores(at).Select((row, person) => row.Select((score, column) => change(person, column, score)).ToArray())]);
+                [.. function.Scores(at).Select((row, person) => row.Select((score, column) => change(person, column, score)).ToArray())]
+            );
         Assert.True(Planted((_, _, score) => score).Agrees);
         Says(Planted((_, column, score) => column == 1 ? -score : score).ToString(), "'w'", "sign is flipped");
         Close(2, Planted((_, column, score) => column == 2 ? 2 * score : score).Worst.Factor);
         var single = Planted((person, column, score) => person == 41 && column == 0 ? score + 0.01 : score);
         Assert.Equal(("x", "42", false), (single.Worst.Parameter, single.Worst.Where, single.Agrees));
         Close(-1, function.CheckHessian(at => [.. function.Hessian(at).Select(row => row.Select(value => -value).ToArray())]).Worst.Factor);
-        Fails<UserFunctionException>(() => function.CheckScores(_ => [[1, 2]]), "wrong shape");
+        Fails<UserFunctionException>(
+            () =>
+                function.CheckScores(_ =>
+                    [
+                        [1, 2],
+                    ]
+                ),
+            "wrong shape"
+        );
     }
 }

@@ -6,7 +6,8 @@ public class OutputTests
 
     private static readonly Table Data = Problems.All["normal"].Data(80) is var data
         ? data.WithText("alternative", data.Text("alternative").Select(name => name == "b" ? Hostile : name))
-        .WithNumbers("@" + Hostile, data.Numbers("size")) : null;
+            .WithNumbers("@" + Hostile, data.Numbers("size"))
+        : null;
 
     private static readonly FitResult Result = Problems.All["normal"].Model.Generic("@" + Hostile).Constants().Base("a").Fit(Data);
 
@@ -28,8 +29,17 @@ public class OutputTests
     public void The_report_is_whole_self_contained_and_escaped()
     {
         var page = Report.Html(Result, Data);
-        Says(page, "<svg", "Observed and predicted shares", "Elasticities", "Specification tests", "no mixing", "[random]",
-            Result.Fingerprint, "&lt;script&gt;");
+        Says(
+            page,
+            "<svg",
+            "Observed and predicted shares",
+            "Elasticities",
+            "Specification tests",
+            "no mixing",
+            "[random]",
+            Result.Fingerprint,
+            "&lt;script&gt;"
+        );
         Assert.DoesNotMatch(@"<script|https?:|src=|href=|url\(|NaN", page);
     }
 
@@ -53,8 +63,9 @@ public class OutputTests
         var result = Problems.All["normal"].Model.Estimate(new() { MaxIterations = 1 }).Fit(Data);
         Assert.Equal(Convergence.IterationLimit, result.Convergence);
         Assert.All(result.Parameters, each => Assert.True(double.IsNaN(each.StandardError)));
-        Assert.All(new[] { OutputFormat.Text, OutputFormat.Markdown, OutputFormat.Latex, OutputFormat.Csv },
-            format => Says(result.Format(format), "NOT CONVERGED"));
+        Assert.All(new[] { OutputFormat.Text, OutputFormat.Markdown, OutputFormat.Latex, OutputFormat.Csv }, format =>
+            Says(result.Format(format), "NOT CONVERGED")
+        );
         Says(Report.Html(result, Data), "did not converge");
     }
 }

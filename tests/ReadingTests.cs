@@ -10,8 +10,10 @@ public class ReadingTests
     private static readonly Model Model = Problems.Logit.Constants();
 
     private static readonly Table Data = Problems.All["logit"].Data(30) is var made
-        ? made.WithText("alternative", made.Text("alternative").Select(name => name == "c" ? "vélo" : name)).Change("x", (x, _) => Math.Round(x, 4))
-        .Change("w", (w, _) => Math.Round(w, 2)) : null;
+        ? made.WithText("alternative", made.Text("alternative").Select(name => name == "c" ? "vélo" : name))
+            .Change("x", (x, _) => Math.Round(x, 4))
+            .Change("w", (w, _) => Math.Round(w, 2))
+        : null;
 
     private static readonly string Clean = Data.ToCsv();
     private static readonly FitResult Expected = Model.Fit(Data);
@@ -32,15 +34,32 @@ public class ReadingTests
         ["Excel's separator line"] = () => Utf8("sep=;\n" + Clean.Replace(',', ';')),
         ["stray spaces and capitals"] = () => Utf8(Clean.Replace("person,situation", "Person,SITUATION").Replace(",", " , ")),
         ["R's row names and TRUE"] = () =>
-            Utf8(string.Concat(Clean.TrimEnd().Split('\n')
-                .Select((line, row) => (row == 0 ? line : $"\"{row}\",{line[..^1]}{(line[^1] == '1' ? "TRUE" : "FALSE")}").Replace(',', ' ') + "\n"))),
+            Utf8(
+                string.Concat(
+                    Clean
+                        .TrimEnd()
+                        .Split('\n')
+                        .Select(
+                            (line, row) =>
+                                (row == 0 ? line : $"\"{row}\",{line[..^1]}{(line[^1] == '1' ? "TRUE" : "FALSE")}").Replace(',', ' ') + "\n"
+                        )
+                )
+            ),
         ["NA and Stata's point in an unused column"] = () =>
             Utf8(Data.WithText("z", Enumerable.Repeat("gap", Data.RowCount)).ToCsv().Replace("a,gap", "a,NA").Replace("gap", ".")),
         ["ids as text that restart"] = () =>
             Utf8(Data.WithText("person", Data.Text("person").Select(id => $"p{id}7")).Change("situation", (id, _) => id % 3 * 10).ToCsv()),
         ["the chosen label"] = () =>
-            Utf8(Data.WithText("choice", Data.Text("alternative").Zip(Data.Text("choice")).Chunk(3)
-                .SelectMany(set => set.Select(_ => set.Single(row => row.Second == "1").First))).ToCsv()),
+            Utf8(
+                Data.WithText(
+                        "choice",
+                        Data.Text("alternative")
+                            .Zip(Data.Text("choice"))
+                            .Chunk(3)
+                            .SelectMany(set => set.Select(_ => set.Single(row => row.Second == "1").First))
+                    )
+                    .ToCsv()
+            ),
         ["gzip"] = Gzip,
         ["a workbook"] = Workbook,
         ["Parquet"] = () => ParquetFile().Result,
@@ -67,9 +86,22 @@ public class ReadingTests
     }
 
     [Fact]
-    public void A_data_frame_gives_the_same_fit() => SameFit(Expected, Model.Fit(TableFiles.FromDataFrame(new DataFrame(
-        Data.ColumnNames.Select(name => name == "alternative" ? (DataFrameColumn)new StringDataFrameColumn(name, Data.Text(name))
-            : new DoubleDataFrameColumn(name, Data.Numbers(name)))))), 1e-9);
+    public void A_data_frame_gives_the_same_fit() =>
+        SameFit(
+            Expected,
+            Model.Fit(
+                TableFiles.FromDataFrame(
+                    new DataFrame(
+                        Data.ColumnNames.Select(name =>
+                            name == "alternative"
+                                ? (DataFrameColumn)new StringDataFrameColumn(name, Data.Text(name))
+                                : new DoubleDataFrameColumn(name, Data.Numbers(name))
+                        )
+                    )
+                )
+            ),
+            1e-9
+        );
 
     [Fact]
     public void An_ambiguous_number_names_the_key_that_settles_it()
@@ -101,8 +133,14 @@ public class ReadingTests
     {
         using var workspace = new Workspace();
         var text = "# vélo\n" + Model.Base("vélo");
-        foreach (var bytes in new[] { Utf8("\uFEFF" + text.Replace("\n", "\r\n")), [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(text)],
-            Encoding.Latin1.GetBytes(text) })
+        foreach (
+            var bytes in new[]
+            {
+                Utf8("\uFEFF" + text.Replace("\n", "\r\n")),
+                [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(text)],
+                Encoding.Latin1.GetBytes(text),
+            }
+        )
             Assert.Equal(Model.Base("vélo").ToString(), Model.Read(workspace.Write("model.toml", bytes)).ToString());
     }
 
@@ -120,10 +158,17 @@ public class ReadingTests
     {
         var wide = Model.WideLayout("choice", "bus", "car", "rail").Generic("price");
         var binary = Problems.All["own link"].Data(50);
-        foreach (var (table, variable) in new[] { (Data, "x"), (binary, "x"),
-            (wide.Simulate(new Design().Attribute("price", "normal(1)").GenerateFor(wide, 100, 1), Values(("price", -1))), "price") })
+        foreach (
+            var (table, variable) in new[]
+            {
+                (Data, "x"),
+                (binary, "x"),
+                (wide.Simulate(new Design().Attribute("price", "normal(1)").GenerateFor(wide, 100, 1), Values(("price", -1))), "price"),
+            }
+        )
         {
-            var result = Model.Parse(FirstModel.For(table.WithNumbers("copy", table.Numbers(table.ColumnNames[^2])), "data.csv", new(), OneThread).Text)
+            var result = Model
+                .Parse(FirstModel.For(table.WithNumbers("copy", table.Numbers(table.ColumnNames[^2])), "data.csv", new(), OneThread).Text)
                 .Fit(table);
             Assert.True(result.Converged && Math.Abs(result[variable].Z) > 3);
         }
@@ -142,22 +187,40 @@ public class ReadingTests
     private static byte[] Workbook()
     {
         const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-        Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        var rows = ("A title\n" + Clean).TrimEnd().Split('\n')
-            .Select((line, row) => $"<row r='{row + 1}'>" + string.Concat(line.Split(',').Select((cell, column) =>
-            $"<c r='{(char)('A' + column)}{row + 1}'"
-                + (char.IsLetter(cell[0]) ? $" t='inlineStr'><is><t>{cell}</t></is></c>" : $"><v>{cell}</v></c>"))) + "</row>");
+            Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        var rows = ("A title\n" + Clean)
+            .TrimEnd()
+            .Split('\n')
+            .Select(
+                (line, row) =>
+                    $"<row r='{row + 1}'>"
+                    + string.Concat(
+                        line.Split(',')
+                            .Select(
+                                (cell, column) =>
+                                    $"<c r='{(char)('A' + column)}{row + 1}'"
+                                    + (char.IsLetter(cell[0]) ? $" t='inlineStr'><is><t>{cell}</t></is></c>" : $"><v>{cell}</v></c>")
+                            )
+                    )
+                    + "</row>"
+            );
         using var file = new MemoryStream();
         using (var archive = new ZipArchive(file, ZipArchiveMode.Create))
         {
-            foreach (var (name, text) in new[]
-            {
-                ("xl/workbook.xml",
-                    $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='answers' sheetId='1' r:id='r1'/></sheets></workbook>"),
-                ("xl/_rels/workbook.xml.rels",
-                    $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship Id='r1' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/></Relationships>"),
-                ("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>"),
-            })
+            foreach (
+                var (name, text) in new[]
+                {
+                    (
+                        "xl/workbook.xml",
+                        $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='answers' sheetId='1' r:id='r1'/></sheets></workbook>"
+                    ),
+                    (
+                        "xl/_rels/workbook.xml.rels",
+                        $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship Id='r1' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/></Relationships>"
+                    ),
+                    ("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>"),
+                }
+            )
             {
                 using var entry = archive.CreateEntry(name).Open();
                 entry.Write(Utf8(text));
@@ -170,9 +233,16 @@ public class ReadingTests
     private static async Task<byte[]> ParquetFile()
     {
         using var file = new MemoryStream();
-        var rows = Enumerable.Range(0, Data.RowCount)
-            .Select(row => new ParquetRow((long)Data.Numbers("person")[row], (int)Data.Numbers("situation")[row], Data.Text("alternative")[row],
-            Data.Numbers("choice")[row] == 1, Data.Numbers("x")[row], (float)Data.Numbers("w")[row]));
+        var rows = Enumerable
+            .Range(0, Data.RowCount)
+            .Select(row => new ParquetRow(
+                (long)Data.Numbers("person")[row],
+                (int)Data.Numbers("situation")[row],
+                Data.Text("alternative")[row],
+                Data.Numbers("choice")[row] == 1,
+                Data.Numbers("x")[row],
+                (float)Data.Numbers("w")[row]
+            ));
         await Parquet.Serialization.ParquetSerializer.SerializeAsync(rows.ToList(), file).ConfigureAwait(false);
         return file.ToArray();
     }

@@ -23,27 +23,41 @@ public class ReferenceTests
     public void The_reference_cases_hold_through_the_tool(string group)
     {
         var folder = Workspace.Shared("cases");
-        var cases = JsonDocument.Parse(File.ReadAllText(Path.Combine(folder, "cases.json"))).RootElement.EnumerateObject()
-            .Where(each => each.Value.GetProperty("group").GetString() == group).ToList();
+        var cases = JsonDocument
+            .Parse(File.ReadAllText(Path.Combine(folder, "cases.json")))
+            .RootElement.EnumerateObject()
+            .Where(each => each.Value.GetProperty("group").GetString() == group)
+            .ToList();
         Assert.NotEmpty(cases);
         Assert.All(cases, each =>
         {
             using var workspace = new Workspace();
             string Argument(string word) =>
-                word == "{result}" ? "result.json" : word.EndsWith(".toml", StringComparison.Ordinal) ? Path.Combine(folder, word) : word;
-            var outcome = each.Value.GetProperty("run").EnumerateArray()
-                .Select(line => workspace.Run([.. line.EnumerateArray().Select(word => Argument(word.GetString()))])).ToList()[^1];
+                word == "{result}" ? "result.json"
+                : word.EndsWith(".toml", StringComparison.Ordinal) ? Path.Combine(folder, word)
+                : word;
+            var outcome = each
+                .Value.GetProperty("run")
+                .EnumerateArray()
+                .Select(line => workspace.Run([.. line.EnumerateArray().Select(word => Argument(word.GetString()))]))
+                .ToList()[^1];
             Assert.Contains(outcome.Code, each.Value.TryGetProperty("exit", out var codes) ? codes.Deserialize<int[]>() : [0]);
             Says(outcome.Output + outcome.Errors, each.Value.TryGetProperty("says", out var words) ? words.Deserialize<string[]>() : []);
             foreach (var expected in each.Value.TryGetProperty("expect", out var values) ? values.EnumerateObject().ToList() : [])
             {
-                var found = expected.Name.Split('/').Aggregate(outcome.Json, (node, key) =>
-                    node.ValueKind == JsonValueKind.Array
-                        ? node.EnumerateArray().First(item => item.GetProperty("name").GetString() == key) : node.GetProperty(key));
-                Assert.True(expected.Value.ValueKind == JsonValueKind.Array
-                    ? Math.Abs(found.GetDouble() - expected.Value[0].GetDouble()) <= expected.Value[1].GetDouble()
-                    : JsonElement.DeepEquals(expected.Value, found),
-                    $"{each.Name}: {expected.Name} is {found}, not {expected.Value}");
+                var found = expected
+                    .Name.Split('/')
+                    .Aggregate(outcome.Json, (node, key) =>
+                        node.ValueKind == JsonValueKind.Array
+                            ? node.EnumerateArray().First(item => item.GetProperty("name").GetString() == key)
+                            : node.GetProperty(key)
+                    );
+                Assert.True(
+                    expected.Value.ValueKind == JsonValueKind.Array
+                        ? Math.Abs(found.GetDouble() - expected.Value[0].GetDouble()) <= expected.Value[1].GetDouble()
+                        : JsonElement.DeepEquals(expected.Value, found),
+                    $"{each.Name}: {expected.Name} is {found}, not {expected.Value}"
+                );
             }
         });
     }

@@ -9,19 +9,38 @@ public class SpecificationTests
     [Fact]
     public void A_study_shows_right_coverage_right_size_and_power()
     {
-        var design = new Design("a", "b", "c").Characteristic("z", "normal(1)").Attribute("x", "1.5 * normal(1)").Attribute("w", "normal(1)");
-        var study = new[] { TestName.Mixing, TestName.ExtraMixing, TestName.Overidentification, TestName.OmittedVariables, TestName.SmallHsiao }
+        var design = new Design("a", "b", "c")
+            .Characteristic("z", "normal(1)")
+            .Attribute("x", "1.5 * normal(1)")
+            .Attribute("w", "normal(1)");
+        var study = new[]
+        {
+            TestName.Mixing,
+            TestName.ExtraMixing,
+            TestName.Overidentification,
+            TestName.OmittedVariables,
+            TestName.SmallHsiao,
+        }
             .Aggregate(new Study { Replications = 50, Sizes = [400] }, (sofar, test) => sofar.Test($"{test}", Problems.Logit, test))
-            .Process("null", Problems.Logit, design, Values(("x", 0.7), ("w", -0.5))).Estimator("likelihood", Problems.Logit).Run();
-        Assert.All(study.Tests.Where(each => each.Level == 0.1), each => Assert.True(each is { Failed: 0, Rejected.Estimate: > 0 and < 0.24 }, $"{each}"));
+            .Process("null", Problems.Logit, design, Values(("x", 0.7), ("w", -0.5)))
+            .Estimator("likelihood", Problems.Logit)
+            .Run();
+        Assert.All(study.Tests.Where(each => each.Level == 0.1), each =>
+            Assert.True(each is { Failed: 0, Rejected.Estimate: > 0 and < 0.24 }, $"{each}")
+        );
         Assert.All(study.Estimators, each => Assert.InRange(each.Coverage.Estimate, 0.86, 1));
         var mixed = Problems.All["normal"] with { Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1.5)), Situations = 1 };
         var data = mixed.Data(3000);
         var report = Problems.Logit.Fit(data).Test(data);
         Assert.True(report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x", report.ToString());
         var nested = Problems.All["nested"].Data(600);
-        Assert.All(Problems.Logit.Fit(nested).Test(nested).Tests.Where(test => test.Name is not ("mixing" or "small-hsiao" or "composite-hausman")),
-            test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}"));
+        Assert.All(
+            Problems
+                .Logit.Fit(nested)
+                .Test(nested)
+                .Tests.Where(test => test.Name is not ("mixing" or "small-hsiao" or "composite-hausman")),
+            test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}")
+        );
     }
 
     [Fact]
@@ -29,8 +48,12 @@ public class SpecificationTests
     {
         var mean = CustomModel.Moments(x => x["y"] - x.Parameter("mean"));
         var score = new Study { Replications = 200, Sizes = [100] }
-            .Process("normal", (people, seed) => new(new Design().Attribute("y", "2 + normal(1)").Generate(people, seed), Values(("mean", 2))))
-            .CustomEstimator("moments", (data, options) => mean.Fit(data, options)).Run().Estimators[0];
+            .Process("normal", (people, seed) =>
+                new(new Design().Attribute("y", "2 + normal(1)").Generate(people, seed), Values(("mean", 2)))
+            )
+            .CustomEstimator("moments", (data, options) => mean.Fit(data, options))
+            .Run()
+            .Estimators[0];
         Close([0, 0.1], [score.Bias.Estimate, score.Rmse.Estimate], 0.02);
         Close([0.1 / Math.Sqrt(200), 0.1 / Math.Sqrt(400)], [score.Bias.StandardError, score.Rmse.StandardError], 0.001);
     }
@@ -38,9 +61,15 @@ public class SpecificationTests
     [Fact]
     public void Failed_replications_are_counted()
     {
-        var study = new Study { Replications = 30, Sizes = [4] }.Process("tiny", Problems.Logit,
-            new Design("a", "b").Attribute("x", "normal(1)").Attribute("w", "normal(1)"), Values(("x", 1), ("w", 1)))
-            .Estimator("likelihood", Problems.Logit).Run();
+        var study = new Study { Replications = 30, Sizes = [4] }
+            .Process(
+                "tiny",
+                Problems.Logit,
+                new Design("a", "b").Attribute("x", "normal(1)").Attribute("w", "normal(1)"),
+                Values(("x", 1), ("w", 1))
+            )
+            .Estimator("likelihood", Problems.Logit)
+            .Run();
         Assert.InRange(study.Estimators[0].Failed, 10, 29);
         Says(study.Warnings[0], "failed");
     }
@@ -51,8 +80,12 @@ public class SpecificationTests
         var problem = Problems.All["correlated"];
         var data = problem.Data(400);
         var test = Problems.All["normal"].Model.Generic("size").Fit(data, OneThread).Test(data, null, OneThread)["extra-mixing"];
-        Assert.True(test is { DegreesOfFreedom: 2, PValue: < 1e-3 } && test.Variables.MaxBy(each => each.Z).Name == "w"
-            && test.Redundant.Contains("x"), test.ToString());
+        Assert.True(
+            test is { DegreesOfFreedom: 2, PValue: < 1e-3 }
+                && test.Variables.MaxBy(each => each.Z).Name == "w"
+                && test.Redundant.Contains("x"),
+            test.ToString()
+        );
         var report = Fitted.Test(Data, new() { Only = [TestName.Mixing, TestName.ExtraMixing], Variables = ["x", "size"] });
         Close(report["mixing"].Statistic, report["extra-mixing"].Statistic, 0.15);
     }
@@ -62,10 +95,17 @@ public class SpecificationTests
     {
         var options = new TestOptions { Drop = ["a"] };
         var (first, second) = (Fitted.Test(Data, options), Logit.Model.Base("c").Fit(Data).Test(Data, options));
-        Close(first.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != first["mixing"].Forms[0])
-            .Select(test => test.Statistic),
-            second.Tests.SelectMany(test => test.Forms.Prepend(test)).Where(test => !test.Name.Contains("mixing") && test != second["mixing"].Forms[0])
-                .Select(test => test.Statistic), 1e-4);
+        Close(
+            first
+                .Tests.SelectMany(test => test.Forms.Prepend(test))
+                .Where(test => !test.Name.Contains("mixing") && test != first["mixing"].Forms[0])
+                .Select(test => test.Statistic),
+            second
+                .Tests.SelectMany(test => test.Forms.Prepend(test))
+                .Where(test => !test.Name.Contains("mixing") && test != second["mixing"].Forms[0])
+                .Select(test => test.Statistic),
+            1e-4
+        );
         Assert.Equal(4, first["hausman-mcfadden"].DegreesOfFreedom);
         Assert.True(first["hausman-mcfadden"].Forms[0].Statistic >= 0);
     }
@@ -78,7 +118,11 @@ public class SpecificationTests
         {
             var report = Fitted.TestRestrictions(Data, [restriction]);
             Close(2 * (Fitted.LogLikelihood - restricted.LogLikelihood), report["likelihood-ratio"].Statistic, 1e-5);
-            Close([report["likelihood-ratio"].Statistic, report["likelihood-ratio"].Statistic], [report["wald"].Statistic, report["score"].Statistic], 0.2);
+            Close(
+                [report["likelihood-ratio"].Statistic, report["likelihood-ratio"].Statistic],
+                [report["wald"].Statistic, report["score"].Statistic],
+                0.2
+            );
         }
 
         Close(Math.Pow(Fitted["z:b"].Z, 2), Fitted.Wald("`z:b` = 0", "2 * `z:b` = 0").Statistic);
@@ -121,9 +165,15 @@ public class SpecificationTests
     {
         var data = Problems.All["nested"].Data(200);
         Tuple<string, FitResult> Fit(string name, Model model) => Tuple.Create(name, model.Fit(data));
-        var comparison =
-            Comparison.Of([Fit("logit", Problems.Logit), Fit("right", Problems.Logit.Nest("n", "b", "c")),
-                Fit("wrong", Problems.Logit.Nest("n", "a", "b"))], data, folds: 3);
+        var comparison = Comparison.Of(
+            [
+                Fit("logit", Problems.Logit),
+                Fit("right", Problems.Logit.Nest("n", "b", "c")),
+                Fit("wrong", Problems.Logit.Nest("n", "a", "b")),
+            ],
+            data,
+            folds: 3
+        );
         Assert.Equal(["likelihood-ratio", "likelihood-ratio", "vuong"], comparison.Tests.Select(test => test.Name.Split(',')[0]));
         Says(comparison.Tests[2].Meaning, "is evidence that 'right'");
         Assert.Equal(comparison.HeldOutLogLikelihoods.Max(), comparison.HeldOutLogLikelihoods[1]);

@@ -12,9 +12,14 @@ public sealed class ToolTests : IDisposable
     public void Output_is_the_same_whatever_the_threads_locale_or_way_in()
     {
         var first = workspace.Run("fit", "model.toml", "--json", "--threads", "1", "--draws", "300");
-        var second = Workspace.Finish(workspace.Start("dotnet",
-            [Workspace.Tool, "fit", "model.toml", "--json", "--threads", "3", "--draws", "300", "--data", "-"],
-            File.ReadAllText(workspace.PathOf("model.csv")), ("LC_ALL", "de_DE.UTF-8")));
+        var second = Workspace.Finish(
+            workspace.Start(
+                "dotnet",
+                [Workspace.Tool, "fit", "model.toml", "--json", "--threads", "3", "--draws", "300", "--data", "-"],
+                File.ReadAllText(workspace.PathOf("model.csv")),
+                ("LC_ALL", "de_DE.UTF-8")
+            )
+        );
         Assert.Equal((0, ""), (first.Code, first.Errors));
         Assert.Equal(first, second);
     }
@@ -53,8 +58,29 @@ public sealed class ToolTests : IDisposable
     public void Simulate_makes_the_data_file_that_a_model_names_and_the_fit_recovers_it()
     {
         File.Delete(workspace.PathOf("model.csv"));
-        Assert.Equal(0, workspace.Run("simulate", "model.toml", "--people", "300", "--situations", "5", "--alternatives", "a,b,c", "--out", "model.csv",
-            "--attribute", "x = 2 * normal(1)", "--attribute", "w = normal(1)", "--at", "x=1,w=-0.8,sd:x=0.7").Code);
+        Assert.Equal(
+            0,
+            workspace
+                .Run(
+                    "simulate",
+                    "model.toml",
+                    "--people",
+                    "300",
+                    "--situations",
+                    "5",
+                    "--alternatives",
+                    "a,b,c",
+                    "--out",
+                    "model.csv",
+                    "--attribute",
+                    "x = 2 * normal(1)",
+                    "--attribute",
+                    "w = normal(1)",
+                    "--at",
+                    "x=1,w=-0.8,sd:x=0.7"
+                )
+                .Code
+        );
         Recovers(Problems.All["normal"].Truth, Problems.All["normal"].Model.Fit(Table.Read(workspace.PathOf("model.csv")), OneThread));
     }
 
@@ -79,7 +105,9 @@ public sealed class ToolTests : IDisposable
         Outcome Stopped(string signal, string file)
         {
             var process = workspace.Start("dotnet", [Workspace.Tool, .. line, "--checkpoint", file]);
-            Assert.True(SpinWait.SpinUntil(() => new FileInfo(workspace.PathOf(file)) is { Exists: true, Length: > 3000 }, TimeSpan.FromMinutes(1)));
+            Assert.True(
+                SpinWait.SpinUntil(() => new FileInfo(workspace.PathOf(file)) is { Exists: true, Length: > 3000 }, TimeSpan.FromMinutes(1))
+            );
             Workspace.Finish(workspace.Start("sh", ["-c", $"kill -{signal} {process.Id}"]));
             return Workspace.Finish(process);
         }
@@ -94,13 +122,32 @@ public sealed class ToolTests : IDisposable
     [SkippableFact]
     public void Two_MPI_ranks_give_the_single_process_answer_and_fail_together()
     {
-        Skip.IfNot(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, "mpirun"))), "Open MPI is not installed");
+        Skip.IfNot(
+            Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "mpirun"))),
+            "Open MPI is not installed"
+        );
         Outcome Ranks(params string[] line) =>
             Workspace.Finish(workspace.Start("mpirun", ["--allow-run-as-root", "--oversubscribe", .. line], "", ("TERM", "xterm")));
-        string[] fit = ["dotnet",
-            Workspace.Tool, "fit", "model.toml", "--draws", "200", "--covariance", "bootstrap", "--replications", "5", "--starts", "3", "--json"];
-        Assert.Equal((0, workspace.Run(fit[2..]).Output), Ranks(["-n", "2", .. fit]) is var both ? (both.Code, both.Output.Replace("\r", "")) : default);
+        string[] fit =
+        [
+            "dotnet",
+            Workspace.Tool,
+            "fit",
+            "model.toml",
+            "--draws",
+            "200",
+            "--covariance",
+            "bootstrap",
+            "--replications",
+            "5",
+            "--starts",
+            "3",
+            "--json",
+        ];
+        Assert.Equal(
+            (0, workspace.Run(fit[2..]).Output),
+            Ranks(["-n", "2", .. fit]) is var both ? (both.Code, both.Output.Replace("\r", "")) : default
+        );
         var failed = Ranks(["-n", "1", .. fit, ":", "-n", "1", .. fit, "--data", "absent.csv"]);
         Assert.Equal(2, failed.Code);
         Says(failed.Errors, "absent.csv");

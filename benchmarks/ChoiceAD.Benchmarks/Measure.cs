@@ -28,7 +28,9 @@ internal static class Measure
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            using var process = Process.Start(
+                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+            )!;
             process.BeginErrorReadLine();
             var output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();
@@ -42,18 +44,24 @@ internal static class Measure
 
     /// <summary>Another benchmark in a process of its own, so that its peak memory is its own.</summary>
     public static double[] Child(params string[] arguments) =>
-        Numbers(Run(Environment.ProcessPath!, arguments) ?? throw new InvalidOperationException($"The benchmark {string.Join(' ', arguments)} failed."));
+        Numbers(
+            Run(Environment.ProcessPath!, arguments)
+                ?? throw new InvalidOperationException($"The benchmark {string.Join(' ', arguments)} failed.")
+        );
 
-    public static double[] Numbers(string[] words) => Array.ConvertAll(words, word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
+    public static double[] Numbers(string[] words) =>
+        Array.ConvertAll(words, word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
 
-    public static Model Case(string name) => name switch
-    {
-        "electricity_correlated" => Case("electricity_mixed").Correlated("pf", "cl", "loc", "wk", "tod", "seas"),
-        "mode_probit" => Model.Read($"{Shared}/cases/{name}.toml").Estimate(new() { Draws = 100 }),
-        _ => Model.Read($"{Shared}/cases/{name}.toml"),
-    };
+    public static Model Case(string name) =>
+        name switch
+        {
+            "electricity_correlated" => Case("electricity_mixed").Correlated("pf", "cl", "loc", "wk", "tod", "seas"),
+            "mode_probit" => Model.Read($"{Shared}/cases/{name}.toml").Estimate(new() { Draws = 100 }),
+            _ => Model.Read($"{Shared}/cases/{name}.toml"),
+        };
 
-    public static void Header(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |\n|{string.Concat(cells.Select(_ => "---|"))}");
+    public static void Header(params string[] cells) =>
+        Console.WriteLine($"| {string.Join(" | ", cells)} |\n|{string.Concat(cells.Select(_ => "---|"))}");
 
     public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 }

@@ -12,13 +12,30 @@ internal static class Scale
     public static void Growth()
     {
         Header("People", "Draws", "Alternatives", "Labels", "Seconds", "Iterations", "Log-likelihood");
-        foreach (var (people, draws, alternatives,
-            labels) in new[] { (500, 250, 4, 4), (5000, 250, 4, 4), (500, 2500, 4, 4), (500, 250, 40, 40), (1000, 250, 8, 8), (1000, 250, 8, 6000) })
+        foreach (
+            var (people, draws, alternatives, labels) in new[]
+            {
+                (500, 250, 4, 4),
+                (5000, 250, 4, 4),
+                (500, 2500, 4, 4),
+                (500, 250, 40, 40),
+                (1000, 250, 8, 8),
+                (1000, 250, 8, 6000),
+            }
+        )
         {
             var (model, data) = Problem(people, draws, alternatives);
             var relabelled = data.WithNumbers("alternative", Enumerable.Range(0, data.RowCount).Select(row => (double)(row % labels)));
             var (seconds, result) = Median(() => model.Fit(relabelled), 1);
-            Row($"{people:N0}", $"{draws:N0}", $"{alternatives}", $"{labels:N0}", $"{seconds:F2}", $"{result.Iterations}", $"{result.LogLikelihood:F2}");
+            Row(
+                $"{people:N0}",
+                $"{draws:N0}",
+                $"{alternatives}",
+                $"{labels:N0}",
+                $"{seconds:F2}",
+                $"{result.Iterations}",
+                $"{result.LogLikelihood:F2}"
+            );
         }
     }
 
@@ -28,7 +45,9 @@ internal static class Scale
         Problem(100_000, 500, 4).Data.Write(file);
         var figures = Child("fit-large", file);
         File.Delete(file);
-        Console.WriteLine($"100,000 people: {figures[0]:F0} s, peak {figures[1]:F0} MB with reading the file, log-likelihood {figures[2]:F2}");
+        Console.WriteLine(
+            $"100,000 people: {figures[0]:F0} s, peak {figures[1]:F0} MB with reading the file, log-likelihood {figures[2]:F2}"
+        );
     }
 
     /// <summary>Prints the seconds, peak megabytes and log-likelihood of the fit to a file.</summary>
@@ -36,7 +55,11 @@ internal static class Scale
     {
         var (model, data) = (Problem(1, 500, 4).Model, Table.Read(arguments[0]));
         var (seconds, result) = Once(() => model.Fit(data));
-        Console.WriteLine(result.Converged ? $"{seconds} {PeakMegabytes} {result.LogLikelihood}" : throw new InvalidOperationException("The fit did not converge."));
+        Console.WriteLine(
+            result.Converged
+                ? $"{seconds} {PeakMegabytes} {result.LogLikelihood}"
+                : throw new InvalidOperationException("The fit did not converge.")
+        );
     }
 
     public static void Leaks()
@@ -57,11 +80,17 @@ internal static class Scale
         foreach (var rows in new[] { 500_000, 5_000_000 })
         {
             var (file, random) = (Path.GetTempFileName(), new Random(1));
-            File.WriteAllLines(file,
-                Enumerable.Range(0, rows)
-                .Select(row =>
-                    $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}")
-                .Prepend($"person,situation,alternative,choice,{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"));
+            File.WriteAllLines(
+                file,
+                Enumerable
+                    .Range(0, rows)
+                    .Select(row =>
+                        $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}"
+                    )
+                    .Prepend(
+                        $"person,situation,alternative,choice,{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"
+                    )
+            );
             var figures = Child("read", file);
             File.Delete(file);
             Row($"{rows:N0}", $"{figures[0]:F2}", $"{figures[1] / (rows * 15 * 8 / 1e6):F2}");
@@ -77,11 +106,17 @@ internal static class Scale
 
     private static (Model Model, Table Data) Problem(int people, int draws, int alternatives)
     {
-        var model = Variables.Aggregate(Model.LongLayout("situation", "alternative", "choice").Person("person").Generic(Variables), (sofar, name) =>
-            sofar.Random(name, Distribution.Normal));
-        var design = Variables.Aggregate(new Design(Enumerable.Range(1, alternatives).Select(number => $"{number}")) { Situations = 10 }, (sofar, name) =>
-            sofar.Attribute(name, "normal(1)"));
-        var truth = Variables.SelectMany((name, index) => new[] { (name, index % 2 == 0 ? 0.7 : -0.7), ($"sd:{name}", 0.5) }).ToDictionary();
+        var model = Variables.Aggregate(
+            Model.LongLayout("situation", "alternative", "choice").Person("person").Generic(Variables),
+            (sofar, name) => sofar.Random(name, Distribution.Normal)
+        );
+        var design = Variables.Aggregate(
+            new Design(Enumerable.Range(1, alternatives).Select(number => $"{number}")) { Situations = 10 },
+            (sofar, name) => sofar.Attribute(name, "normal(1)")
+        );
+        var truth = Variables
+            .SelectMany((name, index) => new[] { (name, index % 2 == 0 ? 0.7 : -0.7), ($"sd:{name}", 0.5) })
+            .ToDictionary();
         return (model.Estimate(new() { Draws = draws }), model.Simulate(design.Generate(people), truth));
     }
 }

@@ -8,25 +8,62 @@ internal static class Speed
     private const string Tool = "src/ChoiceAD.Cli/bin/Release/net10.0/ChoiceAD.Cli.dll";
 
     private static readonly string[] Models =
-        ["electricity_mixed", "electricity_correlated", "vehicle_mixed6", "artificial_mixed", "mode_probit", "vehicle_logit", "hc_nested", "electricity_classes2"];
+    [
+        "electricity_mixed",
+        "electricity_correlated",
+        "vehicle_mixed6",
+        "artificial_mixed",
+        "mode_probit",
+        "vehicle_logit",
+        "hc_nested",
+        "electricity_classes2",
+    ];
 
     public static void AgainstPeers(string[] names)
     {
-        Header("Model", "ChoiceAD, s", "Log-likelihood", "Peak MB", "One thread, s", "Whole command, s", "Peers, s (log-likelihood)", "Times the fastest", "Whole command");
+        Header(
+            "Model",
+            "ChoiceAD, s",
+            "Log-likelihood",
+            "Peak MB",
+            "One thread, s",
+            "Whole command, s",
+            "Peers, s (log-likelihood)",
+            "Times the fastest",
+            "Whole command"
+        );
         foreach (var name in names.Length > 0 ? names : Models)
         {
-            var (two, one, file) = (Child("fit", name, "2"), Child("fit", name, "1"), Path.Combine(Directory.CreateTempSubdirectory().FullName, "model.toml"));
+            var (two, one, file) = (
+                Child("fit", name, "2"),
+                Child("fit", name, "1"),
+                Path.Combine(Directory.CreateTempSubdirectory().FullName, "model.toml")
+            );
             File.WriteAllText(file, Case(name).ToString());
-            var command = Median(() => Run("dotnet", Tool, "fit", file, "--data", Case(name).DataFile, "--threads", "2")
-                ?? throw new InvalidOperationException("The tool failed.")).Seconds;
+            var command = Median(() =>
+                Run("dotnet", Tool, "fit", file, "--data", Case(name).DataFile, "--threads", "2")
+                ?? throw new InvalidOperationException("The tool failed.")
+            ).Seconds;
             Directory.Delete(Path.GetDirectoryName(file)!, recursive: true);
             var peers = new[] { ("logitr", "Rscript", "peers.R"), ("mlogit", "Rscript", "peers.R"), ("xlogit", "python3", "peers.py") }
-                .Select(peer => (Name: peer.Item1, Words: Run(peer.Item2, $"benchmarks/peers/{peer.Item3}", $"{Shared}/data", peer.Item1, name)))
+                .Select(peer =>
+                    (Name: peer.Item1, Words: Run(peer.Item2, $"benchmarks/peers/{peer.Item3}", $"{Shared}/data", peer.Item1, name))
+                )
                 .Where(peer => peer.Words is not null)
-                .Select(peer => (peer.Name, Figures: Numbers(peer.Words![^2..]))).ToList();
+                .Select(peer => (peer.Name, Figures: Numbers(peer.Words![^2..])))
+                .ToList();
             string Ratio(double seconds) => peers.Count == 0 ? "" : $"{peers.Min(peer => peer.Figures[0]) / seconds:F1}";
-            Row(name, $"{two[0]:F3}", $"{two[1]:F2}", $"{two[2]:F0}", $"{one[0]:F3}", $"{command:F2}",
-                string.Join("; ", peers.Select(peer => $"{peer.Name} {peer.Figures[0]:F2} ({peer.Figures[1]:F2})")), Ratio(two[0]), Ratio(command));
+            Row(
+                name,
+                $"{two[0]:F3}",
+                $"{two[1]:F2}",
+                $"{two[2]:F0}",
+                $"{one[0]:F3}",
+                $"{command:F2}",
+                string.Join("; ", peers.Select(peer => $"{peer.Name} {peer.Figures[0]:F2} ({peer.Figures[1]:F2})")),
+                Ratio(two[0]),
+                Ratio(command)
+            );
         }
     }
 
@@ -36,8 +73,11 @@ internal static class Speed
         var model = Case(arguments[0]);
         var (data, options) = (Table.Read(model.DataFile), new RunOptions { Threads = (int)Numbers(arguments[1..])[0] });
         var (seconds, result) = Median(() => model.Fit(data, options));
-        Console.WriteLine(result.Converged ? $"{seconds} {result.LogLikelihood} {PeakMegabytes}"
-            : throw new InvalidOperationException("The fit did not converge."));
+        Console.WriteLine(
+            result.Converged
+                ? $"{seconds} {result.LogLikelihood} {PeakMegabytes}"
+                : throw new InvalidOperationException("The fit did not converge.")
+        );
     }
 
     public static void Commands()
@@ -46,16 +86,28 @@ internal static class Speed
         var (saved, wrong) = (Path.Combine(folder, "result.json"), Path.Combine(folder, "wrong.toml"));
         File.WriteAllText(wrong, "[data]\nchoise = \"mode\"\n");
         Header("Command", "Seconds");
-        foreach (var line in (string[][])
-        [
-            ["--help"], ["fit", wrong], ["fit", $"{Shared}/cases/input/misspelt.toml"], ["fit", $"{Shared}/cases/fishing.toml"], ["fit",
-                $"{Shared}/cases/electricity_mixed.toml", "--out", saved],
-            ["predict", saved], ["predict", saved, "--set", "pf = pf * 1.1"],
-                ["wtp", saved, "--price", "pf"], ["elasticities", saved], ["conditionals", saved], ["compare", saved, saved], ["report", saved],
-        ])
+        foreach (
+            var line in (string[][])
+                [
+                    ["--help"],
+                    ["fit", wrong],
+                    ["fit", $"{Shared}/cases/input/misspelt.toml"],
+                    ["fit", $"{Shared}/cases/fishing.toml"],
+                    ["fit", $"{Shared}/cases/electricity_mixed.toml", "--out", saved],
+                    ["predict", saved],
+                    ["predict", saved, "--set", "pf = pf * 1.1"],
+                    ["wtp", saved, "--price", "pf"],
+                    ["elasticities", saved],
+                    ["conditionals", saved],
+                    ["compare", saved, saved],
+                    ["report", saved],
+                ]
+        )
         {
-            Row(string.Join(' ', line.Select(word => word.Contains('/') ? Path.GetFileName(word) : word)),
-                $"{Median(() => Run("dotnet", [Tool, .. line])).Seconds:F2}");
+            Row(
+                string.Join(' ', line.Select(word => word.Contains('/') ? Path.GetFileName(word) : word)),
+                $"{Median(() => Run("dotnet", [Tool, .. line])).Seconds:F2}"
+            );
         }
 
         Directory.Delete(folder, recursive: true);

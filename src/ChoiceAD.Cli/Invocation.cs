@@ -13,38 +13,43 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     /// <summary>Set once there is work worth keeping. Until then Ctrl-C simply ends the process.</summary>
     public bool IsComputing { get; private set; }
 
-    public OutputFormat Format => parsed.GetValue<bool>("--json") ? OutputFormat.Json : Choice<OutputFormat>("--format") ?? OutputFormat.Text;
+    public OutputFormat Format =>
+        parsed.GetValue<bool>("--json") ? OutputFormat.Json : Choice<OutputFormat>("--format") ?? OutputFormat.Text;
 
-    public static int Run(ParseResult parsed, Func<Invocation, int> action) => Guarded(() =>
-    {
-        using var stop = new CancellationTokenSource();
-        var ranks = Ranks.Join();
-        var invocation = new Invocation(parsed, ranks, stop.Token);
-        void Interrupt(PosixSignalContext signal)
+    public static int Run(ParseResult parsed, Func<Invocation, int> action) =>
+        Guarded(() =>
         {
-            signal.Cancel = invocation.IsComputing && !stop.IsCancellationRequested && ranks.Count == 1;
-            stop.Cancel();
-        }
+            using var stop = new CancellationTokenSource();
+            var ranks = Ranks.Join();
+            var invocation = new Invocation(parsed, ranks, stop.Token);
+            void Interrupt(PosixSignalContext signal)
+            {
+                signal.Cancel = invocation.IsComputing && !stop.IsCancellationRequested && ranks.Count == 1;
+                stop.Cancel();
+            }
 
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
-        terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        var failed = true;
+            using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
+                terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+            var failed = true;
 
-        // Ranks mostly fail alike, so the others give the first time to say why and end the job.
-        var code = Guarded(() =>
-        {
-            _ = invocation.Format;
-            var result = action(invocation);
-            failed = false;
-            return result;
-        }, beforeError: () => Thread.Sleep(ranks.IsFirst ? 0 : 3000));
-        if (failed)
-            ranks.Abort(code);
-        else if (invocation.automaticCheckpoint is { } file && !stop.IsCancellationRequested && ranks.IsFirst && File.Exists(file))
-            File.Delete(file);
-        ranks.Dispose();
-        return code;
-    });
+            // Ranks mostly fail alike, so the others give the first time to say why and end the job.
+            var code = Guarded(
+                () =>
+                {
+                    _ = invocation.Format;
+                    var result = action(invocation);
+                    failed = false;
+                    return result;
+                },
+                beforeError: () => Thread.Sleep(ranks.IsFirst ? 0 : 3000)
+            );
+            if (failed)
+                ranks.Abort(code);
+            else if (invocation.automaticCheckpoint is { } file && !stop.IsCancellationRequested && ranks.IsFirst && File.Exists(file))
+                File.Delete(file);
+            ranks.Dispose();
+            return code;
+        });
 
     public static int Guarded(Func<int> action, Action? beforeError = null)
     {
@@ -55,16 +60,20 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         catch (Exception error)
         {
             beforeError?.Invoke();
-            Terminal.Error(error switch
-            {
-                ChoiceException => error.Message,
-                OperationCanceledException => "stopped before the end. A long job can be taken up again with --resume.",
-                OutOfMemoryException => "memory ran out. Use fewer draws, rows or parameters.",
-                IOException => $"the output cannot be written: {error.Message}",
-                _ => $"a fault in ChoiceAD itself ({error.GetType().Name}: {error.Message.Split('\n')[0]}). Please report it with the model file."
-                    + (Environment.GetEnvironmentVariable("CHOICEAD_TRACE") is null ? "" : $"\n{error}"),
-            });
-            return error is OperationCanceledException ? ExitCode.NoMaximum : error is ChoiceException or OutOfMemoryException or IOException ? ExitCode.Wrong
+            Terminal.Error(
+                error switch
+                {
+                    ChoiceException => error.Message,
+                    OperationCanceledException => "stopped before the end. A long job can be taken up again with --resume.",
+                    OutOfMemoryException => "memory ran out. Use fewer draws, rows or parameters.",
+                    IOException => $"the output cannot be written: {error.Message}",
+                    _ =>
+                        $"a fault in ChoiceAD itself ({error.GetType().Name}: {error.Message.Split('\n')[0]}). Please report it with the model file."
+                            + (Environment.GetEnvironmentVariable("CHOICEAD_TRACE") is null ? "" : $"\n{error}"),
+                }
+            );
+            return error is OperationCanceledException ? ExitCode.NoMaximum
+                : error is ChoiceException or OutOfMemoryException or IOException ? ExitCode.Wrong
                 : ExitCode.Fault;
         }
     }
@@ -77,22 +86,39 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         where T : struct, Enum => parsed.GetValue<string?>(option) is { } text ? Spelling.Parse<T>(text, option) : null;
 
     /// <summary>Every item of an option that may be repeated or hold commas. A comma inside brackets or quotation marks belongs to its item.</summary>
-    public string[] List(Option<string[]> option) => [.. (Get(option) ?? []).SelectMany(text =>
-    {
-        var (depth, quote) = (0, '\0');
-        return string.Concat(text.Select(letter =>
-        {
-            quote = quote == letter ? '\0' : quote == '\0' && letter is '`' or '\'' ? letter : quote;
-            depth += quote != '\0' ? 0 : letter == '(' ? 1 : letter == ')' ? -1 : 0;
-            return letter == ',' && depth == 0 && quote == '\0' ? '\0' : letter;
-        })).Split('\0', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-    })];
+    public string[] List(Option<string[]> option) =>
+        [
+            .. (Get(option) ?? []).SelectMany(text =>
+            {
+                var (depth, quote) = (0, '\0');
+                return string.Concat(
+                        text.Select(letter =>
+                        {
+                            quote =
+                                quote == letter ? '\0'
+                                : quote == '\0' && letter is '`' or '\'' ? letter
+                                : quote;
+                            depth +=
+                                quote != '\0' ? 0
+                                : letter == '(' ? 1
+                                : letter == ')' ? -1
+                                : 0;
+                            return letter == ',' && depth == 0 && quote == '\0' ? '\0' : letter;
+                        })
+                    )
+                    .Split('\0', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            }),
+        ];
 
     /// <summary>Every "name = value" of an option. The name may hold equals signs of its own if it is a parameter's.</summary>
     public (string Name, string Value)[] Assignments(Option<string[]> option, bool ofParameters) =>
-        [.. (ofParameters ? List(option) : Get(option) ?? []).Select(text =>
-        ParameterFormulas.SplitEquation(text, first: !ofParameters) is var (name, value) && name.Trim().Length > 0 ? (name.Trim().Trim('`'), value.Trim())
-        : throw new ModelException(option.Name, $"\"{text}\" is not an assignment", "Write it as \"name = value\"."))];
+        [
+            .. (ofParameters ? List(option) : Get(option) ?? []).Select(text =>
+                ParameterFormulas.SplitEquation(text, first: !ofParameters) is var (name, value) && name.Trim().Length > 0
+                    ? (name.Trim().Trim('`'), value.Trim())
+                    : throw new ModelException(option.Name, $"\"{text}\" is not an assignment", "Write it as \"name = value\".")
+            ),
+        ];
 
     /// <summary>Notes a file that no output may replace.</summary>
     public string Input(string path)
@@ -119,8 +145,14 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     /// <summary>The model's own data, or another file.</summary>
     public Table ReadData(Model model, string? other)
     {
-        var path = Input(other ?? (model.DataFile.Length > 0 ? model.DataFile
-            : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")));
+        var path = Input(
+            other
+                ?? (
+                    model.DataFile.Length > 0
+                        ? model.DataFile
+                        : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")
+                )
+        );
         if (path == "-" && ranks.Count > 1)
             throw new ModelException("--data", "only the first MPI rank has standard input", "Name a file that every rank can read.");
 
@@ -147,8 +179,15 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         if (resumable && named is null)
         {
             var key = $"{parsed.CommandResult.Command.Name} {Path.GetFullPath(inputs[0])}";
-            var folder = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-            automaticCheckpoint = Path.Combine(folder, "choicead", $"{RandomStream.Hash([.. key.Select(letter => (long)letter)]):x16}.checkpoint");
+            var folder = Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            );
+            automaticCheckpoint = Path.Combine(
+                folder,
+                "choicead",
+                $"{RandomStream.Hash([.. key.Select(letter => (long)letter)]):x16}.checkpoint"
+            );
         }
 
         var (file, resume) = (named is null ? automaticCheckpoint ?? "" : Output(named), resumable && parsed.GetValue<bool>("--resume"));
@@ -156,8 +195,12 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             Terminal.Note("There is no checkpoint to resume from, so this starts afresh.");
         return new()
         {
-            Threads = Limits.Between(parsed.GetValue<int?>("--threads")
-                ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors), 1, 4096, "--threads"),
+            Threads = Limits.Between(
+                parsed.GetValue<int?>("--threads") ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors),
+                1,
+                4096,
+                "--threads"
+            ),
             Device = Choice<Device>("--device") ?? Device.Cpu,
             Cancellation = cancellation,
             Progress = ranks.IsFirst ? Terminal.Progress : _ => { },
@@ -171,9 +214,18 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     public void Print(Printable result, params (string Key, Printable Value)[] more)
     {
         string[] warnings = [.. result.Warnings, .. more.SelectMany(each => each.Value.Warnings)];
-        Write(() => Terminal.Result(Format == OutputFormat.Json
-            ? Json.Write([.. result.Fields(), .. more.Select(each => (each.Key, (object?)each.Value.Fields())), ("warnings", warnings)])
-            : TableWriter.Write([.. result.Sections(), .. more.SelectMany(each => each.Value.Sections())], [], Format), warnings));
+        Write(() =>
+            Terminal.Result(
+                Format == OutputFormat.Json
+                    ? Json.Write([
+                        .. result.Fields(),
+                        .. more.Select(each => (each.Key, (object?)each.Value.Fields())),
+                        ("warnings", warnings),
+                    ])
+                    : TableWriter.Write([.. result.Sections(), .. more.SelectMany(each => each.Value.Sections())], [], Format),
+                warnings
+            )
+        );
     }
 
     /// <summary>Only the first rank prints and writes files.</summary>

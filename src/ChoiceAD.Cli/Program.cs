@@ -52,21 +52,39 @@ internal static class Program
         Environment.SetEnvironmentVariable("TERM", null);
         var root = new Command("choicead", "Estimates, tests and uses mixed logit and its relatives.")
         {
-            FitCommand.Create(), TestCommand.Create(), ForecastCommands.Predict(), ForecastCommands.WillingnessToPay(), ForecastCommands.Elasticities(),
+            FitCommand.Create(),
+            TestCommand.Create(),
+            ForecastCommands.Predict(),
+            ForecastCommands.WillingnessToPay(),
+            ForecastCommands.Elasticities(),
             ForecastCommands.Conditionals(),
-            ResultCommands.Compare(), ResultCommands.Report(), SimulationCommands.Simulate(), SimulationCommands.Study(), CheckCommand.Create(),
+            ResultCommands.Compare(),
+            ResultCommands.Report(),
+            SimulationCommands.Simulate(),
+            SimulationCommands.Study(),
+            CheckCommand.Create(),
             InitCommand.Create(),
-            new HelpOption { Action = new Help() }, new VersionOption { Action = new Version() },
+            new HelpOption { Action = new Help() },
+            new VersionOption { Action = new Version() },
         };
         var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Action is not ParseErrorAction)
             return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         var command = parsed.CommandResult.Command;
         var known = command.Options.Select(option => option.Name).Concat(command.Subcommands.Select(each => each.Name)).ToList();
-        var unknown = parsed.UnmatchedTokens.Concat(parsed.Tokens.Select(token => token.Value).Where(token =>
-            token.StartsWith("--", StringComparison.Ordinal) && !known.Contains(token))).OrderBy(token => !token.StartsWith('-')).FirstOrDefault();
-        Terminal.Error(unknown is null ? string.Join(' ', parsed.Errors.Select(error => error.Message))
-            : $"'{unknown}' is not known here. {Core.Text.Suggest(unknown, known)}");
+        var unknown = parsed
+            .UnmatchedTokens.Concat(
+                parsed
+                    .Tokens.Select(token => token.Value)
+                    .Where(token => token.StartsWith("--", StringComparison.Ordinal) && !known.Contains(token))
+            )
+            .OrderBy(token => !token.StartsWith('-'))
+            .FirstOrDefault();
+        Terminal.Error(
+            unknown is null
+                ? string.Join(' ', parsed.Errors.Select(error => error.Message))
+                : $"'{unknown}' is not known here. {Core.Text.Suggest(unknown, known)}"
+        );
         Terminal.Note($"See: choicead {(command == root ? "" : command.Name + " ")}--help");
         return ExitCode.Wrong;
     }
@@ -78,8 +96,13 @@ internal static class Program
         public override int Invoke(ParseResult parseResult)
         {
             new HelpAction().Invoke(parseResult);
-            Console.Out.Write((parseResult.CommandResult.Command is ToolCommand command
-                ? $"Examples:\n{string.Concat(command.Examples.Select(example => $"  choicead {command.Name} {example}\n"))}" : Examples + "\n"));
+            Console.Out.Write(
+                (
+                    parseResult.CommandResult.Command is ToolCommand command
+                        ? $"Examples:\n{string.Concat(command.Examples.Select(example => $"  choicead {command.Name} {example}\n"))}"
+                        : Examples + "\n"
+                )
+            );
             return ExitCode.Done;
         }
     }
@@ -88,15 +111,19 @@ internal static class Program
     {
         public override bool ClearsParseErrors => true;
 
-        public override int Invoke(ParseResult parseResult) => Invocation.Guarded(() =>
-        {
-            Console.Out.Write($"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n");
-            return ExitCode.Done;
-        });
+        public override int Invoke(ParseResult parseResult) =>
+            Invocation.Guarded(() =>
+            {
+                Console.Out.Write($"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n");
+                return ExitCode.Done;
+            });
     }
 }
 
 internal static class ExitCode
 {
-    public const int Done = 0, Fault = 1, Wrong = 2, NoMaximum = 3;
+    public const int Done = 0,
+        Fault = 1,
+        Wrong = 2,
+        NoMaximum = 3;
 }

@@ -33,7 +33,9 @@ internal static class Terminal
             return;
         SinceProgress.Restart();
         showsProgress = true;
-        Say($"\r{TableWriter.Inert(report.Stage)}: {(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}\e[K");
+        Say(
+            $"\r{TableWriter.Inert(report.Stage)}: {(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}\e[K"
+        );
     }
 
     private static void ClearProgress()

@@ -24,7 +24,8 @@ internal sealed class ToolCommand : Command
         return option;
     }
 
-    public Option<string?> Data() => Option<string?>("--data", "FILE", "Other data: delimited text, Excel or Parquet; - for standard input");
+    public Option<string?> Data() =>
+        Option<string?>("--data", "FILE", "Other data: delimited text, Excel or Parquet; - for standard input");
 
     public Option<string?> Out(string description) => Option<string?>("--out", "FILE", description);
 

@@ -9,12 +9,16 @@ internal static class CollectionGuard
     private const int MostAttempts = 6;
 
     /// <summary>Numbers from pure tensor work, whose tensors are freed afterwards.</summary>
-    public static double[] Values(Func<double[]> work) => Run(() =>
-    {
-        using var scope = torch.NewDisposeScope();
-        using var recording = torch.enable_grad();
-        return work();
-    }, (first, second) => first.AsSpan().SequenceEqual(second));
+    public static double[] Values(Func<double[]> work) =>
+        Run(
+            () =>
+            {
+                using var scope = torch.NewDisposeScope();
+                using var recording = torch.enable_grad();
+                return work();
+            },
+            (first, second) => first.AsSpan().SequenceEqual(second)
+        );
 
     /// <summary>The result of a run that no collection overlapped, or of two that agree.</summary>
     public static T Run<T>(Func<T> work, Func<T, T, bool> agree)

@@ -19,13 +19,15 @@ public abstract class ChoiceException : Exception
 /// <summary>The model, a setting or an argument is wrong.</summary>
 public sealed class ModelException : ChoiceException
 {
-    internal ModelException(string place, string cause, string remedy) : base(place, cause, remedy) { }
+    internal ModelException(string place, string cause, string remedy)
+        : base(place, cause, remedy) { }
 }
 
 /// <summary>A file cannot be read or written, or its contents do not suit the model.</summary>
 public sealed class InputException : ChoiceException
 {
-    internal InputException(string place, string cause, string remedy, Exception? inner = null) : base(place, cause, remedy, inner) { }
+    internal InputException(string place, string cause, string remedy, Exception? inner = null)
+        : base(place, cause, remedy, inner) { }
 }
 
 /// <summary>The data cannot tell some parameters apart.</summary>
@@ -41,17 +43,20 @@ public sealed class IdentificationException : ChoiceException
 /// <summary>A function written by the user threw, or returned something unusable.</summary>
 public sealed class UserFunctionException : ChoiceException
 {
-    internal UserFunctionException(string place, string cause, string remedy, Exception? inner = null) : base(place, cause, remedy, inner) { }
+    internal UserFunctionException(string place, string cause, string remedy, Exception? inner = null)
+        : base(place, cause, remedy, inner) { }
 }
 
 /// <summary>The job is past a stated limit, or cannot fit in memory.</summary>
 public sealed class LimitException : ChoiceException
 {
-    internal LimitException(string place, string cause, string remedy) : base(place, cause, remedy) { }
+    internal LimitException(string place, string cause, string remedy)
+        : base(place, cause, remedy) { }
 }
 
 /// <summary>libtorch, the chosen device or MPI cannot be used on this machine.</summary>
 public sealed class PlatformException : ChoiceException
 {
-    internal PlatformException(string place, string cause, string remedy, Exception? inner = null) : base(place, cause, remedy, inner) { }
+    internal PlatformException(string place, string cause, string remedy, Exception? inner = null)
+        : base(place, cause, remedy, inner) { }
 }

@@ -30,14 +30,22 @@ internal static class Text
 
     private static int EditDistance(string first, string second)
     {
-        (first, second) = (first[..Math.Min(first.Length, 80)].ToUpperInvariant(), second[..Math.Min(second.Length, 80)].ToUpperInvariant());
+        (first, second) = (
+            first[..Math.Min(first.Length, 80)].ToUpperInvariant(),
+            second[..Math.Min(second.Length, 80)].ToUpperInvariant()
+        );
         var cost = new int[first.Length + 1, second.Length + 1];
         for (var i = 0; i <= first.Length; i++)
         {
             for (var j = 0; j <= second.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j
-                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (first[i - 1] == second[j - 1] ? 0 : 1));
+                cost[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                            cost[i - 1, j - 1] + (first[i - 1] == second[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && first[i - 1] == second[j - 2] && first[i - 2] == second[j - 1])
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
             }

@@ -15,8 +15,11 @@ internal static class ParquetTable
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
             using var group = reader.OpenRowGroupReader(index);
-            Limits.RequireMemory(24.0 * (rows + (double)group.RowCount) * fields.Count,
-                $"reading {source}", "Remove the columns or rows that the model does not use.");
+            Limits.RequireMemory(
+                24.0 * (rows + (double)group.RowCount) * fields.Count,
+                $"reading {source}",
+                "Remove the columns or rows that the model does not use."
+            );
             foreach (var (field, column) in fields.Zip(columns))
                 foreach (var cell in await CellsAsync(group, field).ConfigureAwait(false))
                     TableFiles.Add(column, cell);
@@ -42,7 +45,9 @@ internal static class ParquetTable
             return bytes;
         }
 
-        var typed = typeof(ParquetTable).GetMethod(nameof(ValuesAsync), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(field.ClrType);
+        var typed = typeof(ParquetTable)
+            .GetMethod(nameof(ValuesAsync), BindingFlags.NonPublic | BindingFlags.Static)!
+            .MakeGenericMethod(field.ClrType);
         return await ((Task<Array>)typed.Invoke(null, [group, field])!).ConfigureAwait(false);
     }
 

@@ -8,25 +8,39 @@ namespace ChoiceAD;
 public static class TableFiles
 {
     /// <summary>Reads an Excel workbook, a Parquet file or delimited text, told apart by their contents. The path "-" is standard input.</summary>
-    public static Table Read(string path, ReadOptions? options = null) => Table.Read(path, (open, source) => TextDecoding.Head(open(), 4) switch
-    {
-        [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Parse(open(), source, "an Excel workbook", stream => Workbook.Read(stream, source, options ?? new())),
-        [0x50, 0x41, 0x52, 0x31] =>
-            Parse(open(), source, "a Parquet file", stream => ParquetTable.ReadAsync(stream, source, options ?? new()).GetAwaiter().GetResult()),
-        _ => DelimitedText.Read(open, source, options ?? new()),
-    });
+    public static Table Read(string path, ReadOptions? options = null) =>
+        Table.Read(path, (open, source) => TextDecoding.Head(open(), 4) switch
+            {
+                [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Parse(open(), source, "an Excel workbook", stream =>
+                    Workbook.Read(stream, source, options ?? new())
+                ),
+                [0x50, 0x41, 0x52, 0x31] => Parse(open(), source, "a Parquet file", stream =>
+                    ParquetTable.ReadAsync(stream, source, options ?? new()).GetAwaiter().GetResult()
+                ),
+                _ => DelimitedText.Read(open, source, options ?? new()),
+            });
 
     /// <summary>Copies a data frame. Its nulls are missing values.</summary>
-    public static Table FromDataFrame(DataFrame frame) => FromColumns("the data frame", new(), frame.Columns.Select(column =>
-    {
-        var builder = new ColumnBuilder(TextDecoding.Normalise(column.Name.Trim()));
-        foreach (var cell in column)
-            Add(builder, cell);
-        return builder;
-    }), checked((int)frame.Rows.Count));
+    public static Table FromDataFrame(DataFrame frame) =>
+        FromColumns(
+            "the data frame",
+            new(),
+            frame.Columns.Select(column =>
+            {
+                var builder = new ColumnBuilder(TextDecoding.Normalise(column.Name.Trim()));
+                foreach (var cell in column)
+                    Add(builder, cell);
+                return builder;
+            }),
+            checked((int)frame.Rows.Count)
+        );
 
     internal static Table FromColumns(string source, ReadOptions options, IEnumerable<ColumnBuilder> columns, int rows) =>
-        new([.. columns.Select(column => column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}"))], rows, source);
+        new(
+            [.. columns.Select(column => column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}"))],
+            rows,
+            source
+        );
 
     /// <summary>Adds a typed cell as the number or text that its writer saw.</summary>
     internal static void Add(ColumnBuilder column, object? cell)
@@ -41,13 +55,14 @@ public static class TableFiles
             column.Add(TextDecoding.Trim(Spell(cell)));
     }
 
-    internal static string Spell(object? cell) => cell switch
-    {
-        double number => Text.Exact(number),
-        DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-        byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-    };
+    internal static string Spell(object? cell) =>
+        cell switch
+        {
+            double number => Text.Exact(number),
+            DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
+            byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+        };
 
     // Both libraries seek, and both throw whatever a damaged file leads them to.
     private static Table Parse(Stream stream, string source, string kind, Func<Stream, Table> read)
@@ -62,8 +77,12 @@ public static class TableFiles
         }
         catch (Exception error) when (error is not ChoiceException)
         {
-            throw new InputException(source,
-                $"it starts like {kind} but cannot be read as one ({error.Message.Split('\n')[0].TrimEnd('.')})", "Save it again, or as CSV; unpack a zip archive first.", error);
+            throw new InputException(
+                source,
+                $"it starts like {kind} but cannot be read as one ({error.Message.Split('\n')[0].TrimEnd('.')})",
+                "Save it again, or as CSV; unpack a zip archive first.",
+                error
+            );
         }
     }
 }

@@ -14,10 +14,18 @@ internal static class Workbook
         {
             previews.Add((reader.Name, []));
             while (previews[^1].Rows.Count < Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20) && reader.Read())
-                previews[^1].Rows.Add(new(previews[^1].Rows.Count
-                    + 1, [.. Algebra.Range(reader.FieldCount).Select(column => TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString())]));
-        }
-        while (reader.NextResult());
+                previews[^1]
+                    .Rows.Add(
+                        new(
+                            previews[^1].Rows.Count + 1,
+                            [
+                                .. Algebra
+                                    .Range(reader.FieldCount)
+                                    .Select(column => TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString()),
+                            ]
+                        )
+                    );
+        } while (reader.NextResult());
 
         var sheet = Choose(previews, options.Sheet, source);
         var builder = new TableBuilder(source, previews[sheet].Rows, options);
@@ -41,14 +49,24 @@ internal static class Workbook
     {
         if (wanted.Length > 0)
         {
-            return sheets.FindIndex(sheet => sheet.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and var named ? named
+            return sheets.FindIndex(sheet => sheet.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase))
+                    is >= 0
+                        and var named
+                    ? named
                 : int.TryParse(wanted, out var number) && number >= 1 && number <= sheets.Count ? number - 1
                 : throw new InputException(source, $"it has no sheet '{wanted}'", Text.Suggest(wanted, sheets.Select(sheet => sheet.Name)));
         }
 
-        var tables = Algebra.Range(sheets.Count).Where(index => sheets[index].Rows.Count(row => row.Filled > 1 && row.Numeric > 0) > 1).ToList();
-        return tables.Count <= 1 ? tables.FirstOrDefault()
-            : throw new InputException(source,
-                $"several sheets hold data: {Text.List(tables.Select(index => sheets[index].Name))}", "Choose one with sheet = \"name\" under [data].");
+        var tables = Algebra
+            .Range(sheets.Count)
+            .Where(index => sheets[index].Rows.Count(row => row.Filled > 1 && row.Numeric > 0) > 1)
+            .ToList();
+        return tables.Count <= 1
+            ? tables.FirstOrDefault()
+            : throw new InputException(
+                source,
+                $"several sheets hold data: {Text.List(tables.Select(index => sheets[index].Name))}",
+                "Choose one with sheet = \"name\" under [data]."
+            );
     }
 }

@@ -10,36 +10,76 @@ internal static class DataSummary
     public static IEnumerable<Section> Of(EstimationJob job)
     {
         var sample = job.Sample.FirstChoices();
-        var cells = sample.People.SelectMany(person =>
-            person.Situations.SelectMany(situation => situation.Cells).Select(cell => (Cell: cell, person.Frequency))).ToList();
-        var (chosen, offered) = (sample.ChoiceCounts(person => person.Frequency),
-            cells.GroupBy(each => sample.Cells.Alternatives[each.Cell]).ToDictionary(group => group.Key, group => group.Sum(each => each.Frequency)));
-        yield return new("Alternatives", ["Alternative", "Offered", "Chosen", "Chosen if offered"],
-            [.. offered.OrderBy(each => each.Key).Take(MostAlternatives)
-                .Select(each =>
-                    new object[] { sample.Alternatives.Names[each.Key], Figure.Fixed(each.Value, 0), Figure.Fixed(chosen[each.Key], 0),
-                        Figure.Fixed(chosen[each.Key] / each.Value, 3) })],
-            offered.Count > MostAlternatives ? [$"The first {MostAlternatives} of {Text.Count(offered.Count)}."] : []);
+        var cells = sample
+            .People.SelectMany(person =>
+                person.Situations.SelectMany(situation => situation.Cells).Select(cell => (Cell: cell, person.Frequency))
+            )
+            .ToList();
+        var (chosen, offered) = (
+            sample.ChoiceCounts(person => person.Frequency),
+            cells
+                .GroupBy(each => sample.Cells.Alternatives[each.Cell])
+                .ToDictionary(group => group.Key, group => group.Sum(each => each.Frequency))
+        );
+        yield return new(
+            "Alternatives",
+            ["Alternative", "Offered", "Chosen", "Chosen if offered"],
+            [
+                .. offered
+                    .OrderBy(each => each.Key)
+                    .Take(MostAlternatives)
+                    .Select(each =>
+                        new object[]
+                        {
+                            sample.Alternatives.Names[each.Key],
+                            Figure.Fixed(each.Value, 0),
+                            Figure.Fixed(chosen[each.Key], 0),
+                            Figure.Fixed(chosen[each.Key] / each.Value, 3),
+                        }
+                    ),
+            ],
+            offered.Count > MostAlternatives ? [$"The first {MostAlternatives} of {Text.Count(offered.Count)}."] : []
+        );
         var utilities = job.Function.Utilities;
-        var names = Marginals.Columns(job, [.. utilities.Terms.Select(term => term.Attribute), utilities.Offset,
-            utilities.Remainder, .. job.Function.Covariates]);
-        yield return new("Numeric columns, over the alternatives on offer", ["Column", "Mean", "Std. dev.", "Least", "Greatest"],
-        [
-            .. names.Select(name => (Name: name, Values: Values(job, name, cells))).Where(each => each.Values.Count > 0).Select(each =>
-            {
-                var total = each.Values.Sum(cell => cell.Frequency);
-                var mean = each.Values.Sum(cell => cell.Frequency * cell.Value) / total;
-                return new object[] { each.Name, mean, Math.Sqrt(each.Values.Sum(cell => cell.Frequency * Math.Pow(cell.Value - mean, 2)) / total),
-                    each.Values.Min(cell => cell.Value), each.Values.Max(cell => cell.Value) };
-            }),
-        ]);
+        var names = Marginals.Columns(
+            job,
+            [.. utilities.Terms.Select(term => term.Attribute), utilities.Offset, utilities.Remainder, .. job.Function.Covariates]
+        );
+        yield return new(
+            "Numeric columns, over the alternatives on offer",
+            ["Column", "Mean", "Std. dev.", "Least", "Greatest"],
+            [
+                .. names
+                    .Select(name => (Name: name, Values: Values(job, name, cells)))
+                    .Where(each => each.Values.Count > 0)
+                    .Select(each =>
+                    {
+                        var total = each.Values.Sum(cell => cell.Frequency);
+                        var mean = each.Values.Sum(cell => cell.Frequency * cell.Value) / total;
+                        return new object[]
+                        {
+                            each.Name,
+                            mean,
+                            Math.Sqrt(each.Values.Sum(cell => cell.Frequency * Math.Pow(cell.Value - mean, 2)) / total),
+                            each.Values.Min(cell => cell.Value),
+                            each.Values.Max(cell => cell.Value),
+                        };
+                    }),
+            ]
+        );
     }
 
     // A wide table may have a variable for some alternatives only.
-    private static List<(double Value, double Frequency)> Values(EstimationJob job, string name, IEnumerable<(int Cell, double Frequency)> cells)
+    private static List<(double Value, double Frequency)> Values(
+        EstimationJob job,
+        string name,
+        IEnumerable<(int Cell, double Frequency)> cells
+    )
     {
         var column = job.Bound.Scope.Column(name)!;
-        var values = job.Sample.Cells.Numbers(column is ByAlternative split ? new ByAlternative(split.Branches, new Constant(double.NaN)) : column);
+        var values = job.Sample.Cells.Numbers(
+            column is ByAlternative split ? new ByAlternative(split.Branches, new Constant(double.NaN)) : column
+        );
         return [.. cells.Select(each => (values[each.Cell], each.Frequency)).Where(each => double.IsFinite(each.Item1))];
     }
 }

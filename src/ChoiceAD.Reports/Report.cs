@@ -24,8 +24,9 @@ public static class Report
         var template = Task.Run(() => Template.Value);
         options = (options ?? new()) with { Ranks = Ranks.Alone };
         var job = result.On(data, new(options), withChoices: true);
-        var warnings =
-            result.Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]).ToList();
+        var warnings = result
+            .Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."])
+            .ToList();
 
         // A part that this model does not allow is left out with its reason.
         var absent = new System.Collections.Concurrent.ConcurrentBag<string>();
@@ -45,12 +46,17 @@ public static class Report
 
         // The elasticities take longest, and fill the threads that the smaller parts leave idle.
         var responses = new Task<Elasticities?>(() =>
-            Part("elasticities", () => new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)));
+            Part("elasticities", () =>
+                new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)
+            )
+        );
         if (options.Threads > 1)
             responses.Start();
         else
             responses.RunSynchronously();
-        var tests = Part("tests", () => job.Function.IsSimulated && !allTests ? TestBattery.Quick(result, job) : result.Test(data, null, options));
+        var tests = Part("tests", () =>
+            job.Function.IsSimulated && !allTests ? TestBattery.Quick(result, job) : result.Test(data, null, options)
+        );
         var shares = Part("predicted shares", () => result.Predict(data, null, options));
         var conditionals = job.Function.IsMixed ? Part("individual tastes", () => new Conditionals(result, job)) : null;
         var page = new Dictionary<string, object?>
@@ -76,16 +82,29 @@ public static class Report
     }
 
     private static List<Dictionary<string, object>> Tables(IEnumerable<Section> sections) =>
-    [
-        .. sections.Select(section =>
-        {
-            List<object[]> Cells(IEnumerable<object> row) => [.. row.Select((cell, column) => new object[]
+        [
+            .. sections.Select(section =>
             {
-                cell is string text ? TableWriter.Inert(text) : Section.Show(cell).Replace("e-", "e\u2010").Replace('-', '\u2212'),
-                section.IsNumeric(column) ? "number" : "text",
-            })];
-            return new Dictionary<string,
-            object> { ["title"] = section.Title, ["head"] = Cells(section.Headers), ["rows"] = section.Rows.Select(Cells).ToList(), ["notes"] = section.Notes };
-        }),
-    ];
+                List<object[]> Cells(IEnumerable<object> row) =>
+                    [
+                        .. row.Select(
+                            (cell, column) =>
+                                new object[]
+                                {
+                                    cell is string text
+                                        ? TableWriter.Inert(text)
+                                        : Section.Show(cell).Replace("e-", "e\u2010").Replace('-', '\u2212'),
+                                    section.IsNumeric(column) ? "number" : "text",
+                                }
+                        ),
+                    ];
+                return new Dictionary<string, object>
+                {
+                    ["title"] = section.Title,
+                    ["head"] = Cells(section.Headers),
+                    ["rows"] = section.Rows.Select(Cells).ToList(),
+                    ["notes"] = section.Notes,
+                };
+            }),
+        ];
 }

@@ -25,12 +25,16 @@ internal static class Limits
     {
         var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (bytes > 0.8 * available)
-            throw new LimitException("memory",
-                $"{what} would need {Text.Number(bytes / 1e9, 3)} GB, and this machine has {Text.Number(available / 1e9, 3)} GB", remedy);
+            throw new LimitException(
+                "memory",
+                $"{what} would need {Text.Number(bytes / 1e9, 3)} GB, and this machine has {Text.Number(available / 1e9, 3)} GB",
+                remedy
+            );
     }
 
     /// <summary>Checks a count that the user gave.</summary>
     public static int Between(int value, int least, int most, string place) =>
         value < least ? throw new ModelException(place, $"{value} is too small", $"Give a whole number from {least} to {Text.Count(most)}.")
-        : value > most ? throw new LimitException(place, $"{Text.Count(value)} is past the limit of {Text.Count(most)}", "Reduce it.") : value;
+        : value > most ? throw new LimitException(place, $"{Text.Count(value)} is past the limit of {Text.Count(most)}", "Reduce it.")
+        : value;
 }

@@ -24,17 +24,25 @@ internal static class Check
         Assert.True(expected.Converged && actual.Converged, string.Join(' ', actual.Warnings));
         Close(expected.Criterion, actual.Criterion, tolerance, "the criterion");
         Close(expected.Parameters.Select(each => each.Estimate), actual.Parameters.Select(each => each.Estimate), tolerance, "estimates");
-        Close(expected.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)),
-            actual.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)), tolerance, "errors");
+        Close(
+            expected.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)),
+            actual.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)),
+            tolerance,
+            "errors"
+        );
     }
 
     /// <summary>Every true value lies within 3.6 errors, and the errors are small enough for that to mean something.</summary>
     public static void Recovers(IReadOnlyDictionary<string, double> truth, Estimates result, double largestError = 0.6)
     {
         Assert.True(result.Converged, result.ToString());
-        Assert.All(truth, each => Assert.True(Math.Abs(result[each.Key].Estimate - each.Value) < 3.6 * result[each.Key].StandardError
-            && result[each.Key].StandardError < largestError * Math.Max(1, Math.Abs(each.Value)),
-            $"{each.Key} should be {each.Value}:\n{result}"));
+        Assert.All(truth, each =>
+            Assert.True(
+                Math.Abs(result[each.Key].Estimate - each.Value) < 3.6 * result[each.Key].StandardError
+                    && result[each.Key].StandardError < largestError * Math.Max(1, Math.Abs(each.Value)),
+                $"{each.Key} should be {each.Value}:\n{result}"
+            )
+        );
     }
 
     public static void Says(string message, params string[] words) =>
@@ -48,9 +56,12 @@ internal static class Check
     public static Tensor Numbers(params double[] values) => torch.tensor(values, torch.float64);
 
     public static Table Rows(this Table table, IEnumerable<int> rows) =>
-        table.ColumnNames.Aggregate(Table.Empty, (sofar, name) => table.Text(name) is var texts ? sofar.WithText(name, rows.Select(row => texts[row])) : sofar);
+        table.ColumnNames.Aggregate(Table.Empty, (sofar, name) =>
+            table.Text(name) is var texts ? sofar.WithText(name, rows.Select(row => texts[row])) : sofar
+        );
 
-    public static Table Change(this Table table, string name, Func<double, int, double> change) => table.WithNumbers(name, table.Numbers(name).Select(change));
+    public static Table Change(this Table table, string name, Func<double, int, double> change) =>
+        table.WithNumbers(name, table.Numbers(name).Select(change));
 
     [ModuleInitializer]
     internal static void LoadLibtorch() => TorchRuntime.Load();

@@ -5,26 +5,40 @@ internal sealed record Known(Model Model, Dictionary<string, double> Truth, int 
 {
     public Table Covariates(int people, int seed) =>
         new Design(Model.Kernel is IndexDefinition ? [] : ["a", "b", "c"]) { Situations = Situations }
-            .Characteristic("z", "normal(1)").Attribute("x", "1.5 * normal(1)").Attribute("w", "normal(1)").Attribute("size", "0.2 + 3 * uniform(1)")
+            .Characteristic("z", "normal(1)")
+            .Attribute("x", "1.5 * normal(1)")
+            .Attribute("w", "normal(1)")
+            .Attribute("size", "0.2 + 3 * uniform(1)")
             .Generate(people, seed);
 
-    public Table Data(int people = 0, int seed = 1) => Model.Simulate(Covariates(people > 0 ? people : People, seed), Truth, seed, OneThread);
+    public Table Data(int people = 0, int seed = 1) =>
+        Model.Simulate(Covariates(people > 0 ? people : People, seed), Truth, seed, OneThread);
 
     /// <summary>The model held at its true values, as a result.</summary>
     public FitResult AtTruth(Table data, int draws = 20) =>
-        Truth.Aggregate(Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(Model.Settings with { Draws = Model.Settings.Sequence == Sequence.Quadrature ? 8 : draws, Starts = 1 }).Fit(data, OneThread);
+        Truth
+            .Aggregate(Model, (model, each) => model.Fix(each.Key, each.Value))
+            .Estimate(Model.Settings with { Draws = Model.Settings.Sequence == Sequence.Quadrature ? 8 : draws, Starts = 1 })
+            .Fit(data, OneThread);
 }
 
 /// <summary>One problem for each distribution and kernel. Recovery and every property run across all of them.</summary>
 internal static class Problems
 {
-    public static readonly Model Logit = Model.LongLayout("situation", "alternative", "choice").Person("person").Generic("x", "w")
+    public static readonly Model Logit = Model
+        .LongLayout("situation", "alternative", "choice")
+        .Person("person")
+        .Generic("x", "w")
         .Estimate(new() { Draws = 72 });
 
     public static readonly Dictionary<string, Known> All = new()
     {
-        ["logit"] = new(Logit.Constants().Specific("z"), With(("x", 1), ("asc:b", 0.3), ("asc:c", -0.4), ("z:b", 0.5), ("z:c", -0.2)), 300, 3),
+        ["logit"] = new(
+            Logit.Constants().Specific("z"),
+            With(("x", 1), ("asc:b", 0.3), ("asc:c", -0.4), ("z:b", 0.5), ("z:c", -0.2)),
+            300,
+            3
+        ),
         ["normal"] = Mixed(Distribution.Normal, ("x", 1), ("sd:x", 0.7)),
         ["lognormal"] = Mixed(Distribution.LogNormal, ("x", -0.2), ("sd:x", 0.6)),
         ["negative lognormal"] = Mixed(Distribution.LogNormal.Negated(), ("x", -0.2), ("sd:x", 0.6)),
@@ -41,57 +55,144 @@ internal static class Problems
         ["logit-mixed polynomial"] = Mixed(Distribution.LogitMixed(Basis.Polynomial, 2, -1, 2), ("weight1:x", 0.4), ("weight2:x", -0.5)),
         ["logit-mixed step"] = Mixed(Distribution.LogitMixed(Basis.Step, 2, -1, 2), ("weight1:x", -0.5), ("weight2:x", 0.5)),
         ["logit-mixed spline"] = Mixed(Distribution.LogitMixed(Basis.Spline, 2, -1, 2), ("weight1:x", 1), ("weight2:x", 0.3)),
-        ["covariates"] = Mixed(Distribution.Normal.WithMean("z").WithVariance("z"), ("x", 1), ("sd:x", 0.7), ("mean:x:z", 0.4), ("variance:x:z", 0.5)),
-        ["lambda"] = Mixed(Distribution.Custom(x =>
-            x.Parameter("m") + x.Scale("s") * x.Normal().sinh() + x.Parameter("g") * x.Covariate("z")), ("m", 0.8), ("s", 0.5), ("g", 0.3)),
-        ["expression"] =
-            new(Logit.Parameter("m").Parameter("s", lower: 0).Random("x", Distribution.Expression("-exp(m + s * normal(1))")), With(("m", -0.2), ("s", 0.5))),
-        ["quadrature"] =
-            new(Logit.Random("x", Distribution.Normal).Estimate(new() { Sequence = Sequence.Quadrature, Draws = 24 }), With(("x", 1), ("sd:x", 0.7))),
-        ["correlated"] = new(Logit.Random("x", Distribution.Normal).Random("w", Distribution.Normal).Correlated("x", "w"),
-            With(("x", 1), ("chol:x:x", 0.7), ("chol:w:x", -0.4), ("chol:w:w", 0.6))),
-        ["copula"] = new(Logit.Random("x", Distribution.Uniform).Random("w", Distribution.Triangular).Correlated("x", "w"),
-            With(("x", 0.7), ("sd:x", 1.3), ("sd:w", 2.2), ("copula:w:x", 0.8))),
+        ["covariates"] = Mixed(
+            Distribution.Normal.WithMean("z").WithVariance("z"),
+            ("x", 1),
+            ("sd:x", 0.7),
+            ("mean:x:z", 0.4),
+            ("variance:x:z", 0.5)
+        ),
+        ["lambda"] = Mixed(
+            Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal().sinh() + x.Parameter("g") * x.Covariate("z")),
+            ("m", 0.8),
+            ("s", 0.5),
+            ("g", 0.3)
+        ),
+        ["expression"] = new(
+            Logit.Parameter("m").Parameter("s", lower: 0).Random("x", Distribution.Expression("-exp(m + s * normal(1))")),
+            With(("m", -0.2), ("s", 0.5))
+        ),
+        ["quadrature"] = new(
+            Logit.Random("x", Distribution.Normal).Estimate(new() { Sequence = Sequence.Quadrature, Draws = 24 }),
+            With(("x", 1), ("sd:x", 0.7))
+        ),
+        ["correlated"] = new(
+            Logit.Random("x", Distribution.Normal).Random("w", Distribution.Normal).Correlated("x", "w"),
+            With(("x", 1), ("chol:x:x", 0.7), ("chol:w:x", -0.4), ("chol:w:w", 0.6))
+        ),
+        ["copula"] = new(
+            Logit.Random("x", Distribution.Uniform).Random("w", Distribution.Triangular).Correlated("x", "w"),
+            With(("x", 0.7), ("sd:x", 1.3), ("sd:w", 2.2), ("copula:w:x", 0.8))
+        ),
         ["factor"] = new(Logit.Factor("f", "x", "w"), With(("x", 1), ("load:f:x", 0.6), ("load:f:w", -0.5))),
         ["component"] = new(Logit.ErrorComponent("pair", "alternative != 'a'"), With(("x", 1), ("sd:pair", 1.5))),
-        ["classes"] = new(Logit.Classes(2).Membership("z").Shared("w").Estimate(new() { Starts = 4 }),
-            With(("x@1", 1.5), ("x@2", -0.5), ("class@2", -0.8), ("class:z@2", 0.7))),
-        ["mixed classes"] = new(Logit.Random("x", Distribution.Normal).Classes(2).Shared("sd:x").Estimate(new() { Draws = 30, Starts = 3 }),
-            Values(("x@1", 1.5), ("w@1", -1), ("x@2", -1), ("w@2", 1), ("sd:x", 0.6), ("class@2", -0.8))),
-        ["box-cox"] = new(Logit.Parameter("b", -1).Parameter("power", 1).Term("b * boxcox(size, power)"), With(("x", 1), ("b", -1.2), ("power", 0.4))),
-        ["wtp space"] = new(Bare.Parameter("scale", 1).Random("value", Distribution.Normal).Term("scale * (value * x - w)"),
-            Values(("scale", 0.8), ("value", 1.2), ("sd:value", 0.8))),
-        ["random scale"] = new(Bare.Parameter("bx").Parameter("bw").Parameter("tau", lower: 0)
-            .Random("scale", Distribution.Expression("exp(tau * normal(1) - tau^2 / 2)")).Term("scale * (bx * x + bw * w)"),
-            Values(("bx", 1), ("bw", -0.8), ("tau", 0.7))),
+        ["classes"] = new(
+            Logit.Classes(2).Membership("z").Shared("w").Estimate(new() { Starts = 4 }),
+            With(("x@1", 1.5), ("x@2", -0.5), ("class@2", -0.8), ("class:z@2", 0.7))
+        ),
+        ["mixed classes"] = new(
+            Logit.Random("x", Distribution.Normal).Classes(2).Shared("sd:x").Estimate(new() { Draws = 30, Starts = 3 }),
+            Values(("x@1", 1.5), ("w@1", -1), ("x@2", -1), ("w@2", 1), ("sd:x", 0.6), ("class@2", -0.8))
+        ),
+        ["box-cox"] = new(
+            Logit.Parameter("b", -1).Parameter("power", 1).Term("b * boxcox(size, power)"),
+            With(("x", 1), ("b", -1.2), ("power", 0.4))
+        ),
+        ["wtp space"] = new(
+            Bare.Parameter("scale", 1).Random("value", Distribution.Normal).Term("scale * (value * x - w)"),
+            Values(("scale", 0.8), ("value", 1.2), ("sd:value", 0.8))
+        ),
+        ["random scale"] = new(
+            Bare.Parameter("bx")
+                .Parameter("bw")
+                .Parameter("tau", lower: 0)
+                .Random("scale", Distribution.Expression("exp(tau * normal(1) - tau^2 / 2)"))
+                .Term("scale * (bx * x + bw * w)"),
+            Values(("bx", 1), ("bw", -0.8), ("tau", 0.7))
+        ),
         ["ranked"] = new(Logit.Ranked().Random("x", Distribution.Normal), With(("x", 1), ("sd:x", 0.7)), 300, 3),
         ["best-worst"] = new(Logit.Worst("worst"), With(("x", 1)), 200, 3),
         ["nested"] = new(Logit.Nest("n", "b", "c"), With(("x", 1), ("lambda:n", 0.5)), 300),
-        ["mixed nested"] = new(Logit.Nest("n", "b", "c").Random("x", Distribution.Normal).Estimate(new() { Draws = 40 }),
-            With(("x", 1), ("sd:x", 0.6), ("lambda:n", 0.5)), 300),
-        ["cross-nested"] = new(Logit.Parameter("share", 0.5, 0, 1).Parameter("lam", 0.7, 0.05).Nest("m", "a", "b").Nest("n", "b", "c")
-            .NestShare("m", "b", "share").NestShare("n", "b", "1 - share")
-            .NestLambda("m", "lam").NestLambda("n", "lam"), With(("x", 1), ("lam", 0.4), ("share", 0.3)), 500),
+        ["mixed nested"] = new(
+            Logit.Nest("n", "b", "c").Random("x", Distribution.Normal).Estimate(new() { Draws = 40 }),
+            With(("x", 1), ("sd:x", 0.6), ("lambda:n", 0.5)),
+            300
+        ),
+        ["cross-nested"] = new(
+            Logit
+                .Parameter("share", 0.5, 0, 1)
+                .Parameter("lam", 0.7, 0.05)
+                .Nest("m", "a", "b")
+                .Nest("n", "b", "c")
+                .NestShare("m", "b", "share")
+                .NestShare("n", "b", "1 - share")
+                .NestLambda("m", "lam")
+                .NestLambda("n", "lam"),
+            With(("x", 1), ("lam", 0.4), ("share", 0.3)),
+            500
+        ),
         ["gev"] = new(Logit.Parameter("lam", 0.8, 0.05, 1).Gev("a + (b^(1 / lam) + c^(1 / lam))^lam"), With(("x", 1), ("lam", 0.5)), 300),
         ["probit"] = new(Logit.Probit(), With(("x", 0.7), ("error:c:b", 0.2), ("error:c:c", 1.2)), 300, 5),
-        ["diagonal probit"] =
-            new(Logit.Probit(ProbitCovariance.Diagonal).Estimate(new() { Draws = 30 }), With(("x", 0.7), ("error:b", 1.1), ("error:c", 0.9)), 400, 5),
-        ["factor probit"] =
-            new(Logit.Probit(ProbitCovariance.Factor).Estimate(new() { Draws = 30 }), With(("x", 0.7), ("load:1:b", 1), ("load:1:c", -0.8)), 400, 5),
-        ["mixed probit"] = new(Logit.Probit(ProbitCovariance.Independent).Random("x", Distribution.Normal), With(("x", 0.6), ("sd:x", 0.4)), 300, 4),
+        ["diagonal probit"] = new(
+            Logit.Probit(ProbitCovariance.Diagonal).Estimate(new() { Draws = 30 }),
+            With(("x", 0.7), ("error:b", 1.1), ("error:c", 0.9)),
+            400,
+            5
+        ),
+        ["factor probit"] = new(
+            Logit.Probit(ProbitCovariance.Factor).Estimate(new() { Draws = 30 }),
+            With(("x", 0.7), ("load:1:b", 1), ("load:1:c", -0.8)),
+            400,
+            5
+        ),
+        ["mixed probit"] = new(
+            Logit.Probit(ProbitCovariance.Independent).Random("x", Distribution.Normal),
+            With(("x", 0.6), ("sd:x", 0.4)),
+            300,
+            4
+        ),
         ["binary logit"] = Index(Model.Binary("choice", Link.Logit), ("constant", 0.4)),
-        ["binary probit"] =
-            Index(Model.Binary("choice", Link.Probit).Random("x", Distribution.Normal).Estimate(new() { Draws = 50 }), ("constant", 0.4), ("sd:x", 0.5)),
+        ["binary probit"] = Index(
+            Model.Binary("choice", Link.Probit).Random("x", Distribution.Normal).Estimate(new() { Draws = 50 }),
+            ("constant", 0.4),
+            ("sd:x", 0.5)
+        ),
         ["own link"] = Index(Model.Binary("choice", Link.Expression("0.5 + atan(x) / pi")), ("constant", 0.4)),
-        ["linear probability"] = new(Model.Binary("choice", Link.Linear).Situation("situation").Generic("size"), Values(("constant", 0.2), ("size", 0.15))),
-        ["log-linear"] = new(Model.Binary("choice", Link.LogLinear).Situation("situation").Generic("size"), Values(("constant", -0.3), ("size", -0.4))),
-        ["ordered logit"] = Index(Model.Ordered("choice", Link.Logit).Alternatives("low", "middle", "high"), ("cut:low", -0.7), ("cut:middle", 0.8)),
-        ["ordered probit"] = Index(Model.Ordered("choice", Link.Probit).Alternatives("1", "2", "3", "4"), ("cut:1", -1), ("cut:2", 0), ("cut:3", 0.8)),
-        ["autoregressive probit"] =
-            Index(Model.Binary("choice", Link.Probit).CorrelatedErrors(PanelErrors.Ar1).Estimate(new() { Draws = 40 }), ("constant", 0.2), ("rho", 0.6)),
-        ["factor panel probit"] = Index(Model.Binary("choice", Link.Probit).CorrelatedErrors(PanelErrors.Factor)
-            .Estimate(new() { Draws = 30 }), ("constant", 0.2), ("load:1:1", 1), ("load:1:2", 0.8), ("load:1:3", -0.7)) with
-        { Situations = 3, People = 1500 },
+        ["linear probability"] = new(
+            Model.Binary("choice", Link.Linear).Situation("situation").Generic("size"),
+            Values(("constant", 0.2), ("size", 0.15))
+        ),
+        ["log-linear"] = new(
+            Model.Binary("choice", Link.LogLinear).Situation("situation").Generic("size"),
+            Values(("constant", -0.3), ("size", -0.4))
+        ),
+        ["ordered logit"] = Index(
+            Model.Ordered("choice", Link.Logit).Alternatives("low", "middle", "high"),
+            ("cut:low", -0.7),
+            ("cut:middle", 0.8)
+        ),
+        ["ordered probit"] = Index(
+            Model.Ordered("choice", Link.Probit).Alternatives("1", "2", "3", "4"),
+            ("cut:1", -1),
+            ("cut:2", 0),
+            ("cut:3", 0.8)
+        ),
+        ["autoregressive probit"] = Index(
+            Model.Binary("choice", Link.Probit).CorrelatedErrors(PanelErrors.Ar1).Estimate(new() { Draws = 40 }),
+            ("constant", 0.2),
+            ("rho", 0.6)
+        ),
+        ["factor panel probit"] = Index(
+            Model.Binary("choice", Link.Probit).CorrelatedErrors(PanelErrors.Factor).Estimate(new() { Draws = 30 }),
+            ("constant", 0.2),
+            ("load:1:1", 1),
+            ("load:1:2", 0.8),
+            ("load:1:3", -0.7)
+        ) with
+        {
+            Situations = 3,
+            People = 1500,
+        },
     };
 
     public static TheoryData<string> Names => [.. All.Keys];
@@ -100,7 +201,8 @@ internal static class Problems
 
     private static Dictionary<string, double> With(params (string, double)[] values) => Values([("w", -0.8), .. values]);
 
-    private static Known Mixed(Distribution distribution, params (string, double)[] values) => new(Logit.Random("x", distribution), With(values));
+    private static Known Mixed(Distribution distribution, params (string, double)[] values) =>
+        new(Logit.Random("x", distribution), With(values));
 
     private static Known Index(Model model, params (string, double)[] values) =>
         new(model.Person("person").Situation("situation").Generic("x", "w"), With([("x", 0.6), .. values]));

@@ -65,7 +65,7 @@ internal sealed class Workspace : IDisposable
             WorkingDirectory = Folder,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-            RedirectStandardInput = true
+            RedirectStandardInput = true,
         };
         foreach (var (name, value) in environment.Append(("XDG_DATA_HOME", Folder)))
             start.Environment[name] = value;

@@ -4,21 +4,39 @@ internal static class CheckCommand
 {
     public static ToolCommand Create()
     {
-        var command = new ToolCommand("check", "Write each person's log-likelihood and score, the Hessian and the draws, and compare your own scores",
-            "model.toml --at price=-1,time=-0.5 --out reference", "model.toml --result result.json --scores mine.csv");
-        var (file, data, draws, values) = (command.Input("MODEL", "The model file"), command.Data(), new DrawOptions(command), new ValueOptions(command));
+        var command = new ToolCommand(
+            "check",
+            "Write each person's log-likelihood and score, the Hessian and the draws, and compare your own scores",
+            "model.toml --at price=-1,time=-0.5 --out reference",
+            "model.toml --result result.json --scores mine.csv"
+        );
+        var (file, data, draws, values) = (
+            command.Input("MODEL", "The model file"),
+            command.Data(),
+            new DrawOptions(command),
+            new ValueOptions(command)
+        );
         var output = command.Option<string?>("--out", "FOLDER", "Write parameters.csv, scores.csv, hessian.csv and draws.csv here");
-        var scores = command.Option<string?>("--scores", "FILE", "Your scores: a column for each parameter, and a column 'person' or rows in sorted order of ids");
+        var scores = command.Option<string?>(
+            "--scores",
+            "FILE",
+            "Your scores: a column for each parameter, and a column 'person' or rows in sorted order of ids"
+        );
         var tolerance = command.Option<double?>("--tolerance", "SHARE", "The relative difference that still agrees; 1e-5 by default");
         return command.Runs(run =>
         {
             var model = run.ReadModel(file);
-            var (given, table, mine) = (values.Read(run), run.ReadData(model, run.Get(data)),
-                run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null);
+            var (given, table, mine) = (
+                values.Read(run),
+                run.ReadData(model, run.Get(data)),
+                run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null
+            );
             var folder = run.Get(output);
             run.Write(folder, target => Files.Guard(target, "made", () => Directory.CreateDirectory(target)));
-            var paths = ((string[])["parameters", "scores", "hessian", "draws"])
-                .ToDictionary(name => name, name => folder is null ? null : run.Output(Path.Combine(folder, $"{name}.csv")));
+            var paths = ((string[])["parameters", "scores", "hessian", "draws"]).ToDictionary(
+                name => name,
+                name => folder is null ? null : run.Output(Path.Combine(folder, $"{name}.csv"))
+            );
             var function = model.Estimate(draws.Apply(run, model.Settings)).Differentiate(table, run.Options());
             var point = new DerivativesAtPoint(function, given);
             run.Write(paths["parameters"], () => point.Parameters);

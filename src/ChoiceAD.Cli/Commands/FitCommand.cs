@@ -4,9 +4,19 @@ internal static class FitCommand
 {
     public static ToolCommand Create()
     {
-        var command = new ToolCommand("fit", "Estimate a model, and print the table", "model.toml --out result.json", "model.toml --draws 2000 --simulation-check", "model.toml --method composite --format latex");
-        var (file, data, output, draws) = (command.Input("MODEL", "The model file"), command.Data(),
-            command.Out("Save the result, for the other commands"), new DrawOptions(command));
+        var command = new ToolCommand(
+            "fit",
+            "Estimate a model, and print the table",
+            "model.toml --out result.json",
+            "model.toml --draws 2000 --simulation-check",
+            "model.toml --method composite --format latex"
+        );
+        var (file, data, output, draws) = (
+            command.Input("MODEL", "The model file"),
+            command.Data(),
+            command.Out("Save the result, for the other commands"),
+            new DrawOptions(command)
+        );
         var method = command.Option<string?>("--method", "NAME", string.Join(", ", Enum.GetValues<Method>().Select(Spelling.Of)));
         var covariance = command.Option<string?>("--covariance", "NAME", "robust, hessian, opg or bootstrap");
         var replications = command.Option<int?>("--replications", "N", "Bootstrap replications");
@@ -20,15 +30,17 @@ internal static class FitCommand
         {
             var model = run.ReadModel(file);
             var settings = draws.Apply(run, model.Settings);
-            model = model.Estimate(settings with
-            {
-                Method = run.Choice<Method>(method.Name) ?? settings.Method,
-                Covariance = run.Choice<Covariance>(covariance.Name) ?? settings.Covariance,
-                Replications = run.Get(replications) ?? settings.Replications,
-                Pairs = run.Get(pairs) is { } text ? Pairs.Parse(text, pairs.Name) : settings.Pairs,
-                Starts = run.Get(starts) ?? settings.Starts,
-                MaxIterations = run.Get(iterations) ?? settings.MaxIterations,
-            });
+            model = model.Estimate(
+                settings with
+                {
+                    Method = run.Choice<Method>(method.Name) ?? settings.Method,
+                    Covariance = run.Choice<Covariance>(covariance.Name) ?? settings.Covariance,
+                    Replications = run.Get(replications) ?? settings.Replications,
+                    Pairs = run.Get(pairs) is { } text ? Pairs.Parse(text, pairs.Name) : settings.Pairs,
+                    Starts = run.Get(starts) ?? settings.Starts,
+                    MaxIterations = run.Get(iterations) ?? settings.MaxIterations,
+                }
+            );
             model = run.Get(start) is { } earlier ? model.StartFrom(run.ReadResult(earlier)) : model;
             var table = run.ReadData(model, run.Get(data));
             var path = run.Output(output);
@@ -36,7 +48,10 @@ internal static class FitCommand
             run.Write(path, result.Save);
             try
             {
-                run.Print(result, run.Get(check) && result.Converged ? [("simulationCheck", result.CheckSimulation(table, run.Options()))] : []);
+                run.Print(
+                    result,
+                    run.Get(check) && result.Converged ? [("simulationCheck", result.CheckSimulation(table, run.Options()))] : []
+                );
             }
             catch (Exception error) when (error is ChoiceException or OperationCanceledException)
             {

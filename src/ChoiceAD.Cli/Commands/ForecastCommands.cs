@@ -5,8 +5,13 @@ internal static class ForecastCommands
 {
     public static ToolCommand Predict()
     {
-        var command = new ToolCommand("predict", "Probabilities, shares and log-sums, as they are or under a scenario", "result.json --data new.csv --out probabilities.csv",
-            "result.json --set \"price = if(alternative == 'car', price * 1.1, price)\"", "result.json --add tram=bus --remove bus");
+        var command = new ToolCommand(
+            "predict",
+            "Probabilities, shares and log-sums, as they are or under a scenario",
+            "result.json --data new.csv --out probabilities.csv",
+            "result.json --set \"price = if(alternative == 'car', price * 1.1, price)\"",
+            "result.json --add tram=bus --remove bus"
+        );
         var set = command.Option<string[]>("--set", "\"NAME = EXPRESSION\"", "Change a column or variable; may be repeated");
         var add = command.Option<string[]>("--add", "NEW=LIKE", "Add an alternative as a copy of another");
         var remove = command.Option<string[]>("--remove", "ALT,...", "Take alternatives off offer");
@@ -15,13 +20,25 @@ internal static class ForecastCommands
         var (output, intervals) = (command.Out("Write the probabilities as CSV, in the input's row order"), new IntervalOptions(command));
         return Using(command, (run, saved, data) =>
         {
-            var scenario = run.Assignments(add, ofParameters: false).Aggregate(Scenario.Unchanged, (sofar, each) => sofar.Add(each.Name, each.Value));
+            var scenario = run.Assignments(add, ofParameters: false)
+                .Aggregate(Scenario.Unchanged, (sofar, each) => sofar.Add(each.Name, each.Value));
             scenario = run.Assignments(set, ofParameters: false)
-                .Aggregate(run.List(remove).Aggregate(scenario, (sofar, name) => sofar.Remove(name)), (sofar, each) => sofar.Set(each.Name, each.Value));
+                .Aggregate(run.List(remove).Aggregate(scenario, (sofar, name) => sofar.Remove(name)), (sofar, each) =>
+                    sofar.Set(each.Name, each.Value)
+                );
             var past = run.Get(given) is { } file ? run.ReadData(saved.Model, file) : Table.Empty;
             var (path, (result, uncertainty)) = (run.Output(output), intervals.Apply(run, saved));
-            var prediction =
-                result.Predict(data, new() { Scenario = scenario, Price = run.Get(price) ?? "", Given = past, Uncertainty = uncertainty }, run.Options());
+            var prediction = result.Predict(
+                data,
+                new()
+                {
+                    Scenario = scenario,
+                    Price = run.Get(price) ?? "",
+                    Given = past,
+                    Uncertainty = uncertainty,
+                },
+                run.Options()
+            );
             run.Write(path, () => prediction.Probabilities);
             return prediction;
         });
@@ -29,8 +46,16 @@ internal static class ForecastCommands
 
     public static ToolCommand WillingnessToPay()
     {
-        var command = new ToolCommand("wtp", "Willingness to pay, with intervals", "result.json --price cost", "result.json --price cost --intervals krinsky-robb");
-        var (price, intervals) = (command.Option<string>("--price", "NAME", "The price's coefficient or variable"), new IntervalOptions(command));
+        var command = new ToolCommand(
+            "wtp",
+            "Willingness to pay, with intervals",
+            "result.json --price cost",
+            "result.json --price cost --intervals krinsky-robb"
+        );
+        var (price, intervals) = (
+            command.Option<string>("--price", "NAME", "The price's coefficient or variable"),
+            new IntervalOptions(command)
+        );
         price.Required = true;
         return Using(command, (run, saved, data) =>
         {
@@ -41,8 +66,17 @@ internal static class ForecastCommands
 
     public static ToolCommand Elasticities()
     {
-        var command = new ToolCommand("elasticities", "Own and cross elasticities, and marginal effects", "result.json --variables price,time", "result.json --out by-person.csv");
-        var variables = command.Option<string[]>("--variables", "A,B", "Columns or variables; every continuous column of the model by default");
+        var command = new ToolCommand(
+            "elasticities",
+            "Own and cross elasticities, and marginal effects",
+            "result.json --variables price,time",
+            "result.json --out by-person.csv"
+        );
+        var variables = command.Option<string[]>(
+            "--variables",
+            "A,B",
+            "Columns or variables; every continuous column of the model by default"
+        );
         variables.Aliases.Add("--variable");
         var (output, intervals) = (command.Out("Write each person's elasticities and effects as CSV"), new IntervalOptions(command));
         return Using(command, (run, saved, data) =>
@@ -56,14 +90,21 @@ internal static class ForecastCommands
 
     public static ToolCommand Conditionals()
     {
-        var command = new ToolCommand("conditionals", "Each person's tastes and class, given their choices", "result.json --out tastes.csv", "result.json --predict next.csv --out probabilities.csv");
+        var command = new ToolCommand(
+            "conditionals",
+            "Each person's tastes and class, given their choices",
+            "result.json --out tastes.csv",
+            "result.json --predict next.csv --out probabilities.csv"
+        );
         var predict = command.Option<string?>("--predict", "FILE", "Forecast these situations with each person's own tastes instead");
         var output = command.Out("Write a row for each person, or the forecast's probabilities, as CSV");
         return Using(command, (run, result, data) =>
         {
             var future = run.Get(predict) is { } file ? run.ReadData(result.Model, file) : null;
             var path = run.Output(output);
-            Printable answer = future is null ? result.Conditionals(data, run.Options()) : result.Predict(future, new() { Given = data }, run.Options());
+            Printable answer = future is null
+                ? result.Conditionals(data, run.Options())
+                : result.Predict(future, new() { Given = data }, run.Options());
             run.Write(path, () => answer is Prediction prediction ? prediction.Probabilities : ((Conditionals)answer).ByPerson);
             return answer;
         });

@@ -4,13 +4,24 @@ internal static class InitCommand
 {
     public static ToolCommand Create()
     {
-        var command = new ToolCommand("init", "Look at a data file, and write a first model file for it", "trips.csv --out model.toml", "survey.xlsx --sheet answers");
-        var (file, output) = (command.Input("DATA", "Delimited text, Excel or Parquet"),
-            command.Out("The model file, which must be new; standard output by default"));
-        var (sheet, header) = (command.Option<string?>("--sheet", "NAME", "The workbook's sheet"),
-            command.Option<int>("--header", "LINE", "The line of the column names"));
-        var (separator, mark) = (command.Option<string?>("--separator", "CHARACTER", "What stands between cells"),
-            command.Option<string?>("--decimal", "MARK", ". or ,"));
+        var command = new ToolCommand(
+            "init",
+            "Look at a data file, and write a first model file for it",
+            "trips.csv --out model.toml",
+            "survey.xlsx --sheet answers"
+        );
+        var (file, output) = (
+            command.Input("DATA", "Delimited text, Excel or Parquet"),
+            command.Out("The model file, which must be new; standard output by default")
+        );
+        var (sheet, header) = (
+            command.Option<string?>("--sheet", "NAME", "The workbook's sheet"),
+            command.Option<int>("--header", "LINE", "The line of the column names")
+        );
+        var (separator, mark) = (
+            command.Option<string?>("--separator", "CHARACTER", "What stands between cells"),
+            command.Option<string?>("--decimal", "MARK", ". or ,")
+        );
         var encoding = command.Option<string?>("--encoding", "NAME", "Such as windows-1250");
         return command.Runs(run =>
         {
@@ -27,13 +38,26 @@ internal static class InitCommand
             };
 
             // Printed text may be saved anywhere, so it names the data in full.
-            var named = source == "-" ? source : path is null ? Path.GetFullPath(source)
+            var named =
+                source == "-" ? source
+                : path is null ? Path.GetFullPath(source)
                 : Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, source);
-            var (model, findings) = FirstModel.For(TableFiles.Read(source, reading), named.Replace(Path.DirectorySeparatorChar, '/'), reading, run.Options());
+            var (model, findings) = FirstModel.For(
+                TableFiles.Read(source, reading),
+                named.Replace(Path.DirectorySeparatorChar, '/'),
+                reading,
+                run.Options()
+            );
             run.Write(path, target => Files.Write(target, model));
-            run.Write(() => Terminal.Result(run.Format == OutputFormat.Json ? Json.Write([("findings", findings), ("model", model)])
-                : path is null ? model
-                : string.Concat(findings.Append($"Wrote {path}. Next: choicead fit {path}").Select(line => TableWriter.Inert(line) + "\n"))));
+            run.Write(() =>
+                Terminal.Result(
+                    run.Format == OutputFormat.Json ? Json.Write([("findings", findings), ("model", model)])
+                    : path is null ? model
+                    : string.Concat(
+                        findings.Append($"Wrote {path}. Next: choicead fit {path}").Select(line => TableWriter.Inert(line) + "\n")
+                    )
+                )
+            );
             return ExitCode.Done;
         });
     }

@@ -4,16 +4,31 @@ internal static class SimulationCommands
 {
     public static ToolCommand Simulate()
     {
-        var command = new ToolCommand("simulate", "Draw choices from a model at given parameters", "model.toml --at price=-1,time=-0.5,sd:time=0.3 --out made.csv", "result.json --seed 2 --out made.csv",
-            "model.toml --people 1000 --alternatives bus,car --attribute \"price = 2 * uniform(1)\" --at price=-1");
+        var command = new ToolCommand(
+            "simulate",
+            "Draw choices from a model at given parameters",
+            "model.toml --at price=-1,time=-0.5,sd:time=0.3 --out made.csv",
+            "result.json --seed 2 --out made.csv",
+            "model.toml --people 1000 --alternatives bus,car --attribute \"price = 2 * uniform(1)\" --at price=-1"
+        );
         var (file, data, values) = (command.Input("MODEL", "The model file, or a saved result"), command.Data(), new ValueOptions(command));
-        var (output, seed) = (command.Out("The data with their choices, as CSV; standard output by default"),
-            command.Option<int?>("--seed", "N", "Fixes the draws"));
+        var (output, seed) = (
+            command.Out("The data with their choices, as CSV; standard output by default"),
+            command.Option<int?>("--seed", "N", "Fixes the draws")
+        );
         var people = command.Option<int?>("--people", "N", "Make up the covariates of this many people, in the long layout");
         var situations = command.Option<int?>("--situations", "N", "Situations for each of them");
         var alternatives = command.Option<string[]>("--alternatives", "A,B", "Their alternatives, if the model does not list them");
-        var attributes = command.Option<string[]>("--attribute", "\"NAME = EXPRESSION\"", "A covariate drawn for every row, from normal(k) and uniform(k)");
-        var characteristics = command.Option<string[]>("--characteristic", "\"NAME = EXPRESSION\"", "A covariate drawn once for each person");
+        var attributes = command.Option<string[]>(
+            "--attribute",
+            "\"NAME = EXPRESSION\"",
+            "A covariate drawn for every row, from normal(k) and uniform(k)"
+        );
+        var characteristics = command.Option<string[]>(
+            "--characteristic",
+            "\"NAME = EXPRESSION\"",
+            "A covariate drawn once for each person"
+        );
         return command.Runs(run =>
         {
             var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? run.ReadResult(run.Get(file)) : null;
@@ -23,41 +38,72 @@ internal static class SimulationCommands
             Table Generated(int count)
             {
                 var design = new Design(run.List(alternatives)) { Situations = run.Get(situations) ?? 1 };
-                design = run.Assignments(characteristics, ofParameters: false).Aggregate(design, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
-                return run.Assignments(attributes, ofParameters: false).Aggregate(design, (sofar, each) => sofar.Attribute(each.Name, each.Value))
+                design = run.Assignments(characteristics, ofParameters: false)
+                    .Aggregate(design, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
+                return run.Assignments(attributes, ofParameters: false)
+                    .Aggregate(design, (sofar, each) => sofar.Attribute(each.Name, each.Value))
                     .GenerateFor(model, count, run.Get(seed) ?? 1);
             }
 
-            if (run.Get(people) is null ? run.Get(situations) is not null
-                || new[] { alternatives, attributes, characteristics }.Any(option => run.Get(option)?.Length > 0) : run.Get(data) is not null)
-                throw new ModelException("--people", "covariates are either made up or read", "Give --people with the flags that describe them, or --data without.");
+            if (
+                run.Get(people) is null
+                    ? run.Get(situations) is not null
+                        || new[] { alternatives, attributes, characteristics }.Any(option => run.Get(option)?.Length > 0)
+                    : run.Get(data) is not null
+            )
+                throw new ModelException(
+                    "--people",
+                    "covariates are either made up or read",
+                    "Give --people with the flags that describe them, or --data without."
+                );
             var table = run.Get(people) is { } count ? Generated(count) : run.ReadData(model, run.Get(data));
             var (path, made) = (run.Output(output), model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options()));
             run.Write(path, () => made);
-            run.Write(() => Terminal.Result(run.Format == OutputFormat.Json
-                ? Json.Write([("rows", made.RowCount), path is null ? ("csv", made.ToCsv()) : ("file", path)]) : path is null ? made.ToCsv() : ""));
+            run.Write(() =>
+                Terminal.Result(
+                    run.Format == OutputFormat.Json
+                        ? Json.Write([("rows", made.RowCount), path is null ? ("csv", made.ToCsv()) : ("file", path)])
+                    : path is null ? made.ToCsv()
+                    : ""
+                )
+            );
             return ExitCode.Done;
         });
     }
 
     public static ToolCommand Study()
     {
-        var command = new ToolCommand("study", "A Monte Carlo study: bias, RMSE, coverage, size and power", "study.toml --out findings.json", "study.toml --replications 100 --people 400", "study.toml --resume");
+        var command = new ToolCommand(
+            "study",
+            "A Monte Carlo study: bias, RMSE, coverage, size and power",
+            "study.toml --out findings.json",
+            "study.toml --replications 100 --people 400",
+            "study.toml --resume"
+        );
         var (file, output) = (command.Input("STUDY", "The study file"), command.Out("Save the findings as JSON"));
         var replications = command.Option<int?>("--replications", "N", "Replications for each process and size");
-        var (people, seed) = (command.Option<string[]>("--people", "N,...", "Sample sizes"),
-            command.Option<int?>("--seed", "N", "Fixes every replication's seed"));
+        var (people, seed) = (
+            command.Option<string[]>("--people", "N,...", "Sample sizes"),
+            command.Option<int?>("--seed", "N", "Fixes every replication's seed")
+        );
         command.Resumable();
         return command.Runs(run =>
         {
             var study = StudyReader.Read(run.Input(run.Get(file)), run.Input);
-            int[] sizes = [.. run.List(people).Select(text => int.TryParse(text, out var size) ? size
-                : throw new ModelException(people.Name, $"'{text}' is not a whole number", "Write 400,1000."))];
+            int[] sizes =
+            [
+                .. run.List(people)
+                    .Select(text =>
+                        int.TryParse(text, out var size)
+                            ? size
+                            : throw new ModelException(people.Name, $"'{text}' is not a whole number", "Write 400,1000.")
+                    ),
+            ];
             study = study with
             {
                 Replications = run.Get(replications) ?? study.Replications,
                 Seed = run.Get(seed) ?? study.Seed,
-                Sizes = sizes.Length > 0 ? sizes : study.Sizes
+                Sizes = sizes.Length > 0 ? sizes : study.Sizes,
             };
             var (path, findings) = (run.Output(output), study.Run(run.Options(resumable: true)));
             run.Write(path, target => Files.Write(target, findings.Format(OutputFormat.Json)));

@@ -4,15 +4,29 @@ internal static class TestCommand
 {
     public static ToolCommand Create()
     {
-        var command = new ToolCommand("test", "Run every specification test that applies, or test a restriction", "model.toml", "model.toml --only mixing --variables price,time",
-            "model.toml --only hausman-mcfadden --drop bus --bootstrap 499", "model.toml --restrict \"time = 2 * price\"");
+        var command = new ToolCommand(
+            "test",
+            "Run every specification test that applies, or test a restriction",
+            "model.toml",
+            "model.toml --only mixing --variables price,time",
+            "model.toml --only hausman-mcfadden --drop bus --bootstrap 499",
+            "model.toml --restrict \"time = 2 * price\""
+        );
         var (file, data, draws) = (command.Input("MODEL", "The model file, or a saved result"), command.Data(), new DrawOptions(command));
         var only = command.Option<string[]>("--only", "NAME", string.Join(", ", Enum.GetValues<TestName>().Select(Spelling.Of)));
         var drop = command.Option<string[]>("--drop", "ALT,...", "The alternatives that the IIA tests leave out; the first by default");
-        var variables = command.Option<string[]>("--variables", "A,B", "The variables for the mixing tests; those of the utility by default");
+        var variables = command.Option<string[]>(
+            "--variables",
+            "A,B",
+            "The variables for the mixing tests; those of the utility by default"
+        );
         var pairs = command.Option<string?>("--pairs", "PAIRS", "all, base, sorted, or a list such as bus:car,car:rail");
         var bootstrap = command.Option<int>("--bootstrap", "N", "Add parametric bootstrap p-values from N samples");
-        var restrict = command.Option<string[]>("--restrict", "EQUATION", "Wald, likelihood ratio and score tests of restrictions on the parameters");
+        var restrict = command.Option<string[]>(
+            "--restrict",
+            "EQUATION",
+            "Wald, likelihood ratio and score tests of restrictions on the parameters"
+        );
         command.Resumable();
         return command.Runs(run =>
         {
@@ -31,21 +45,31 @@ internal static class TestCommand
             if (restrictions.Length > 0 && (options.Only.Count > 0 || options.Bootstrap > 0))
                 throw new ModelException(restrict.Name, "it cannot be joined with --only or --bootstrap", "Run them apart.");
             var table = run.ReadData(model, run.Get(data));
-            var result = saved ?? model.Estimate(restrictions.Length > 0 ? settings : settings with
-            {
-                Method = settings.IsLikelihood ? settings.Method : Method.Likelihood,
-                Draws = settings.IsLikelihood ? settings.Draws : draws.Apply(run, new()).Draws,
-                Covariance = Covariance.Robust,
-                SampleAlternatives = 0,
-            }).Fit(table, run.Options());
+            var result = saved
+                ?? model
+                    .Estimate(
+                        restrictions.Length > 0
+                            ? settings
+                            : settings with
+                            {
+                                Method = settings.IsLikelihood ? settings.Method : Method.Likelihood,
+                                Draws = settings.IsLikelihood ? settings.Draws : draws.Apply(run, new()).Draws,
+                                Covariance = Covariance.Robust,
+                                SampleAlternatives = 0,
+                            }
+                    )
+                    .Fit(table, run.Options());
             if (!result.Converged)
             {
                 run.Print(result);
                 return ExitCode.NoMaximum;
             }
 
-            run.Print(restrictions.Length > 0 ? result.TestRestrictions(table, restrictions, run.Options())
-                : result.Test(table, options, run.Options(resumable: true)));
+            run.Print(
+                restrictions.Length > 0
+                    ? result.TestRestrictions(table, restrictions, run.Options())
+                    : result.Test(table, options, run.Options(resumable: true))
+            );
             return ExitCode.Done;
         });
     }

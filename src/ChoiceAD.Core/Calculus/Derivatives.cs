@@ -33,7 +33,11 @@ public static class Derivatives
     public static Tensor HessianVectorProduct(Func<Tensor, Tensor> function, Tensor point, Tensor direction)
     {
         if (!direction.shape.SequenceEqual(point.shape) || direction.dtype != torch.float64)
-            throw new ModelException("direction", "it is not a float64 tensor of the point's shape", "Give one value for each element of the point.");
+            throw new ModelException(
+                "direction",
+                "it is not a float64 tensor of the point's shape",
+                "Give one value for each element of the point."
+            );
         return Gradient(at => (Gradient(function, at) * direction).sum(), point);
     }
 
@@ -44,13 +48,23 @@ public static class Derivatives
     public static Tensor Scores(Func<Tensor, Tensor> contributions, Tensor parameters, int units)
     {
         if (parameters.dim() != 1 || units < 1)
-            throw new ModelException("parameters", "scores need a vector of parameters and at least one unit", "Give a tensor of shape [P].");
+            throw new ModelException(
+                "parameters",
+                "scores need a vector of parameters and at least one unit",
+                "Give a tensor of shape [P]."
+            );
         using var scope = torch.NewDisposeScope();
         var copies = parameters.expand(units, parameters.shape[0]);
-        return Differentiate(contributions, copies, [units], (value, at, nested) => Autograd.PullSum(value, at, nested)).MoveToOuterDisposeScope();
+        return Differentiate(contributions, copies, [units], (value, at, nested) => Autograd.PullSum(value, at, nested))
+            .MoveToOuterDisposeScope();
     }
 
-    private static Tensor Differentiate(Func<Tensor, Tensor> function, Tensor point, long[]? shape, Func<Tensor, Tensor, bool, Tensor> derivative)
+    private static Tensor Differentiate(
+        Func<Tensor, Tensor> function,
+        Tensor point,
+        long[]? shape,
+        Func<Tensor, Tensor, bool, Tensor> derivative
+    )
     {
         if (point.dtype != torch.float64)
             throw new ModelException("point", $"it is {point.dtype}, not Float64", "Make it with dtype: torch.float64.");
@@ -63,9 +77,13 @@ public static class Derivatives
     }
 
     private static Tensor Checked(Func<Tensor, Tensor> function, Tensor at, long[]? shape) =>
-        UserFunction.Evaluate("the function", () => Describe(at), () => function(at),
+        UserFunction.Evaluate(
+            "the function",
+            () => Describe(at),
+            () => function(at),
             value => shape is null || value.shape.SequenceEqual(shape) || (shape.Length == 0 && value.numel() == 1),
-            shape is null or [] ? "a scalar" : UserFunction.Describe(shape));
+            shape is null or [] ? "a scalar" : UserFunction.Describe(shape)
+        );
 
     private static string Describe(Tensor point) => $"[{string.Join(", ", point.ToValues().Take(12).Select(value => Text.Number(value)))}]";
 }

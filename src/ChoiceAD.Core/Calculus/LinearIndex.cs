@@ -18,9 +18,17 @@ internal sealed record LinearIndex(Tensor Slopes, Tensor Offset)
         var gradients = Autograd.PullSum(values, utilities, differentiable: true);
         Tensor Chain(Tensor byUtility) => byUtility.squeeze(0).unsqueeze(2) * Slopes;
         var axes = TensorFactory.Beside(Slopes).Identity(Slopes.shape[1]);
-        var rows = axes.unbind().Select((axis, slot) =>
-            Slopes.select(1,
-                slot).bmm(Chain(Autograd.Pull(gradients, (axis.unsqueeze(1) * unitWeights).expand_as(gradients), utilities)).SumOver(1).transpose(1, 2)));
+        var rows = axes.unbind()
+            .Select(
+                (axis, slot) =>
+                    Slopes
+                        .select(1, slot)
+                        .bmm(
+                            Chain(Autograd.Pull(gradients, (axis.unsqueeze(1) * unitWeights).expand_as(gradients), utilities))
+                                .SumOver(1)
+                                .transpose(1, 2)
+                        )
+            );
         return new(values.detach().squeeze(0), Chain(gradients.detach()).sum([0, 1]).t(), () => torch.cat([.. rows]).SumOver(0));
     }
 }

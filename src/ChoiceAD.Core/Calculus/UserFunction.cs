@@ -12,8 +12,12 @@ internal static class UserFunction
         catch (Exception error) when (error is not (ChoiceException or OperationCanceledException or OutOfMemoryException))
         {
             var reason = error.Message.Split('\n')[0].Trim().TrimEnd('.');
-            throw new UserFunctionException(name, $"it failed at {values()}: {reason}",
-                "Check its tensor shapes, and that each operation has a derivative and leaves its inputs unchanged.", error);
+            throw new UserFunctionException(
+                name,
+                $"it failed at {values()}: {reason}",
+                "Check its tensor shapes, and that each operation has a derivative and leaves its inputs unchanged.",
+                error
+            );
         }
     }
 
@@ -21,10 +25,17 @@ internal static class UserFunction
     {
         var result = Run(name, values, call);
         if (result is null || result.IsInvalid)
-            throw new UserFunctionException(name,
-                $"it returned no tensor, or a disposed one, at {values()}", "Return the result and leave its disposal to the library.");
+            throw new UserFunctionException(
+                name,
+                $"it returned no tensor, or a disposed one, at {values()}",
+                "Return the result and leave its disposal to the library."
+            );
         if (result.dtype != torch.float64)
-            throw new UserFunctionException(name, $"it returned {result.dtype} at {values()}", "Keep to Float64: name the dtype in every tensor you make.");
+            throw new UserFunctionException(
+                name,
+                $"it returned {result.dtype} at {values()}",
+                "Keep to Float64: name the dtype in every tensor you make."
+            );
         if (!hasRightShape(result))
             throw new UserFunctionException(name, $"it returned shape {Describe(result.shape)} at {values()}", $"Return {rightShape}.");
         return result;
@@ -46,8 +57,11 @@ internal static class UserFunction
         var value = function(at).reshape(-1);
         var values = value.ToValues();
         if (!values.All(double.IsFinite))
-            throw new UserFunctionException(name,
-                $"it returned NaN or an infinite value at {Values()}", "Give start values and bounds at which it is defined.");
+            throw new UserFunctionException(
+                name,
+                $"it returned NaN or an infinite value at {Values()}",
+                "Give start values and bounds at which it is defined."
+            );
         // Unequal weights, so that errors of opposite sign cannot cancel.
         var weights = TensorFactory.Beside(value).From([.. values.Select((_, index) => 1.5 + Math.Sin(index))], values.Length);
         var gradient = Run(name, Values, () => Autograd.Pull(value, weights, at)).ToValues();
@@ -55,8 +69,11 @@ internal static class UserFunction
         for (var index = 0; index < point.Length; index++)
         {
             if (!double.IsFinite(gradient[index]))
-                throw new UserFunctionException(name,
-                    $"its derivative in {parameters[index]} is NaN or infinite at {Values()}", "Start elsewhere, or mask the inputs of log, sqrt and division rather than their results.");
+                throw new UserFunctionException(
+                    name,
+                    $"its derivative in {parameters[index]} is NaN or infinite at {Values()}",
+                    "Start elsewhere, or mask the inputs of log, sqrt and division rather than their results."
+                );
             double Moved(double step)
             {
                 double[] moved = [.. point];
@@ -74,8 +91,11 @@ internal static class UserFunction
 
             var scale = point[index] == 0 ? 1 : Math.Abs(point[index]);
             if (Disagrees(1e-4 * scale) && Disagrees(1e-6 * scale))
-                throw new UserFunctionException(name, $"its derivative in {parameters[index]} is missing or incomplete at {Values()}",
-                    "Compute with tensors throughout: item(), detach(), rounding and comparisons lose the derivative.");
+                throw new UserFunctionException(
+                    name,
+                    $"its derivative in {parameters[index]} is missing or incomplete at {Values()}",
+                    "Compute with tensors throughout: item(), detach(), rounding and comparisons lose the derivative."
+                );
         }
     }
 

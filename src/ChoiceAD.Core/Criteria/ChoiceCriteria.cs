@@ -17,7 +17,8 @@ internal static class ChoiceCriteria
     }
 
     /// <summary>[U, T, J], Σ_r w_r L(α_r), from probabilities or any other values [U, T, J, R] and log weights [U, R].</summary>
-    public static Tensor MeanOverDraws(Tensor values, Tensor logWeights) => values.flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(values.shape[..3]);
+    public static Tensor MeanOverDraws(Tensor values, Tensor logWeights) =>
+        values.flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(values.shape[..3]);
 
     /// <summary>Probabilities [U, T, J] that sum to one, as a simulated kernel's do only on average.</summary>
     public static Tensor Normalised(Tensor probabilities) => probabilities / probabilities.SumOver(2, true).clamp_min(1e-30);
@@ -37,7 +38,10 @@ internal static class ChoiceCriteria
     /// <param name="places">[U, T · (J - 1) · Z], the moment that each product belongs to.</param>
     /// <param name="count">Q.</param>
     public static Tensor PairwiseMoments(Tensor residuals, Tensor instruments, Tensor places, int count) =>
-        TensorFactory.Beside(residuals).Full(0, residuals.shape[0], count).scatter_add(1, places, (residuals.unsqueeze(3) * instruments).flatten(1));
+        TensorFactory
+            .Beside(residuals)
+            .Full(0, residuals.shape[0], count)
+            .scatter_add(1, places, (residuals.unsqueeze(3) * instruments).flatten(1));
 
     /// <summary>[U, Q], Σ_i (d_i - P_i) W_i (McFadden and Train 2000, equation 7), from d and P [U, T, J] and instruments [U, T · J, Q].</summary>
     public static Tensor ResidualMoments(Tensor chosen, Tensor probabilities, Tensor instruments) =>

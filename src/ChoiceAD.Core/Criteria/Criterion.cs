@@ -54,20 +54,32 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         var results = Map(block =>
         {
             var columns = Tensors.Indices(free);
-            double[] Rows(Tensor values, Tensor scores) => torch.cat([values.detach().unsqueeze(0), scores.detach().t().index_select(0, columns)]).ToValues();
+            double[] Rows(Tensor values, Tensor scores) =>
+                torch.cat([values.detach().unsqueeze(0), scores.detach().t().index_select(0, columns)]).ToValues();
             if ((hessian || SuitsNewton) && block.Shortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
-                return [.. hessian ? all.Hessian().index_select(0, columns).index_select(1, columns).ToValues() : [], .. Rows(all.Values, all.Scores)];
+                return
+                [
+                    .. hessian ? all.Hessian().index_select(0, columns).index_select(1, columns).ToValues() : [],
+                    .. Rows(all.Values, all.Scores),
+                ];
             var copies = Autograd.Variable(Copies(parameters, block));
             var values = block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, free, hessian ? 2 : 1);
             var scores = Autograd.PullSum(values, copies, differentiable: hessian);
             var rows = Rows(values, scores);
-            return hessian ? [.. HessianRows(scores, copies, free, BlockWeights(block).unsqueeze(1)).SelectMany(row => row), .. rows] : rows;
+            return hessian
+                ? [.. HessianRows(scores, copies, free, BlockWeights(block).unsqueeze(1)).SelectMany(row => row), .. rows]
+                : rows;
         });
         var table = Gather(results, square);
         var totals = table.WeightedSums(Weights);
         var second = hessian ? SumHeads(results, free.Length, free.Length) : null;
-        return new(totals[0], table.Column(0).ToArray(), Matrix.Build.Dense(table.RowCount, free.Length, table.AsColumnMajorArray()[table.RowCount..]),
-            Vector.Build.Dense(totals.ToArray()[1..]), second is null ? null : 0.5 * (second + second.Transpose()));
+        return new(
+            totals[0],
+            table.Column(0).ToArray(),
+            Matrix.Build.Dense(table.RowCount, free.Length, table.AsColumnMajorArray()[table.RowCount..]),
+            Vector.Build.Dense(totals.ToArray()[1..]),
+            second is null ? null : 0.5 * (second + second.Transpose())
+        );
     }
 
     /// <summary>The Jacobian [Q, free] of <see cref="Total"/>.</summary>
@@ -89,33 +101,43 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     public Criterion Then(Func<Tensor, Tensor> map) => Zip(this, (copies, contributions, _) => map(contributions(copies)));
 
     /// <summary>A function of the parameters and of this criterion's and another's contributions, which must have the same blocks.</summary>
-    public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) => this with
-    {
-        SuitsNewton = false,
-        Blocks = [.. Blocks.Zip(other.Blocks, (first, second) =>
-            new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions)))],
-    };
+    public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) =>
+        this with
+        {
+            SuitsNewton = false,
+            Blocks =
+            [
+                .. Blocks.Zip(other.Blocks, (first, second) =>
+                    new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions))
+                ),
+            ],
+        };
 
     /// <summary>A function of the parameters, this criterion's contributions, and each unit's row of constants.</summary>
-    public Criterion With(Matrix rows, Func<Tensor, Func<Tensor, Tensor>, Tensor, Tensor> combine) => this with
-    {
-        SuitsNewton = false,
-        Blocks =
-        [
-            .. Blocks.Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
-                .Select(each => new CriterionBlock(each.Block.Units,
-                    copies => combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount)))),
-        ],
-    };
+    public Criterion With(Matrix rows, Func<Tensor, Func<Tensor, Tensor>, Tensor, Tensor> combine) =>
+        this with
+        {
+            SuitsNewton = false,
+            Blocks =
+            [
+                .. Blocks
+                    .Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
+                    .Select(each => new CriterionBlock(each.Block.Units, copies =>
+                        combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount))
+                    )),
+            ],
+        };
 
-    private double[][] Map(Func<CriterionBlock, double[]> work) => Workers.Map(Blocks.Count, index => CollectionGuard.Values(() => work(Blocks[index])));
+    private double[][] Map(Func<CriterionBlock, double[]> work) =>
+        Workers.Map(Blocks.Count, index => CollectionGuard.Values(() => work(Blocks[index])));
 
     private Tensor Copies(Vector parameters, CriterionBlock block) => Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
 
-    private Tensor BlockWeights(CriterionBlock block) => Tensors.From(Array.ConvertAll(block.Units, unit => Weights[unit]), block.Units.Length);
+    private Tensor BlockWeights(CriterionBlock block) =>
+        Tensors.From(Array.ConvertAll(block.Units, unit => Weights[unit]), block.Units.Length);
 
-    private Tensor Contributions(CriterionBlock block, Tensor copies) => (block.LogParts is null ? block.Contributions(copies)
-        : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
+    private Tensor Contributions(CriterionBlock block, Tensor copies) =>
+        (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
 
     private Tensor Sum(CriterionBlock block, Tensor contributions) => contributions.t().mv(BlockWeights(block));
 
@@ -146,8 +168,15 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
                 var scores = Autograd.PullSum(value, at, differentiable: order > 1);
                 var slope = scores.detach().index_select(1, Tensors.Indices(free));
                 if (order > 1)
-                    slope += 0.5 * step.mm(Tensors.From([.. HessianRows(scores,
-                        at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)], free.Length, free.Length));
+                    slope +=
+                        0.5
+                        * step.mm(
+                            Tensors.From(
+                                [.. HessianRows(scores, at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)],
+                                free.Length,
+                                free.Length
+                            )
+                        );
                 polynomial += (slope * step).SumOver(1);
             }
 

@@ -24,12 +24,16 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
     public Evaluation Evaluate(Vector point, Curvature curvature)
     {
         var value = Detail(point, curvature == Curvature.Exact);
-        return new(value.Value, value.Gradient, curvature switch
-        {
-            Curvature.Exact => -value.Hessian!,
-            Curvature.Cheap => value.Scores.WeightedGram(criterion.Weights),
-            _ => null,
-        });
+        return new(
+            value.Value,
+            value.Gradient,
+            curvature switch
+            {
+                Curvature.Exact => -value.Hessian!,
+                Curvature.Cheap => value.Scores.WeightedGram(criterion.Weights),
+                _ => null,
+            }
+        );
     }
 
     /// <summary>The per-unit values at a point. The last point is remembered, since the covariance needs it again.</summary>

@@ -7,7 +7,9 @@ internal sealed class GaussHermite
 
     public GaussHermite(int nodesPerDimension, int dimensions)
     {
-        var jacobi = Matrix.Build.Dense(nodesPerDimension, nodesPerDimension, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0);
+        var jacobi = Matrix.Build.Dense(nodesPerDimension, nodesPerDimension, (i, j) =>
+            Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0
+        );
         nodes = jacobi.Eigen().Values.ToArray();
         var logWeights = nodes.Select(LogWeight).ToArray();
         LogWeights = new double[(int)Math.Pow(nodes.Length, dimensions)];
@@ -25,7 +27,9 @@ internal sealed class GaussHermite
     // From the orthonormal polynomials: eigenvectors would round the outer weights to noise.
     private double LogWeight(double node)
     {
-        double previous = 0, current = 1, squares = 1;
+        double previous = 0,
+            current = 1,
+            squares = 1;
         for (var degree = 1; degree < nodes.Length; degree++)
         {
             (previous, current) = (current, (node * current - Math.Sqrt(degree - 1) * previous) / Math.Sqrt(degree));

@@ -32,7 +32,8 @@ internal static class Halton
         return [.. Enumerable.Range(0, size).Select(index => RadicalInverse(index, prime))];
     }
 
-    private static double RadicalInverse(long index, int prime) => index == 0 ? 0 : (index % prime + RadicalInverse(index / prime, prime)) / prime;
+    private static double RadicalInverse(long index, int prime) =>
+        index == 0 ? 0 : (index % prime + RadicalInverse(index / prime, prime)) / prime;
 
     private static bool IsPrime(int number) => Enumerable.Range(2, (int)Math.Sqrt(number) - 1).All(divisor => number % divisor != 0);
 }

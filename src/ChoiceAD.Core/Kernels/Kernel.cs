@@ -26,7 +26,8 @@ internal abstract class Kernel
     public abstract Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs);
 
     /// <summary>[U, T, J, R].</summary>
-    public virtual Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => LogProbabilities(utilities, inputs).clamp_min(-300).exp();
+    public virtual Tensor Probabilities(Tensor utilities, IKernelInputs inputs) =>
+        LogProbabilities(utilities, inputs).clamp_min(-300).exp();
 
     /// <summary>[U, R], the log probability of each unit's whole sequence of choices.</summary>
     public virtual Tensor LogLikelihood(Tensor utilities, IKernelInputs inputs) =>

@@ -9,7 +9,8 @@ internal sealed class LogitKernel : Kernel
     // Past exp(300) the second derivative of log(sum) underflows.
     private const double SafeLogSum = 300;
 
-    public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).log_softmax(2);
+    public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs) =>
+        utilities.Where(inputs.Available, Excluded).log_softmax(2);
 
     public override Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).softmax(2);
 

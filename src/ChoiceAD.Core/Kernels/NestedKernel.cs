@@ -26,8 +26,9 @@ internal sealed class NestedKernel(IReadOnlyList<NestNode> nests) : Kernel
         var conditionals = new List<Tensor>();
         foreach (var nest in nests)
         {
-            var members = nest.Members.Select(member => member.Share is null ? values[member.Node]
-                : values[member.Node] + member.Share.clamp_min(1e-100).log());
+            var members = nest.Members.Select(member =>
+                member.Share is null ? values[member.Node] : values[member.Node] + member.Share.clamp_min(1e-100).log()
+            );
             var offered = torch.stack([.. nest.Members.Select(member => open[member.Node])], 2);
             var scaled = (torch.stack([.. members], 2) / nest.Lambda.unsqueeze(3)).Where(offered, Excluded);
             open.Add(offered.any(2));
@@ -44,7 +45,8 @@ internal sealed class NestedKernel(IReadOnlyList<NestNode> nests) : Kernel
         static Tensor Total(List<Tensor> routes) => routes.Count == 1 ? routes[0] : torch.stack(routes).logsumexp(0);
         for (var index = nests.Count - 1; index >= 0; index--)
         {
-            var joint = index == nests.Count - 1 ? conditionals[index] : conditionals[index] + Total(paths[alternatives + index]).unsqueeze(2);
+            var joint =
+                index == nests.Count - 1 ? conditionals[index] : conditionals[index] + Total(paths[alternatives + index]).unsqueeze(2);
             foreach (var (member, route) in nests[index].Members.Zip(joint.unbind(2)))
                 paths[member.Node].Add(route);
         }

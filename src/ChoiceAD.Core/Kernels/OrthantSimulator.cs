@@ -9,83 +9,121 @@ internal sealed record OrthantSimulator(Func<int, int> Dimensions, Func<Tensor, 
     private const int GibbsSweeps = 4;
 
     /// <summary>Geweke, Hajivassiliou and Keane: the product of each bound's probability given truncated draws of the earlier coordinates.</summary>
-    public static OrthantSimulator Ghk => new(m => m - 1, (bounds, covariance, uniforms) =>
-        Sum(Recursion(bounds, Cholesky(covariance), uniforms).LogMasses));
+    public static OrthantSimulator Ghk =>
+        new(m => m - 1, (bounds, covariance, uniforms) => Sum(Recursion(bounds, Cholesky(covariance), uniforms).LogMasses));
 
-    public static OrthantSimulator Frequency => new(m => m, (bounds, covariance, uniforms) =>
-        Indicator(Normals(covariance, uniforms).le(bounds).all(1)));
+    public static OrthantSimulator Frequency =>
+        new(m => m, (bounds, covariance, uniforms) => Indicator(Normals(covariance, uniforms).le(bounds).all(1)));
 
     /// <summary>Independent truncated normals, widened a little so that the weights stay bounded in more cases.</summary>
-    public static OrthantSimulator Importance => new(m => m, (bounds, covariance, uniforms) =>
-    {
-        var (scale, factor) = (1.1 * Deviations(covariance), Cholesky(covariance));
-        var logMass = StandardNormal.LogProbability(bounds / scale);
-        var standard = StandardNormal.TruncatedAbove(logMass, uniforms);
-        var logTarget = StandardNormal.LogDensity(SolveLower(factor, standard * scale)) - Diagonal(factor).log();
-        return (logTarget - StandardNormal.LogDensity(standard) + scale.log() + logMass).SumOver(1);
-    });
+    public static OrthantSimulator Importance =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+            {
+                var (scale, factor) = (1.1 * Deviations(covariance), Cholesky(covariance));
+                var logMass = StandardNormal.LogProbability(bounds / scale);
+                var standard = StandardNormal.TruncatedAbove(logMass, uniforms);
+                var logTarget = StandardNormal.LogDensity(SolveLower(factor, standard * scale)) - Diagonal(factor).log();
+                return (logTarget - StandardNormal.LogDensity(standard) + scale.log() + logMass).SumOver(1);
+            }
+        );
 
     /// <summary>Lemma 4.1 with the GHK density as the proposal: the bound on the density ratio times the share accepted.</summary>
-    public static OrthantSimulator AcceptReject => new(m => m, (bounds, covariance, uniforms) =>
-    {
-        var masses = Recursion(bounds, Cholesky(covariance), uniforms).LogMasses;
-        return masses[0] + Indicator(uniforms.select(1, -1).log().le(Sum(masses) - masses[0]));
-    });
+    public static OrthantSimulator AcceptReject =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+            {
+                var masses = Recursion(bounds, Cholesky(covariance), uniforms).LogMasses;
+                return masses[0] + Indicator(uniforms.select(1, -1).log().le(Sum(masses) - masses[0]));
+            }
+        );
 
-    public static OrthantSimulator LogitSmoothed => new(m => m, (bounds, covariance, uniforms) =>
-        LogitKernel.LogLikelihoodOfContrasts(((Normals(covariance, uniforms) - bounds) / (Window * Deviations(covariance))).unsqueeze(1)));
+    public static OrthantSimulator LogitSmoothed =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+                LogitKernel.LogLikelihoodOfContrasts(
+                    ((Normals(covariance, uniforms) - bounds) / (Window * Deviations(covariance))).unsqueeze(1)
+                )
+        );
 
-    public static OrthantSimulator ProbitSmoothed => new(m => m, (bounds, covariance, uniforms) =>
-        StandardNormal.LogProbability((bounds - Normals(covariance, uniforms)) / (Window * Deviations(covariance))).SumOver(1));
+    public static OrthantSimulator ProbitSmoothed =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+                StandardNormal.LogProbability((bounds - Normals(covariance, uniforms)) / (Window * Deviations(covariance))).SumOver(1)
+        );
 
     /// <summary>Stern (1992): the probit kernel borrows its variance from Ω, which removes the bias.</summary>
-    public static OrthantSimulator Stern => new(m => m, (bounds, covariance, uniforms) =>
-    {
-        var identity = TensorFactory.Beside(covariance).Identity(covariance.shape[1]);
-        var root = SolveLower(Cholesky(covariance), identity.expand_as(covariance));
-        var precision = root.transpose(1, 2).bmm(root);
-        // A smooth lower bound on the least eigenvalue.
-        var borrowed = 0.98 * precision.bmm(precision).square().sum([1, 2], true).pow(-0.25);
-        return StandardNormal.LogProbability((bounds - Normals(covariance - borrowed * identity, uniforms)) / borrowed.sqrt()).SumOver(1);
-    });
+    public static OrthantSimulator Stern =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+            {
+                var identity = TensorFactory.Beside(covariance).Identity(covariance.shape[1]);
+                var root = SolveLower(Cholesky(covariance), identity.expand_as(covariance));
+                var precision = root.transpose(1, 2).bmm(root);
+                // A smooth lower bound on the least eigenvalue.
+                var borrowed = 0.98 * precision.bmm(precision).square().sum([1, 2], true).pow(-0.25);
+                return StandardNormal
+                    .LogProbability((bounds - Normals(covariance - borrowed * identity, uniforms)) / borrowed.sqrt())
+                    .SumOver(1);
+            }
+        );
 
     /// <summary>Draws a direction from the corner b, and integrates the density along that ray in closed form.</summary>
-    public static OrthantSimulator ParabolicCylinder => new(m => m, (bounds, covariance, uniforms) =>
-    {
-        var (size, factor, deviations) = (covariance.shape[1], Cholesky(covariance), Deviations(covariance));
-        var direction = StandardNormal.Quantile(0.5 * uniforms).abs();
-        var ray = SolveLower(factor, deviations * direction / direction.square().SumOver(1, true).sqrt());
-        var corner = SolveLower(factor, bounds);
-        var length = ray.square().SumOver(1).sqrt();
-        var along = (ray * corner).SumOver(1) / length;
-        var logMass = StandardNormal.LogProbability(along);
-        var (previous, moment) = (TensorFactory.Beside(along).Full(1), along + (StandardNormal.LogDensity(along) - logMass).exp());
-        for (var order = 2; order < size; order++)
-            (previous, moment) = (moment, along * moment + (order - 1) * previous);
-        var logArea = size / 2.0 * Math.Log(Math.PI) + (1 - size) * Math.Log(2) - MathNet.Numerics.SpecialFunctions.GammaLn(size / 2.0);
-        return logArea + (deviations / Diagonal(factor)).log().SumOver(1) + StandardNormal.LogDensity(corner).SumOver(1) - StandardNormal.LogDensity(along)
-            - size * length.log() + logMass + (size == 1 ? previous : moment).clamp_min(1e-150).log();
-    });
+    public static OrthantSimulator ParabolicCylinder =>
+        new(
+            m => m,
+            (bounds, covariance, uniforms) =>
+            {
+                var (size, factor, deviations) = (covariance.shape[1], Cholesky(covariance), Deviations(covariance));
+                var direction = StandardNormal.Quantile(0.5 * uniforms).abs();
+                var ray = SolveLower(factor, deviations * direction / direction.square().SumOver(1, true).sqrt());
+                var corner = SolveLower(factor, bounds);
+                var length = ray.square().SumOver(1).sqrt();
+                var along = (ray * corner).SumOver(1) / length;
+                var logMass = StandardNormal.LogProbability(along);
+                var (previous, moment) = (TensorFactory.Beside(along).Full(1), along + (StandardNormal.LogDensity(along) - logMass).exp());
+                for (var order = 2; order < size; order++)
+                    (previous, moment) = (moment, along * moment + (order - 1) * previous);
+                var logArea =
+                    size / 2.0 * Math.Log(Math.PI) + (1 - size) * Math.Log(2) - MathNet.Numerics.SpecialFunctions.GammaLn(size / 2.0);
+                return logArea
+                    + (deviations / Diagonal(factor)).log().SumOver(1)
+                    + StandardNormal.LogDensity(corner).SumOver(1)
+                    - StandardNormal.LogDensity(along)
+                    - size * length.log()
+                    + logMass
+                    + (size == 1 ? previous : moment).clamp_min(1e-150).log();
+            }
+        );
 
     /// <summary>The product over k of P(Z_k ≤ b_k | earlier bounds), each averaged over Gibbs draws of the earlier coordinates.</summary>
-    public static OrthantSimulator Gibbs => new(m => (m - 1) * (1 + GibbsSweeps), (bounds, covariance, uniforms) =>
-    {
-        var (size, factor) = (covariance.shape[1], Cholesky(covariance));
-        var (masses, standard) = Recursion(bounds, factor, uniforms);
-        var total = Sum([.. masses.Take(2).Select(mass => mass.LogMeanExp())]);
-        for (var k = 2; k < size; k++)
-        {
-            var leading = factor.narrow(1, 0, k).narrow(2, 0, k);
-            var state = leading.bmm(torch.stack(standard.Take(k), 1));
-            for (var sweep = 1; sweep <= GibbsSweeps; sweep++)
-                state = GibbsSweep(state, bounds.narrow(1, 0, k), leading, uniforms.narrow(1, sweep * (size - 1), k));
-            var row = factor.narrow(1, k, 1);
-            var gap = bounds.select(1, k) - row.narrow(2, 0, k).bmm(SolveLower(leading, state)).squeeze(1);
-            total += StandardNormal.LogProbability(gap / row.select(2, k)).LogMeanExp();
-        }
+    public static OrthantSimulator Gibbs =>
+        new(
+            m => (m - 1) * (1 + GibbsSweeps),
+            (bounds, covariance, uniforms) =>
+            {
+                var (size, factor) = (covariance.shape[1], Cholesky(covariance));
+                var (masses, standard) = Recursion(bounds, factor, uniforms);
+                var total = Sum([.. masses.Take(2).Select(mass => mass.LogMeanExp())]);
+                for (var k = 2; k < size; k++)
+                {
+                    var leading = factor.narrow(1, 0, k).narrow(2, 0, k);
+                    var state = leading.bmm(torch.stack(standard.Take(k), 1));
+                    for (var sweep = 1; sweep <= GibbsSweeps; sweep++)
+                        state = GibbsSweep(state, bounds.narrow(1, 0, k), leading, uniforms.narrow(1, sweep * (size - 1), k));
+                    var row = factor.narrow(1, k, 1);
+                    var gap = bounds.select(1, k) - row.narrow(2, 0, k).bmm(SolveLower(leading, state)).squeeze(1);
+                    total += StandardNormal.LogProbability(gap / row.select(2, k)).LogMeanExp();
+                }
 
-        return total.unsqueeze(1);
-    });
+                return total.unsqueeze(1);
+            }
+        );
 
     /// <summary>Redraws each coordinate of a state [B, m, R] from its truncated normal given the others.</summary>
     public static Tensor GibbsSweep(Tensor state, Tensor bounds, Tensor factor, Tensor uniforms)

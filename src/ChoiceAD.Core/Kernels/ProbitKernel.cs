@@ -10,7 +10,9 @@ internal sealed class ProbitKernel(Tensor covariance, OrthantSimulator simulator
 
     public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs)
     {
-        var each = Enumerable.Range(0, (int)utilities.shape[2]).Select(position => LogProbability(utilities, inputs, inputs.Chosen * 0 + position));
+        var each = Enumerable
+            .Range(0, (int)utilities.shape[2])
+            .Select(position => LogProbability(utilities, inputs, inputs.Chosen * 0 + position));
         return torch.stack([.. each], 2).Where(inputs.Available, Excluded);
     }
 
@@ -59,7 +61,8 @@ internal sealed class PanelProbitKernel(Func<int, Tensor> covariance, OrthantSim
         var present = inputs.Present.to(torch.float64);
         var signs = (2 * inputs.Chosen.to(torch.float64) - 1).unsqueeze(2) * present;
         var periods = utilities.shape[1];
-        var signed = covariance((int)periods) * signs * signs.transpose(1, 2) + TensorFactory.Beside(utilities).Identity(periods) * (1 - present);
+        var signed =
+            covariance((int)periods) * signs * signs.transpose(1, 2) + TensorFactory.Beside(utilities).Identity(periods) * (1 - present);
         return (signs * utilities.select(2, 0) + 37 * (1 - present), signed);
     }
 

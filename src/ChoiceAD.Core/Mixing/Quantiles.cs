@@ -17,7 +17,8 @@ internal static class Quantiles
 
     /// <summary>A normal with this location and scale, conditional on being positive, from a standard normal score.</summary>
     public static Tensor PositiveNormal(Tensor location, Tensor scale, Tensor normal) =>
-        location - scale * StandardNormal.QuantileOfLog(StandardNormal.LogCdf(location / scale) + StandardNormal.LogCdf(-normal).clamp_max(-1e-15));
+        location
+        - scale * StandardNormal.QuantileOfLog(StandardNormal.LogCdf(location / scale) + StandardNormal.LogCdf(-normal).clamp_max(-1e-15));
 
     /// <summary>
     /// The unit-scale gamma quantile at standard normal scores [U, R], for one shape that is copied for each unit [U, 1].
@@ -38,7 +39,9 @@ internal static class Quantiles
         // Every unit has the same shape, so a Taylor polynomial carries the first two derivatives to each copy.
         var step = shape - centre;
         var atNodes = value.detach() + step * (slope.detach() + 0.5 * step * curvature);
-        var transform = Matrix.Build.Dense(GammaNodes, GammaNodes, (node, degree) => (degree == 0 ? 1.0 : 2.0) / GammaNodes * Math.Cos(degree * Angle(node)));
+        var transform = Matrix.Build.Dense(GammaNodes, GammaNodes, (node, degree) =>
+            (degree == 0 ? 1.0 : 2.0) / GammaNodes * Math.Cos(degree * Angle(node))
+        );
         var x = normal.clamp(-GammaReach, GammaReach) / GammaReach;
         var polynomials = new List<Tensor> { tensors.Full(1, x.shape), x };
         var twice = 2 * x;
@@ -77,7 +80,10 @@ internal static class Quantiles
         for (var step = 0; step < 48; step++)
         {
             var middle = (low + high) / 2;
-            (low, high) = MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(middle)) < probability ? (middle, high) : (low, middle);
+            (low, high) =
+                MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(middle)) < probability
+                    ? (middle, high)
+                    : (low, middle);
         }
 
         return low;

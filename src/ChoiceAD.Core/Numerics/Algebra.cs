@@ -29,19 +29,23 @@ internal static class Algebra
     public static Matrix Transform(this Matrix rows, Matrix small)
     {
         using var scope = torch.NewDisposeScope();
-        var product = TensorFactory.Cpu.From(small).mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(),
-            rows.ColumnCount, rows.RowCount));
+        var product = TensorFactory
+            .Cpu.From(small)
+            .mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(), rows.ColumnCount, rows.RowCount));
         return Matrix.Build.Dense(rows.RowCount, small.RowCount, product.ToValues());
     }
 
-    public static Vector Select(this Vector vector, IReadOnlyList<int> indices) => Vector.Build.Dense(indices.Count, index => vector[indices[index]]);
+    public static Vector Select(this Vector vector, IReadOnlyList<int> indices) =>
+        Vector.Build.Dense(indices.Count, index => vector[indices[index]]);
 
     public static int[] Range(int count) => [.. Enumerable.Range(0, count)];
 
-    public static bool IsFinite(this Matrix matrix) => Array.TrueForAll(matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray(), double.IsFinite);
+    public static bool IsFinite(this Matrix matrix) =>
+        Array.TrueForAll(matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray(), double.IsFinite);
 
     /// <summary>The square roots of the diagonal's sizes, with 1 in place of 0.</summary>
-    public static Vector DiagonalScale(this Matrix matrix) => matrix.Diagonal().Map(value => value != 0 ? Math.Sqrt(Math.Abs(value)) : 1, Zeros.Include);
+    public static Vector DiagonalScale(this Matrix matrix) =>
+        matrix.Diagonal().Map(value => value != 0 ? Math.Sqrt(Math.Abs(value)) : 1, Zeros.Include);
 
     public static Matrix DivideBothSides(this Matrix matrix, Vector scale) =>
         Matrix.Build.Dense(scale.Count, scale.Count, (row, column) => matrix.At(row, column) / scale[row] / scale[column]);
@@ -62,7 +66,8 @@ internal static class Algebra
         return symmetric.RowCount == 0 ? symmetric : symmetric.DivideBothSides(scale).Inverse().DivideBothSides(scale);
     }
 
-    public static bool IsPositiveDefinite(this Matrix symmetric) => symmetric.IsFinite() && IndependentColumns(symmetric).Length == symmetric.RowCount;
+    public static bool IsPositiveDefinite(this Matrix symmetric) =>
+        symmetric.IsFinite() && IndependentColumns(symmetric).Length == symmetric.RowCount;
 
     /// <summary>The columns behind a Gram matrix that do not depend on earlier ones, by a Cholesky factorisation that skips the rest.</summary>
     public static int[] IndependentColumns(Matrix gram, double tolerance = RankTolerance)
@@ -123,7 +128,12 @@ internal static class Algebra
     /// The form d' V⁺ d and the rank of V. Eigenvalues are judged against <paramref name="reference"/>, a positive definite matrix in
     /// the units of V, so that neither depends on units.
     /// </summary>
-    public static (double Value, int Rank, bool PositiveDefinite) QuadraticForm(Vector difference, Matrix variance, Matrix reference, double tolerance = 1e-8)
+    public static (double Value, int Rank, bool PositiveDefinite) QuadraticForm(
+        Vector difference,
+        Matrix variance,
+        Matrix reference,
+        double tolerance = 1e-8
+    )
     {
         var scale = reference.DiagonalScale();
         var whiten = reference.DivideBothSides(scale).Cholesky().Factor.Inverse();
@@ -134,5 +144,7 @@ internal static class Algebra
     }
 
     private static ReadOnlySpan<double> ColumnSpan(this Matrix matrix, int column) =>
-        matrix.AsColumnMajorArray() is { } values ? values.AsSpan(column * matrix.RowCount, matrix.RowCount) : matrix.Column(column).ToArray();
+        matrix.AsColumnMajorArray() is { } values
+            ? values.AsSpan(column * matrix.RowCount, matrix.RowCount)
+            : matrix.Column(column).ToArray();
 }

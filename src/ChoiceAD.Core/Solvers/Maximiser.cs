@@ -13,8 +13,13 @@ internal static class Maximiser
     private const double StalledTolerance = 1e-3;
 
     /// <summary>The one loop. Cancellation keeps the best point so far.</summary>
-    public static SolverState Maximise(IObjective objective, Vector start, SolverSettings settings, Matrix? information = null,
-        Action<SolverState>? observe = null)
+    public static SolverState Maximise(
+        IObjective objective,
+        Vector start,
+        SolverSettings settings,
+        Matrix? information = null,
+        Action<SolverState>? observe = null
+    )
     {
         var state = Start(objective, start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper), settings, information);
         try
@@ -35,10 +40,23 @@ internal static class Maximiser
 
     public static SolverState Start(IObjective objective, Vector point, SolverSettings settings, Matrix? information)
     {
-        var first = objective.Evaluate(point, settings.Newton ? Curvature.Exact : information is null ? Curvature.Cheap : Curvature.None);
+        var first = objective.Evaluate(
+            point,
+            settings.Newton ? Curvature.Exact
+                : information is null ? Curvature.Cheap
+                : Curvature.None
+        );
         var model = first.Information ?? MakeDefinite(information!);
-        return new(point, first.Value, first.Gradient, model,
-            settings.Newton ? CurvatureSource.Hessian : information is null ? CurvatureSource.OuterProduct : CurvatureSource.Secant, model.DiagonalScale())
+        return new(
+            point,
+            first.Value,
+            first.Gradient,
+            model,
+            settings.Newton ? CurvatureSource.Hessian
+                : information is null ? CurvatureSource.OuterProduct
+                : CurvatureSource.Secant,
+            model.DiagonalScale()
+        )
         {
             Status = first.IsFinite ? SolverStatus.Running : SolverStatus.Undefined,
         };
@@ -71,8 +89,19 @@ internal static class Maximiser
         var move = step.Point - state.Point;
         var length = move.PointwiseMultiply(state.Scale).L2Norm();
         var predicted = state.Gradient.DotProduct(move) - 0.5 * move.DotProduct(state.Information * move);
-        var early = state.Source == CurvatureSource.OuterProduct && state.StepsSinceRefresh < MostOuterProductSteps && step.Decrement > state.Point.Count;
-        var trial = predicted > 0 ? objective.Evaluate(step.Point, newton ? Curvature.Exact : early ? Curvature.Cheap : Curvature.None) : null;
+        var early =
+            state.Source == CurvatureSource.OuterProduct
+            && state.StepsSinceRefresh < MostOuterProductSteps
+            && step.Decrement > state.Point.Count;
+        var trial =
+            predicted > 0
+                ? objective.Evaluate(
+                    step.Point,
+                    newton ? Curvature.Exact
+                        : early ? Curvature.Cheap
+                        : Curvature.None
+                )
+                : null;
         state = state with { Iterations = state.Iterations + 1 };
         if (trial is not { IsFinite: true })
             return state with { Radius = Math.Min(length, state.Radius) / 8 };
@@ -93,9 +122,15 @@ internal static class Maximiser
             Value = trial.Value,
             Gradient = trial.Gradient,
             Information = updated,
-            Source = newton ? CurvatureSource.Hessian : early ? CurvatureSource.OuterProduct : CurvatureSource.Secant,
+            Source =
+                newton ? CurvatureSource.Hessian
+                : early ? CurvatureSource.OuterProduct
+                : CurvatureSource.Secant,
             Scale = Rescale(state.Scale, updated),
-            Radius = gain > 0.5 * predicted ? Math.Max(state.Radius, 3 * length) : gain > 0.1 * predicted ? state.Radius : length / 2,
+            Radius =
+                gain > 0.5 * predicted ? Math.Max(state.Radius, 3 * length)
+                : gain > 0.1 * predicted ? state.Radius
+                : length / 2,
             StepsSinceRefresh = state.StepsSinceRefresh + 1,
         };
     }
@@ -133,8 +168,11 @@ internal static class Maximiser
         var information = state.Source == CurvatureSource.Secant ? state.Information : MakeDefinite(state.Information);
         var expected = information * move;
         var miss = change - expected;
-        if (information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne && (rankOne - 0.3 * information).IsPositiveDefinite()
-            && (3 * information - rankOne).IsPositiveDefinite())
+        if (
+            information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne
+            && (rankOne - 0.3 * information).IsPositiveDefinite()
+            && (3 * information - rankOne).IsPositiveDefinite()
+        )
             return rankOne;
         var (modelled, observed) = (move.DotProduct(expected), move.DotProduct(change));
         if (observed < 0.2 * modelled)

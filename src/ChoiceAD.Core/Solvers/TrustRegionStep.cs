@@ -16,16 +16,25 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
     public static TrustRegionStep From(SolverState state, SolverSettings settings)
     {
         var (point, gradient) = (state.Point, state.Gradient);
-        var free = Algebra.Range(point.Count)
-            .Where(i => !(point[i] <= settings.Lower[i] && gradient[i] <= 0) && !(point[i] >= settings.Upper[i] && gradient[i] >= 0)).ToList();
+        var free = Algebra
+            .Range(point.Count)
+            .Where(i => !(point[i] <= settings.Lower[i] && gradient[i] <= 0) && !(point[i] >= settings.Upper[i] && gradient[i] >= 0))
+            .ToList();
         var target = point.Clone();
         var first = default((double Decrement, bool AtSaddle)?);
         while (free.Count > 0)
         {
             var slope = (gradient - state.Information * (target - point)).Select(free);
-            var (step, decrement, atSaddle) = Unbounded(state.Information.Select(free), slope, state.Scale.Select(free), state.Radius, settings.Tolerance);
+            var (step, decrement, atSaddle) = Unbounded(
+                state.Information.Select(free),
+                slope,
+                state.Scale.Select(free),
+                state.Radius,
+                settings.Tolerance
+            );
             first ??= (decrement, atSaddle);
-            var limits = free.Select((i, k) => Limit(point[i], step[k] < 0 ? settings.Lower[i] : settings.Upper[i], state.Scale[i])).ToArray();
+            var limits = free.Select((i, k) => Limit(point[i], step[k] < 0 ? settings.Lower[i] : settings.Upper[i], state.Scale[i]))
+                .ToArray();
             var reach = free.Select((i, k) => step[k] == 0 ? double.PositiveInfinity : (limits[k] - point[i]) / step[k]).ToArray();
             var blocked = Array.IndexOf(reach, reach.Min());
             if (!(reach[blocked] < 1))
@@ -46,7 +55,13 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
         double.IsInfinity(bound) || Math.Abs(bound - value) * scale < NearBound ? bound : value + Approach * (bound - value);
 
     // Eigenvalues enter by their size, so an indefinite Hessian still gives a rising step.
-    private static (Vector Step, double Decrement, bool AtSaddle) Unbounded(Matrix information, Vector gradient, Vector scale, double radius, double tolerance)
+    private static (Vector Step, double Decrement, bool AtSaddle) Unbounded(
+        Matrix information,
+        Vector gradient,
+        Vector scale,
+        double radius,
+        double tolerance
+    )
     {
         var (values, vectors) = information.DivideBothSides(scale).Eigen();
         var slopes = vectors.TransposeThisAndMultiply(gradient.PointwiseDivide(scale));

@@ -1,7 +1,11 @@
 namespace ChoiceAD;
 
 /// <summary>The alternatives and category levels that a fit met. A saved result keeps them, so new data get the same parameters.</summary>
-internal sealed record Vocabulary(IReadOnlyList<string> Alternatives, IReadOnlyDictionary<string, IReadOnlyList<string>> Levels, int Periods);
+internal sealed record Vocabulary(
+    IReadOnlyList<string> Alternatives,
+    IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
+    int Periods
+);
 
 /// <summary>The alternatives in order: first those that the model knows, then any that only new data or a scenario bring.</summary>
 internal sealed class AlternativeSet
@@ -15,19 +19,34 @@ internal sealed class AlternativeSet
         var layout = model.Layout;
         var index = model.Kernel as IndexDefinition;
         if (layout.Alternative is null && layout.Alternatives.Length < 2 && index is null)
-            throw new ModelException(layout.Choice.Place, "the layout is not given", "For one row for each alternative give situation and alternative; for one row for each situation list two or more alternatives.");
+            throw new ModelException(
+                layout.Choice.Place,
+                "the layout is not given",
+                "For one row for each alternative give situation and alternative; for one row for each situation list two or more alternatives."
+            );
         if (layout.Alternative is not null && (layout.Situation is null || index is not null))
-            throw index is null ? new ModelException(layout.Alternative.Place, "the long layout needs situation ids", "Add situation = \"column\".")
-                : new ModelException(layout.Alternative.Place, "binary and ordered models have one row for each situation", "Remove the key 'alternative'.");
+            throw index is null
+                ? new ModelException(layout.Alternative.Place, "the long layout needs situation ids", "Add situation = \"column\".")
+                : new ModelException(
+                    layout.Alternative.Place,
+                    "binary and ordered models have one row for each situation",
+                    "Remove the key 'alternative'."
+                );
         foreach (var (name, code) in layout.Alternatives)
             if (names.Contains(name.Text) || !Add(name.Text, code))
                 throw new ModelException(name.Place, $"the alternative '{name.Text}' or its code is listed twice", "List each once.");
         if (layout.Alternatives.IsEmpty)
-            foreach (var name in fitted?.Alternatives
-                ?? (index is { Ordered: false } ? ["0", "1"] : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true)))
+            foreach (
+                var name in fitted?.Alternatives
+                    ?? (index is { Ordered: false } ? ["0", "1"] : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true))
+            )
                 Add(name, name);
         if (index is not null && (index.Ordered ? Count < 2 : Count != 2))
-            throw new ModelException(index.Place, $"the outcome has {Count} levels", "A binary model needs two, and an ordered one two or more.");
+            throw new ModelException(
+                index.Place,
+                $"the outcome has {Count} levels",
+                "A binary model needs two, and an ordered one two or more."
+            );
         Known = Count;
         if (layout.Alternative is not null && layout.Alternatives.IsEmpty)
             foreach (var name in Observed(model, table, layout.Alternative, kept: false))
@@ -69,7 +88,8 @@ internal sealed class AlternativeSet
 
     public IEnumerable<string> Codes => byCode.Keys;
 
-    public int Find(Entry name) => names.IndexOf(name.Text) is >= 0 and var found ? found
+    public int Find(Entry name) =>
+        names.IndexOf(name.Text) is >= 0 and var found ? found
         : OfCode(Labels.Canonical(name.Text)) is >= 0 and var coded ? coded
         : throw new ModelException(name.Place, $"'{name.Text}' is not an alternative", Text.Suggest(name.Text, names));
 
@@ -91,9 +111,10 @@ internal sealed class AlternativeSet
         var labels = cells.Labels(scope.Name(column));
         if (!kept || model.Layout.Keep is not { } rule)
             return Checked(Labels.Sorted(labels));
-        var all = new AlternativeSet(model with { Layout = model.Layout with { Keep = null }, }, table, null, Scenario.Unchanged);
-        var keep = new Cells(table, rows, Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))), all)
-            .Numbers(new Scope(model, table, all, Scenario.Unchanged).Number(rule));
+        var all = new AlternativeSet(model with { Layout = model.Layout with { Keep = null } }, table, null, Scenario.Unchanged);
+        var keep = new Cells(table, rows, Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))), all).Numbers(
+            new Scope(model, table, all, Scenario.Unchanged).Number(rule)
+        );
         return Checked(Labels.Sorted(labels.Where((_, row) => keep[row] != 0)));
 
         string[] Checked(string[] levels)
@@ -102,8 +123,11 @@ internal sealed class AlternativeSet
                 return levels;
             Limits.Require(levels.Length, Limits.Levels, column.Place, "outcome levels", "Group them.");
             return levels.FirstOrDefault(level => NumberText.Read(level, out _) == NumberForm.Word) is { } word
-                ? throw new ModelException(column.Place,
-                    $"the outcome holds words, such as '{word}', whose order is unknown", "List the levels from low to high as alternatives = [...].")
+                ? throw new ModelException(
+                    column.Place,
+                    $"the outcome holds words, such as '{word}', whose order is unknown",
+                    "List the levels from low to high as alternatives = [...]."
+                )
                 : levels;
         }
     }

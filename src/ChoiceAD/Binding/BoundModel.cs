@@ -1,13 +1,27 @@
 namespace ChoiceAD;
 
 /// <summary>A model joined to data: its sample checked and arranged, and its utilities, mixing and kernel resolved.</summary>
-internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleBuilder Ids, Sample Sample, UtilityBuilder Builder,
-    ChoiceFunction Function, int Periods)
+internal sealed record BoundModel(
+    Model Model,
+    Table Table,
+    Scope Scope,
+    SampleBuilder Ids,
+    Sample Sample,
+    UtilityBuilder Builder,
+    ChoiceFunction Function,
+    int Periods
+)
 {
     public Vocabulary Vocabulary => new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods);
 
-    public IEnumerable<string> Warnings => Scope.Warnings.Distinct()
-        .Concat(Ids.Dropped == 0 ? [] : [$"{Text.Count(Ids.Dropped)} situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for missing values."]);
+    public IEnumerable<string> Warnings =>
+        Scope
+            .Warnings.Distinct()
+            .Concat(
+                Ids.Dropped == 0
+                    ? []
+                    : [$"{Text.Count(Ids.Dropped)} situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for missing values."]
+            );
 
     /// <param name="model">The model.</param>
     /// <param name="table">The data.</param>
@@ -31,15 +45,22 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
             var utilities = builder.Build();
             var mixing = MixingPlan.Of(model, scope, builder);
             var periods = sample.People.Max(person => person.Situations.Length);
-            periods = model.Kernel is IndexDefinition { Errors: PanelErrors.Factor } && fitted is not null
-                ? periods <= fitted.Periods ? fitted.Periods : throw new InputException(table.Source,
-                    $"a person has {periods} periods, and the loadings are for {fitted.Periods}", "Use no more periods than the fit had.")
-                : periods;
+            periods =
+                model.Kernel is IndexDefinition { Errors: PanelErrors.Factor } && fitted is not null
+                    ? periods <= fitted.Periods
+                        ? fitted.Periods
+                        : throw new InputException(
+                            table.Source,
+                            $"a person has {periods} periods, and the loadings are for {fitted.Periods}",
+                            "Use no more periods than the fit had."
+                        )
+                    : periods;
             var kernel = KernelPlan.Of(model, scope, sample, periods);
             var complete = Complete(sample, utilities, ids);
             ids.Problems.ThrowIfAny();
             var classes = model.ClassSettings is { Count: > 1 } settings
-                ? new ClassPlan(settings.Count, [.. settings.Membership.SelectMany(builder.Regressors)], settings.Shared) : ClassPlan.Single;
+                ? new ClassPlan(settings.Count, [.. settings.Membership.SelectMany(builder.Regressors)], settings.Shared)
+                : ClassPlan.Single;
             var function = new ChoiceFunction(utilities, mixing, kernel, classes, model.Parameters);
             complete = WithCovariates(complete, function, ids);
             ids.Problems.ThrowIfAny();
@@ -53,29 +74,53 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
     {
         static Expr Both(Expr first, Expr second) => first == Expr.One ? second : new Call(Functions.ByName["and"], first, second);
         var rules = model.Layout.Available;
-        var offered = rules.Where(rule => rule.Alternative is null)
-            .Aggregate(scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both),
-            (all, rule) => Both(all, scope.Number(rule.Expression)));
+        var offered = rules
+            .Where(rule => rule.Alternative is null)
+            .Aggregate(scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both), (all, rule) =>
+                Both(all, scope.Number(rule.Expression))
+            );
         if (model.Kernel is IndexDefinition index && (offered != Expr.One || scenario.Added.Length + scenario.Removed.Length > 0))
-            throw new ModelException(index.Place, "every outcome of a binary or ordered model is always possible", "Do not give availability, or add or remove outcomes.");
+            throw new ModelException(
+                index.Place,
+                "every outcome of a binary or ordered model is always possible",
+                "Do not give availability, or add or remove outcomes."
+            );
         return scenario.Removed.Aggregate(offered, (all, name) =>
-            Both(all, new Call(Functions.NotEqual, new AlternativeName(), new Literal(scope.AlternativeNamed(new(name, "the removed alternative"))))));
+            Both(
+                all,
+                new Call(
+                    Functions.NotEqual,
+                    new AlternativeName(),
+                    new Literal(scope.AlternativeNamed(new(name, "the removed alternative")))
+                )
+            )
+        );
     }
 
     private static void CheckAlternatives(Model model, Sample sample, SampleBuilder ids, Scope scope, bool fitting)
     {
         var alternatives = sample.Alternatives;
-        if (fitting && alternatives.Names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        if (
+            fitting
+            && alternatives.Names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
+                is { } twins
+        )
             scope.Warnings.Add($"The alternatives {Text.List(twins)} differ only in letter case, and are taken as different.");
-        var byName = model.HasConstants || !model.SpecificTerms.IsEmpty || model.Kernel is not LogitDefinition
+        var byName =
+            model.HasConstants
+            || !model.SpecificTerms.IsEmpty
+            || model.Kernel is not LogitDefinition
             || model.Terms.Concat(model.Variables.Select(variable => variable.Formula)).Any(formula => formula.Alternative is not null);
         if (!byName || alternatives.Known == alternatives.InData)
             return;
         foreach (var cell in sample.Situations.SelectMany(situation => situation.Cells).DistinctBy(cell => sample.Cells.Alternatives[cell]))
             if (sample.Cells.Alternatives[cell] is var position && alternatives.Templates[position] >= alternatives.Known)
-                ids.Problems.Add(cell, model.Layout.Alternative?.Text,
+                ids.Problems.Add(
+                    cell,
+                    model.Layout.Alternative?.Text,
                     $"the alternative '{alternatives.Names[position]}' was not in the fit, so it has no parameters",
-                    $"{Text.Suggest(alternatives.Names[position], alternatives.Names.Take(alternatives.Known))} A scenario can add one as a copy of another.");
+                    $"{Text.Suggest(alternatives.Names[position], alternatives.Names.Take(alternatives.Known))} A scenario can add one as a copy of another."
+                );
         ids.Problems.ThrowIfAny();
     }
 
@@ -89,8 +134,11 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
 
     private static Sample Complete(Sample sample, Utilities utilities, SampleBuilder ids)
     {
-        Limits.RequireMemory(16.0 * sample.Cells.Count * (utilities.Terms.Length
-            + 1), "the rows times the coefficients", "Use fewer constants or levels, or fewer rows.");
+        Limits.RequireMemory(
+            16.0 * sample.Cells.Count * (utilities.Terms.Length + 1),
+            "the rows times the coefficients",
+            "Use fewer constants or levels, or fewer rows."
+        );
         var lacking = new bool[sample.Cells.Count];
         var offered = sample.Situations.Where(situation => situation.Stage == 0).SelectMany(situation => situation.Cells).ToArray();
         foreach (var (name, expression) in utilities.RequiredData())
@@ -119,12 +167,23 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
 
     private static Sample WithCovariates(Sample sample, ChoiceFunction function, SampleBuilder ids)
     {
-        var lacking = sample.People.Where(person =>
-            double.IsNaN(function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing"))))
-            .Select(person => person.FirstCell).ToHashSet();
-        ids.Dropped += sample.People.Where(person => lacking.Contains(person.FirstCell))
+        var lacking = sample
+            .People.Where(person =>
+                double.IsNaN(
+                    function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing"))
+                )
+            )
+            .Select(person => person.FirstCell)
+            .ToHashSet();
+        ids.Dropped += sample
+            .People.Where(person => lacking.Contains(person.FirstCell))
             .Sum(person => person.Situations.Count(situation => situation.Stage == 0));
-        return lacking.Count == 0 ? sample : sample with { People = [.. sample.People.Where(person => !lacking.Contains(person.FirstCell))] };
+        return lacking.Count == 0
+            ? sample
+            : sample with
+            {
+                People = [.. sample.People.Where(person => !lacking.Contains(person.FirstCell))],
+            };
     }
 
     private static Sample Normalised(Sample sample, Table table)
@@ -133,8 +192,12 @@ internal sealed record BoundModel(Model Model, Table Table, Scope Scope, SampleB
         return mean > 0
             ? sample with
             {
-                People = [.. sample.People.Select((person, index) =>
-                person with { Index = index, SamplingWeight = person.SamplingWeight / mean })]
+                People =
+                [
+                    .. sample.People.Select(
+                        (person, index) => person with { Index = index, SamplingWeight = person.SamplingWeight / mean }
+                    ),
+                ],
             }
             : throw new InputException(table.Source, "every weight is 0", "Give some people a positive weight.");
     }

@@ -36,31 +36,45 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
                 return Split(split, (part, branch) => part.Labels(branch));
             case Call { Children: [var test, var then, var otherwise] } call when call.Function == Functions.If:
                 var (holds, first, second) = (Numbers(test), Labels(then), Labels(otherwise));
-                return [.. holds.Select((value, cell) => double.IsNaN(value) ? null : value != 0 ? first[cell] : second[cell])];
+                return
+                [
+                    .. holds.Select(
+                        (value, cell) =>
+                            double.IsNaN(value) ? null
+                            : value != 0 ? first[cell]
+                            : second[cell]
+                    ),
+                ];
             default:
                 var spelled = new Dictionary<double, string>();
-                return Array.ConvertAll(Compute(expression, []),
-                    value => double.IsNaN(value) ? null : spelled.TryGetValue(value, out var label) ? label : spelled[value] = Text.Exact(value));
+                return Array.ConvertAll(Compute(expression, []), value => double.IsNaN(value) ? null
+                    : spelled.TryGetValue(value, out var label) ? label
+                    : spelled[value] = Text.Exact(value));
         }
     }
 
     public Cells Only(int cell) => Subset([cell]);
 
-    public Cells Subset(int[] members) => new(table, Array.ConvertAll(members, cell => rows[cell]), Array.ConvertAll(members, cell => alternatives[cell]), set);
+    public Cells Subset(int[] members) =>
+        new(table, Array.ConvertAll(members, cell => rows[cell]), Array.ConvertAll(members, cell => alternatives[cell]), set);
 
     /// <summary>The column whose blank or word leaves an expression without a value in this cell, or null if arithmetic is to blame.</summary>
     public Column? Culprit(Expr expression, int cell)
     {
         var one = Only(cell);
         bool Lacks(Expr node) =>
-            node is not Computed && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
-        Column? Trace(Expr node) => node switch
-        {
-            ColumnValue value => value.Column,
-            ByAlternative split => Trace(Branch(split, set!.Templates[alternatives[cell]])),
-            Call { Children: [var test, var then, var otherwise] } when !Lacks(test) => Trace(one.Numbers(test)[0] != 0 ? then : otherwise),
-            _ => node.Children.Where(Lacks).Select(Trace).FirstOrDefault(column => column is not null),
-        };
+            node is not Computed
+            && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
+        Column? Trace(Expr node) =>
+            node switch
+            {
+                ColumnValue value => value.Column,
+                ByAlternative split => Trace(Branch(split, set!.Templates[alternatives[cell]])),
+                Call { Children: [var test, var then, var otherwise] } when !Lacks(test) => Trace(
+                    one.Numbers(test)[0] != 0 ? then : otherwise
+                ),
+                _ => node.Children.Where(Lacks).Select(Trace).FirstOrDefault(column => column is not null),
+            };
         return double.IsNaN(one.Numbers(expression)[0]) ? Trace(expression) : null;
     }
 
@@ -77,9 +91,12 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
             AsText text => Compute(text.Children[0], scratch),
             ByAlternative split => Split(split, (part, branch) => part.Compute(branch, [])),
             Absent absent => throw absent.Error(set!.Names[alternatives[0]]),
-            Call call when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) =>
+            Call call
+                when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) =>
                 CompareLabels(call),
-            Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(Labels(text), label => label is null ? 1.0 : 0),
+            Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(Labels(text), label =>
+                label is null ? 1.0 : 0
+            ),
             Call call => Apply(call.Function, [.. call.Children.Select(child => Compute(child, scratch))]),
             _ => Filled(double.NaN),
         };
@@ -104,7 +121,10 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
         string Spell(string label) => numeric && Column.Truth(label) is >= 0 and var truth ? Text.Exact(truth) : label;
         var result = new double[Count];
         for (var cell = 0; cell < result.Length; cell++)
-            result[cell] = left[cell] is not { } x || right[cell] is not { } y ? double.NaN : Spell(x) == Spell(y) == equal ? 1 : 0;
+            result[cell] =
+                left[cell] is not { } x || right[cell] is not { } y ? double.NaN
+                : Spell(x) == Spell(y) == equal ? 1
+                : 0;
         return result;
     }
 
@@ -113,7 +133,10 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
     // Each branch is computed on its own cells only.
     private T[] Split<T>(ByAlternative split, Func<Cells, Expr, T[]> compute)
     {
-        byTemplate ??= Algebra.Range(Count).GroupBy(cell => set!.Templates[alternatives[cell]]).ToDictionary(group => group.Key, group => group.ToArray());
+        byTemplate ??= Algebra
+            .Range(Count)
+            .GroupBy(cell => set!.Templates[alternatives[cell]])
+            .ToDictionary(group => group.Key, group => group.ToArray());
         var result = new T[Count];
         foreach (var (template, members) in byTemplate)
         {

@@ -15,9 +15,17 @@ internal sealed class ChoiceReader
     {
         (layout, this.cells, this.alternatives, this.problems) = (model.Layout, cells, alternatives, problems);
         if ((layout.Ranked || layout.Worst is not null) && model.Kernel is not LogitDefinition)
-            throw new ModelException(model.Kernel.Place, "rankings and best-worst choices factor into successive choices only under the logit kernel", "Use error components or factors to correlate alternatives.");
+            throw new ModelException(
+                model.Kernel.Place,
+                "rankings and best-worst choices factor into successive choices only under the logit kernel",
+                "Use error components or factors to correlate alternatives."
+            );
         if (layout.Trials is not null && (model.Kernel is not IndexDefinition { Ordered: false } || layout.Person is not null))
-            throw new ModelException(layout.Trials.Place, "trials are for a binary model without persons", "Remove the key, or add [binary] and remove person.");
+            throw new ModelException(
+                layout.Trials.Place,
+                "trials are for a binary model without persons",
+                "Remove the key, or add [binary] and remove person."
+            );
         if (layout.Ranked && layout.Worst is not null)
             throw new ModelException(layout.Worst.Place, "a ranking already says which is worst", "Keep rank, or choice and worst.");
         Answer Read(Entry column)
@@ -27,10 +35,20 @@ internal sealed class ChoiceReader
             var binary = model.Kernel is IndexDefinition { Ordered: false } && layout.Alternatives.IsEmpty;
             // The column holds labels if it repeats one alternative's down a situation's rows; flags differ between them.
             var several = groups.Where(group => group.Length > 1).ToList();
-            var repeats = several.Count(group => group.All(cell => labels[cell] == labels[group[0]]) && alternatives.OfCode(labels[group[0]]) >= 0);
+            var repeats = several.Count(group =>
+                group.All(cell => labels[cell] == labels[group[0]]) && alternatives.OfCode(labels[group[0]]) >= 0
+            );
             var byLabel = layout.Alternative is null ? value is not ByAlternative : 2 * repeats > several.Count;
-            return new(column.Text, value, !byLabel ? null : binary
-                ? Array.ConvertAll(labels, label => label is not null && Column.Truth(label) is >= 0 and var truth ? Text.Exact(truth) : label) : labels);
+            return new(
+                column.Text,
+                value,
+                !byLabel ? null
+                    : binary
+                        ? Array.ConvertAll(labels, label =>
+                            label is not null && Column.Truth(label) is >= 0 and var truth ? Text.Exact(truth) : label
+                        )
+                    : labels
+            );
         }
 
         best = Read(layout.Choice);
@@ -52,20 +70,30 @@ internal sealed class ChoiceReader
         var last = Pick(worst, group, available);
         if (last == chosen)
             problems.Add(chosen, worst.Name, "the same alternative is both best and worst", "Correct one of them.");
-        return last < 0 || last == chosen ? [] : [new(available, chosen), new(Array.FindAll(available, cell => cell != chosen), last) { Sign = -1, Stage = 1 }];
+        return last < 0 || last == chosen
+            ? []
+            : [new(available, chosen), new(Array.FindAll(available, cell => cell != chosen), last) { Sign = -1, Stage = 1 }];
     }
 
     /// <summary>Each group as its failures and its successes, with their counts as frequencies.</summary>
     public Person[] Ungroup(Person[] groups) =>
-    [
-        .. groups.SelectMany(group =>
-        {
-            var (situation, successes) = (group.Situations[0], cells.Numbers(best.Value)[group.FirstCell]);
-            double[] counts = [cells.Numbers(trials!)[group.FirstCell] - successes, successes];
-            return counts.Select((count, outcome) =>
-                group with { Situations = [situation with { Chosen = situation.Cells[outcome] }], Frequency = group.Frequency * count });
-        }).Where(person => person.Frequency > 0),
-    ];
+        [
+            .. groups
+                .SelectMany(group =>
+                {
+                    var (situation, successes) = (group.Situations[0], cells.Numbers(best.Value)[group.FirstCell]);
+                    double[] counts = [cells.Numbers(trials!)[group.FirstCell] - successes, successes];
+                    return counts.Select(
+                        (count, outcome) =>
+                            group with
+                            {
+                                Situations = [situation with { Chosen = situation.Cells[outcome] }],
+                                Frequency = group.Frequency * count,
+                            }
+                    );
+                })
+                .Where(person => person.Frequency > 0),
+        ];
 
     private bool CountsAreSound(int cell)
     {
@@ -73,8 +101,12 @@ internal sealed class ChoiceReader
         if (!double.IsFinite(successes + total))
             problems.Lacking(double.IsFinite(total) ? best.Value : trials!, "the count", cell);
         else if (successes < 0 || successes > total || !double.IsInteger(successes) || !double.IsInteger(total))
-            problems.Add(cell, best.Name,
-                $"there are {Text.Number(successes)} successes in {Text.Number(total)} trials", "Give whole counts, successes no more than trials.");
+            problems.Add(
+                cell,
+                best.Name,
+                $"there are {Text.Number(successes)} successes in {Text.Number(total)} trials",
+                "Give whole counts, successes no more than trials."
+            );
         return successes >= 0 && successes <= total;
     }
 
@@ -83,8 +115,12 @@ internal sealed class ChoiceReader
         var picked = answer.Labels is null ? ByFlag(answer, group, available) : ByLabel(answer, group);
         if (picked < 0 || available.Contains(picked))
             return picked;
-        problems.Add(picked, answer.Name,
-            $"the chosen alternative '{Name(picked)}' is not available", "Correct the choice or the availability, or leave the situation out with keep.");
+        problems.Add(
+            picked,
+            answer.Name,
+            $"the chosen alternative '{Name(picked)}' is not available",
+            "Correct the choice or the availability, or leave the situation out with keep."
+        );
         return -1;
     }
 
@@ -97,30 +133,60 @@ internal sealed class ChoiceReader
             if (flags[cell] == 1)
                 (picked, count) = (cell, count + 1);
             else if (flags[cell] != 0 && cells.Only(cell).Labels(answer.Value)[0] is { } label)
-                return Fail(cell, answer,
-                    $"'{label}' does not say whether the row was chosen", "Use 0 and 1, yes and no, or true and false, or repeat the chosen label on every row.");
+                return Fail(
+                    cell,
+                    answer,
+                    $"'{label}' does not say whether the row was chosen",
+                    "Use 0 and 1, yes and no, or true and false, or repeat the chosen label on every row."
+                );
             else if (flags[cell] != 0 && available.Contains(cell))
                 return Missing(answer, cell);
         }
 
         return count == 1 ? picked
-            : count == 0 ? Fail(group[0],
-                answer, "no alternative is chosen", "Mark one, or leave the whole situation out; keep may have removed its chosen row.")
-            : Fail(picked, answer, $"{count} alternatives are chosen ({Text.List(group.Where(cell => flags[cell] == 1).Select(Name))})", "Mark exactly one.");
+            : count == 0
+                ? Fail(
+                    group[0],
+                    answer,
+                    "no alternative is chosen",
+                    "Mark one, or leave the whole situation out; keep may have removed its chosen row."
+                )
+            : Fail(
+                picked,
+                answer,
+                $"{count} alternatives are chosen ({Text.List(group.Where(cell => flags[cell] == 1).Select(Name))})",
+                "Mark exactly one."
+            );
     }
 
     private int ByLabel(Answer answer, int[] group)
     {
         var labels = answer.Labels!;
         foreach (var cell in group.Where(cell => labels[cell] is null || labels[cell] != labels[group[0]]))
-            return labels[cell] is null ? Missing(answer, cell)
-                : Fail(cell, answer, $"both '{labels[group[0]]}' and '{labels[cell]}' are chosen", "Repeat one label on all the situation's rows.");
+            return labels[cell] is null
+                ? Missing(answer, cell)
+                : Fail(
+                    cell,
+                    answer,
+                    $"both '{labels[group[0]]}' and '{labels[cell]}' are chosen",
+                    "Repeat one label on all the situation's rows."
+                );
         var (label, position) = (labels[group[0]]!, alternatives.OfCode(labels[group[0]]));
         if (position < 0)
-            return Fail(group[0], answer, $"'{label}' is not one of the alternatives",
-                $"{Text.Suggest(label, alternatives.Codes)} List the alternatives under [data], or leave such rows out with keep.");
-        return Array.FindIndex(group, cell => cells.Alternatives[cell] == position) is >= 0 and var slot ? group[slot]
-            : Fail(group[0], answer, $"the chosen alternative '{label}' has no row, so it is not available", "Add its row, or leave the situation out.");
+            return Fail(
+                group[0],
+                answer,
+                $"'{label}' is not one of the alternatives",
+                $"{Text.Suggest(label, alternatives.Codes)} List the alternatives under [data], or leave such rows out with keep."
+            );
+        return Array.FindIndex(group, cell => cells.Alternatives[cell] == position) is >= 0 and var slot
+            ? group[slot]
+            : Fail(
+                group[0],
+                answer,
+                $"the chosen alternative '{label}' has no row, so it is not available",
+                "Add its row, or leave the situation out."
+            );
     }
 
     // Exploded into successive choices (Beggs, Cardell and Hausman 1981). Those tied for last are only known to come after the rest.
@@ -135,23 +201,43 @@ internal sealed class ChoiceReader
 
         foreach (var cell in group)
         {
-            if ((double.IsNaN(ranks[cell]) || ranks[cell] < 0 || !double.IsInteger(ranks[cell])) && cells.Only(cell).Labels(best.Value)[0] is { } label)
+            if (
+                (double.IsNaN(ranks[cell]) || ranks[cell] < 0 || !double.IsInteger(ranks[cell]))
+                && cells.Only(cell).Labels(best.Value)[0] is { } label
+            )
                 return Refuse(cell, $"'{label}' is not a rank", "Use 1 for the best, and blank or 0 for those not ranked.");
             if (ranks[cell] > 0 && !available.Contains(cell))
                 return Refuse(cell, $"the ranked alternative '{Name(cell)}' is not available", "Correct the rank or the availability.");
         }
 
         var ordered = available.Where(cell => ranks[cell] > 0).OrderBy(cell => ranks[cell]).ToList();
-        if (ordered.Count == available.Length && ordered.Count > 1 && ranks[ordered[^1]] == ranks[ordered[^2]] && ranks[ordered[^1]] is var last and > 1)
+        if (
+            ordered.Count == available.Length
+            && ordered.Count > 1
+            && ranks[ordered[^1]] == ranks[ordered[^2]]
+            && ranks[ordered[^1]] is var last and > 1
+        )
             ordered.RemoveAll(cell => ranks[cell] == last);
         if (ordered.Count == 0)
-            return layout.DropMissing ? []
-                : Refuse(group[0], "no alternative is ranked", "Rank one, or leave such situations out with missing = \"drop\" under [data].");
+            return layout.DropMissing
+                ? []
+                : Refuse(
+                    group[0],
+                    "no alternative is ranked",
+                    "Rank one, or leave such situations out with missing = \"drop\" under [data]."
+                );
         foreach (var (stage, cell) in ordered.Index().Where(pair => ranks[pair.Item] != pair.Index + 1))
-            return Refuse(cell,
-                $"'{Name(cell)}' has rank {Text.Number(ranks[cell])} where {stage + 1} is next", "Number the ranks 1, 2, 3 with no gap, and no tie except for last.");
-        return [.. ordered.Take(Math.Max(1, available.Length - 1))
-            .Select((cell, stage) => new Situation([.. available.Except(ordered.Take(stage))], cell) { Stage = stage })];
+            return Refuse(
+                cell,
+                $"'{Name(cell)}' has rank {Text.Number(ranks[cell])} where {stage + 1} is next",
+                "Number the ranks 1, 2, 3 with no gap, and no tie except for last."
+            );
+        return
+        [
+            .. ordered
+                .Take(Math.Max(1, available.Length - 1))
+                .Select((cell, stage) => new Situation([.. available.Except(ordered.Take(stage))], cell) { Stage = stage }),
+        ];
     }
 
     private string Name(int cell) => alternatives.Names[cells.Alternatives[cell]];

@@ -14,8 +14,11 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
         if (!seen.Add((row, column ?? cause)) || (first.Count == Shown && row >= first.Keys.Last().Row))
             return;
         var situation = describeSituation(cell);
-        first[(row, column ?? cause)] =
-            new($"{cells.Table.Place(row)}{(column is null ? "" : $", column '{column}'")}{(situation.Length > 0 ? $", {situation}" : "")}", cause, remedy);
+        first[(row, column ?? cause)] = new(
+            $"{cells.Table.Place(row)}{(column is null ? "" : $", column '{column}'")}{(situation.Length > 0 ? $", {situation}" : "")}",
+            cause,
+            remedy
+        );
         if (first.Count > Shown)
             first.Remove(first.Keys.Last());
     }
@@ -34,13 +37,26 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
 
         var column = cells.Culprit(expression, cell);
         if (column?.Words?[cells.Rows[cell]] is { } word)
-            Add(cell, column.Name, $"'{word}' is not a number",
-                $"Correct it, or leave it blank if it is missing. If the column holds categories, add categorical = [\"{column.Name}\"] under [data].");
+            Add(
+                cell,
+                column.Name,
+                $"'{word}' is not a number",
+                $"Correct it, or leave it blank if it is missing. If the column holds categories, add categorical = [\"{column.Name}\"] under [data]."
+            );
         else if (column is null)
-            Add(cell, null,
-                $"'{name}' is infinite or undefined here, as after log(0) or a division by 0", "Correct the data, or guard the expression with if(...).");
+            Add(
+                cell,
+                null,
+                $"'{name}' is infinite or undefined here, as after log(0) or a division by 0",
+                "Correct the data, or guard the expression with if(...)."
+            );
         else if (!dropMissing)
-            Add(cell, column.Name, "the value is missing", "Fill it in, or leave such situations out with missing = \"drop\" under [data].");
+            Add(
+                cell,
+                column.Name,
+                "the value is missing",
+                "Fill it in, or leave such situations out with missing = \"drop\" under [data]."
+            );
     }
 
     public void ThrowIfAny()
@@ -50,7 +66,10 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
         var (head, rest) = (first.Values.First(), first.Values.Skip(1).ToList());
         var remedies = new HashSet<string> { head.Remedy };
         var more = string.Concat(rest.Select(each => remedies.Add(each.Remedy) ? $"\n{each.Message}" : $"\n{each.Place}: {each.Cause}."));
-        throw new InputException(head.Place, head.Cause,
-            head.Remedy + more + (seen.Count > first.Count ? $"\n... and {Text.Count(seen.Count - first.Count)} more." : ""));
+        throw new InputException(
+            head.Place,
+            head.Cause,
+            head.Remedy + more + (seen.Count > first.Count ? $"\n... and {Text.Count(seen.Count - first.Count)} more." : "")
+        );
     }
 }

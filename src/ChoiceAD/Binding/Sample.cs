@@ -55,7 +55,8 @@ internal sealed record Sample(Cells Cells, AlternativeSet Alternatives, Person[]
     public bool IsSimple => People.All(person => person.Cluster < 0 && Math.Abs(person.SamplingWeight - 1) < 1e-12);
 
     /// <summary>The log-likelihood of equal shares.</summary>
-    public double NullLogLikelihood => -People.Sum(person => person.Weight * person.Situations.Sum(situation => Math.Log(situation.Cells.Length)));
+    public double NullLogLikelihood =>
+        -People.Sum(person => person.Weight * person.Situations.Sum(situation => Math.Log(situation.Cells.Length)));
 
     /// <summary>Each situation replaced, or left out where the change gives null. People left with none are left out.</summary>
     public Sample Map(Func<Situation, Situation?> change)
@@ -71,10 +72,14 @@ internal sealed record Sample(Cells Cells, AlternativeSet Alternatives, Person[]
                 people.Add(person with { Situations = [.. kept] });
         }
 
-        return this with { People = [.. people] };
+        return this with
+        {
+            People = [.. people],
+        };
     }
 
-    public Sample FirstChoices() => Situations.All(situation => situation.Stage == 0) ? this : Map(situation => situation.Stage == 0 ? situation : null);
+    public Sample FirstChoices() =>
+        Situations.All(situation => situation.Stage == 0) ? this : Map(situation => situation.Stage == 0 ? situation : null);
 
     /// <summary>How often each alternative was chosen first, by this weight.</summary>
     public double[] ChoiceCounts(Func<Person, double> weight)

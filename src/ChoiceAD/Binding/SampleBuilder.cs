@@ -7,8 +7,10 @@ internal sealed class SampleBuilder
     private readonly Scope scope;
     private readonly AlternativeSet alternatives;
     private readonly Cells cells;
-    private readonly Func<int, string?>? personIds, situationIds;
-    private readonly int[] personRanks, situationRanks;
+    private readonly Func<int, string?>? personIds,
+        situationIds;
+    private readonly int[] personRanks,
+        situationRanks;
     private readonly Dictionary<int, string?> unknownCodes = [];
 
     /// <param name="model">The layout.</param>
@@ -93,9 +95,13 @@ internal sealed class SampleBuilder
                     continue;
                 if (double.IsFinite(values[cell]))
                 {
-                    Problems.Add(cell, (expression as ColumnValue)?.Column.Name,
+                    Problems.Add(
+                        cell,
+                        (expression as ColumnValue)?.Column.Name,
                         $"{name} varies within {(personIds is null ? "the situation" : $"{Layout.Person!.Text} {PersonId(cell)}")}: "
-                        + $"it differs from {cells.Table.Place(cells.Rows[person.FirstCell])}", "Give it one value for each person.");
+                            + $"it differs from {cells.Table.Place(cells.Rows[person.FirstCell])}",
+                        "Give it one value for each person."
+                    );
                 }
                 else
                 {
@@ -114,8 +120,9 @@ internal sealed class SampleBuilder
     {
         if (Layout.Keep is not { } rule || withChoices || scope.CanResolve(rule) || scope.Lookup(Layout.Choice.Text) is not null)
             return Layout.Keep is null ? Expr.One : scope.Number(Layout.Keep);
-        var keep = scope.Resolve(rule, Uses.Data,
-            name => name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null);
+        var keep = scope.Resolve(rule, Uses.Data, name =>
+            name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null
+        );
         scope.Warnings.Add($"These data have no '{Layout.Choice.Text}', so rows for which keep is undecided are kept.");
         return Expr.If(new Call(Functions.ByName["missing"], keep), Expr.One, keep);
     }
@@ -126,18 +133,33 @@ internal sealed class SampleBuilder
         {
             Limits.RequireMemory(60.0 * table.RowCount * alternatives.Count, "the rows times the alternatives", "Use fewer of either.");
             var all = Algebra.Range(checked(table.RowCount * alternatives.Count));
-            return new(table, Array.ConvertAll(all, cell => cell / alternatives.Count), Array.ConvertAll(all, cell => cell % alternatives.Count), alternatives);
+            return new(
+                table,
+                Array.ConvertAll(all, cell => cell / alternatives.Count),
+                Array.ConvertAll(all, cell => cell % alternatives.Count),
+                alternatives
+            );
         }
 
         // A code that is missing or not listed is reported later, unless the filter removes its row.
         foreach (var row in Algebra.Range(codes.Length).Where(row => alternatives.OfCode(codes[row]) < 0))
             unknownCodes[row] = codes[row];
         var positions = Array.ConvertAll(codes, code => Math.Max(0, alternatives.OfCode(code)));
-        var added = Enumerable.Range(alternatives.InData, alternatives.Count - alternatives.InData)
+        var added = Enumerable
+            .Range(alternatives.InData, alternatives.Count - alternatives.InData)
             .SelectMany(copy =>
-                Algebra.Range(codes.Length).Where(row => positions[row] == alternatives.Templates[copy]).Select(row => (Row: row, Position: copy))).ToList();
-        return new(table, [.. Algebra.Range(codes.Length), .. added.Select(cell => cell.Row)], [.. positions,
-            .. added.Select(cell => cell.Position)], alternatives);
+                Algebra
+                    .Range(codes.Length)
+                    .Where(row => positions[row] == alternatives.Templates[copy])
+                    .Select(row => (Row: row, Position: copy))
+            )
+            .ToList();
+        return new(
+            table,
+            [.. Algebra.Range(codes.Length), .. added.Select(cell => cell.Row)],
+            [.. positions, .. added.Select(cell => cell.Position)],
+            alternatives
+        );
     }
 
     private bool HasIds(int cell)
@@ -146,7 +168,15 @@ internal sealed class SampleBuilder
         var unlisted = unknownCodes.TryGetValue(row, out var code);
         if (code is not null)
             Problems.Add(cell, Layout.Alternative!.Text, $"'{code}' is not a listed alternative", Text.Suggest(code, alternatives.Codes));
-        else if ((situationRanks[row] < 0 ? Layout.Situation : personRanks[row] < 0 ? Layout.Person : unlisted ? Layout.Alternative : null) is { } blank)
+        else if (
+            (
+                situationRanks[row] < 0 ? Layout.Situation
+                : personRanks[row] < 0 ? Layout.Person
+                : unlisted ? Layout.Alternative
+                : null
+            ) is
+            { } blank
+        )
             Problems.Add(cell, blank.Text, "the id is missing", "Fill it in on every row, or delete the row.");
         return !unlisted && personRanks[row] >= 0 && situationRanks[row] >= 0;
     }
@@ -173,11 +203,17 @@ internal sealed class SampleBuilder
         {
             if (cells.Alternatives[group[slot]] != cells.Alternatives[group[slot - 1]])
                 continue;
-            var what = Layout.Alternative is null ? "this situation" : $"the alternative '{alternatives.Names[cells.Alternatives[group[slot]]]}'";
-            Problems.Add(group[slot], (Layout.Alternative ?? Layout.Situation)?.Text,
+            var what = Layout.Alternative is null
+                ? "this situation"
+                : $"the alternative '{alternatives.Names[cells.Alternatives[group[slot]]]}'";
+            Problems.Add(
+                group[slot],
+                (Layout.Alternative ?? Layout.Situation)?.Text,
                 $"{what} appears twice, also at {cells.Table.Place(cells.Rows[group[slot - 1]])}",
                 Layout.Person is null
-                    ? "Delete the repeat or, if situation ids restart for each person, add person = \"column\" under [data]." : "Delete the repeat.");
+                    ? "Delete the repeat or, if situation ids restart for each person, add person = \"column\" under [data]."
+                    : "Delete the repeat."
+            );
             return true;
         }
 
@@ -205,27 +241,46 @@ internal sealed class SampleBuilder
         {
             var value = expression is null ? 1 : PersonValue(person, expression, cells.Numbers(expression), name);
             if (value < 0 || (whole && value >= 0 && !double.IsInteger(value)))
-                Problems.Add(person.FirstCell, (expression as ColumnValue)?.Column.Name, $"{name} is {Text.Number(value)}",
-                    whole ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'." : "A weight is 0 or more.");
+                Problems.Add(
+                    person.FirstCell,
+                    (expression as ColumnValue)?.Column.Name,
+                    $"{name} is {Text.Number(value)}",
+                    whole ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'." : "A weight is 0 or more."
+                );
             return value;
         }
 
         if (frequency is null && weight is null && cluster is null)
             return people;
-        var read = people.Select(person =>
-            (Person: person with { Frequency = Weight(person, frequency, "the frequency", true), SamplingWeight = Weight(person, weight, "the weight", false) },
-            Cluster: cluster is null ? -1 : PersonValue(person, cluster, clusters!, "the cluster"))).ToList();
+        var read = people
+            .Select(person =>
+                (
+                    Person: person with
+                    {
+                        Frequency = Weight(person, frequency, "the frequency", true),
+                        SamplingWeight = Weight(person, weight, "the weight", false),
+                    },
+                    Cluster: cluster is null ? -1 : PersonValue(person, cluster, clusters!, "the cluster")
+                )
+            )
+            .ToList();
         Dropped += read.Where(each => double.IsNaN(each.Person.Weight + each.Cluster))
             .Sum(each => each.Person.Situations.Count(situation => situation.Stage == 0));
-        return [.. read.Where(each => !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices))
-            .Select(each => each.Person with { Cluster = (int)each.Cluster })];
+        return
+        [
+            .. read.Where(each => !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices))
+                .Select(each => each.Person with { Cluster = (int)each.Cluster }),
+        ];
     }
 
     private string Describe(int cell)
     {
         var row = cells.Rows[cell];
-        return string.Join(", ",
-            new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }.Where(id => id.Item2 is not null)
-            .Select(id => $"{id.Item1!.Text} {id.Item2}"));
+        return string.Join(
+            ", ",
+            new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }
+                .Where(id => id.Item2 is not null)
+                .Select(id => $"{id.Item1!.Text} {id.Item2}")
+        );
     }
 }

@@ -48,12 +48,23 @@ internal sealed class Scope
 
     /// <summary>A name if it is one, and otherwise an expression of the data.</summary>
     public Expr Data(Entry source) =>
-        Lookup(source.Text) ?? (source.Text.Any("+-*/^()<>=!`'".Contains) || source.Text.Split(' ').Any(word => word is "and" or "or" or "not")
-        || NumberText.Read(source.Text, out _) > NumberForm.Missing ? Resolve(source, Uses.Data) : throw Unknown(source.Text, source.Place, Uses.Data));
+        Lookup(source.Text)
+        ?? (
+            source.Text.Any("+-*/^()<>=!`'".Contains)
+            || source.Text.Split(' ').Any(word => word is "and" or "or" or "not")
+            || NumberText.Read(source.Text, out _) > NumberForm.Missing
+                ? Resolve(source, Uses.Data)
+                : throw Unknown(source.Text, source.Place, Uses.Data)
+        );
 
     /// <summary>Whether the data have every name that an expression uses.</summary>
-    public bool CanResolve(Entry source) => Lookup(source.Text) is not null
-        || ExpressionParser.Parse(source).Descendants().OfType<Symbol>().All(symbol => symbol.IsCall || Meaning(symbol.Name, Uses.Data) is not null);
+    public bool CanResolve(Entry source) =>
+        Lookup(source.Text) is not null
+        || ExpressionParser
+            .Parse(source)
+            .Descendants()
+            .OfType<Symbol>()
+            .All(symbol => symbol.IsCall || Meaning(symbol.Name, Uses.Data) is not null);
 
     public Expr Number(Entry source) => RequireNumber(Data(source), source.Text, source.Place);
 
@@ -73,17 +84,31 @@ internal sealed class Scope
             {
                 return ownDraws && symbol.Children is [Constant { Value: >= 0 and < 1e6 } number] && double.IsInteger(number.Value)
                     ? new DrawValue(DrawKey.Numbered((int)number.Value, Spelling.Parse<DrawKind>(symbol.Name, source.Place)))
-                    : throw new ModelException(source.Place,
-                        $"{symbol.Name}(k) is a numbered draw", "Use it in an expression under [random], with a whole number such as normal(1).");
+                    : throw new ModelException(
+                        source.Place,
+                        $"{symbol.Name}(k) is a numbered draw",
+                        "Use it in an expression under [random], with a whole number such as normal(1)."
+                    );
             }
 
             return Apply(symbol.Name, [.. symbol.Children.Select(Visit)], source);
         }
 
         var resolved = Visit(ExpressionParser.Parse(source));
-        Limits.Require(resolved.Depth, Limits.ExpressionDepth,
-            source.Place, "operations in a chain, with the variables that it uses", "Compute some variables beforehand.");
-        Limits.Require(resolved.Size, Limits.ExpressionSize, source.Place, "operations, with the variables that it uses", "Compute some variables beforehand.");
+        Limits.Require(
+            resolved.Depth,
+            Limits.ExpressionDepth,
+            source.Place,
+            "operations in a chain, with the variables that it uses",
+            "Compute some variables beforehand."
+        );
+        Limits.Require(
+            resolved.Size,
+            Limits.ExpressionSize,
+            source.Place,
+            "operations, with the variables that it uses",
+            "Compute some variables beforehand."
+        );
         return allowed == Uses.Data ? resolved : RequireNumber(resolved, source.Text, source.Place);
     }
 
@@ -94,7 +119,9 @@ internal sealed class Scope
         foreach (var formula in formulas)
         {
             var position = alternatives!.Find(formula.Alternative!);
-            branches[position] = branches.TryGetValue(position, out var earlier) ? join(earlier, resolve(formula.Expression)) : resolve(formula.Expression);
+            branches[position] = branches.TryGetValue(position, out var earlier)
+                ? join(earlier, resolve(formula.Expression))
+                : resolve(formula.Expression);
         }
 
         return branches.Count == 0 ? otherwise : new ByAlternative(branches, otherwise);
@@ -128,13 +155,20 @@ internal sealed class Scope
             if (allowed.HasFlag(Uses.Parameters) && model.Parameters.Any(parameter => parameter.Name.Text == name))
                 return new ParameterValue(name);
             return (allowed.HasFlag(Uses.Data) ? Loose(name) : null)
-                ?? name switch { "true" or "TRUE" => Expr.One, "false" or "FALSE" => Expr.Zero, "pi" => new Constant(Math.PI), _ => null };
+                ?? name switch
+                {
+                    "true" or "TRUE" => Expr.One,
+                    "false" or "FALSE" => Expr.Zero,
+                    "pi" => new Constant(Math.PI),
+                    _ => null,
+                };
         }
     }
 
     private Expr? Exact(string name) => variables.GetValueOrDefault(name) ?? Raw(name, exact: true);
 
-    private Expr? Loose(string name) => Raw(name, exact: false) ?? (name == "alternative" && alternatives is not null ? alternativeName : null);
+    private Expr? Loose(string name) =>
+        Raw(name, exact: false) ?? (name == "alternative" && alternatives is not null ? alternativeName : null);
 
     private Expr? Raw(string name, bool exact)
     {
@@ -142,7 +176,8 @@ internal sealed class Scope
             return ColumnOf(column);
         var key = $"{exact} stem {name}";
         if (!columns.TryGetValue(key, out var stem) && (stem = Stem(name, exact)) is not null)
-            columns[key] = stem = !Defines(name) && replacements.TryGetValue(name, out var replaced) ? Overlay(replaced, name, exact) : stem;
+            columns[key] = stem =
+                !Defines(name) && replacements.TryGetValue(name, out var replaced) ? Overlay(replaced, name, exact) : stem;
         return stem;
     }
 
@@ -151,8 +186,10 @@ internal sealed class Scope
         if (replacements.TryGetValue(column.Name, out var replaced) && !Defines(column.Name))
             return replaced;
         if (!columns.TryGetValue(column.Name, out var value))
-            columns[column.Name] = value =
-                new ColumnValue(column, model.Layout.Categorical.Any(name => name.Text.Equals(column.Name, StringComparison.OrdinalIgnoreCase)));
+            columns[column.Name] = value = new ColumnValue(
+                column,
+                model.Layout.Categorical.Any(name => name.Text.Equals(column.Name, StringComparison.OrdinalIgnoreCase))
+            );
         return value;
     }
 
@@ -165,58 +202,98 @@ internal sealed class Scope
             if (WideColumn(name, position, exact) is { } column)
                 branches[position] = ColumnOf(column);
         // A loose match may find the columns that an exact one lacks.
-        return branches.Count == 0 ? null : exact && branches.Count < alternatives.InData ? Stem(name, exact: false)
-            : new(branches, new Absent(alternative => new ModelException(table.Source,
-            $"'{name}' has no column for the alternative '{alternative}'",
-            $"Add a column {name}.{alternative}, or define the variable by alternative under [variables].")));
+        return branches.Count == 0 ? null
+            : exact && branches.Count < alternatives.InData ? Stem(name, exact: false)
+            : new(
+                branches,
+                new Absent(alternative => new ModelException(
+                    table.Source,
+                    $"'{name}' has no column for the alternative '{alternative}'",
+                    $"Add a column {name}.{alternative}, or define the variable by alternative under [variables]."
+                ))
+            );
     }
 
     // A change to one alternative's column after a change to the whole variable takes that alternative over.
     private Expr Overlay(Expr whole, string name, bool exact)
     {
-        var later = changes.Skip(changes.FindLastIndex(change => change.Target.Equals(name, StringComparison.OrdinalIgnoreCase)) + 1)
-            .Select(change => change.Target).ToList();
-        var mixed = Enumerable.Range(0, alternatives!.InData).Select(position => WideColumn(name, position, exact))
+        var later = changes
+            .Skip(changes.FindLastIndex(change => change.Target.Equals(name, StringComparison.OrdinalIgnoreCase)) + 1)
+            .Select(change => change.Target)
+            .ToList();
+        var mixed = Enumerable
+            .Range(0, alternatives!.InData)
+            .Select(position => WideColumn(name, position, exact))
             .FirstOrDefault(column => column is not null && later.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
-        return mixed is null ? whole : throw new ModelException($"the change to {mixed.Name}", $"'{name}' was already changed as a whole",
-            $"Change '{mixed.Name}' first, or use if(alternative == '...', ..., {name}).");
+        return mixed is null
+            ? whole
+            : throw new ModelException(
+                $"the change to {mixed.Name}",
+                $"'{name}' was already changed as a whole",
+                $"Change '{mixed.Name}' first, or use if(alternative == '...', ..., {name})."
+            );
     }
 
     private Column? WideColumn(string stem, int position, bool exact)
     {
         var (name, code) = (alternatives!.Names[position], model.Layout.Alternatives[position].Code);
-        return new[] { name, code }.SelectMany(label => ((string[])[".", "_", ":", " ", "-", ""])
-            .SelectMany(link => new[] { stem + link + label, label + link + stem }))
-            .Select(spelling => table.Find(spelling, exact)).FirstOrDefault(column => column is not null);
+        return new[] { name, code }
+            .SelectMany(label =>
+                ((string[])[".", "_", ":", " ", "-", ""]).SelectMany(link => new[] { stem + link + label, label + link + stem })
+            )
+            .Select(spelling => table.Find(spelling, exact))
+            .FirstOrDefault(column => column is not null);
     }
 
-    public IEnumerable<string> Stems() => model.Layout.Alternative is not null || alternatives is null ? []
-        : table.ColumnNames.Where(name => name.EndsWith(alternatives.Names[0], StringComparison.OrdinalIgnoreCase))
-        .Select(name => name[..^alternatives.Names[0].Length].TrimEnd('.', '_', ':', ' ', '-'));
+    public IEnumerable<string> Stems() =>
+        model.Layout.Alternative is not null || alternatives is null
+            ? []
+            : table
+                .ColumnNames.Where(name => name.EndsWith(alternatives.Names[0], StringComparison.OrdinalIgnoreCase))
+                .Select(name => name[..^alternatives.Names[0].Length].TrimEnd('.', '_', ':', ' ', '-'));
 
     private void DefineVariables()
     {
         variables.Clear();
         foreach (var group in model.Variables.GroupBy(variable => variable.Name, variable => variable.Formula))
         {
-            if (group.CountBy(formula => formula.Alternative?.Text ?? "").Any(count => count.Value > 1 || (count.Key == "" && group.Count() > 1)))
-                throw new ModelException(group.Last().Expression.Place, $"the variable '{group.Key}' is defined twice", "Give the second a new name.");
+            if (
+                group
+                    .CountBy(formula => formula.Alternative?.Text ?? "")
+                    .Any(count => count.Value > 1 || (count.Key == "" && group.Count() > 1))
+            )
+                throw new ModelException(
+                    group.Last().Expression.Place,
+                    $"the variable '{group.Key}' is defined twice",
+                    "Give the second a new name."
+                );
             var value = replacements.GetValueOrDefault(group.Key)
-                ?? (group.First().Alternative is null ? Data(group.First().Expression) : Combine(group, Expr.Zero, Data, (_, later) => later));
-            variables[group.Key] = !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key) ? new AsText(value) : value;
+                ?? (
+                    group.First().Alternative is null
+                        ? Data(group.First().Expression)
+                        : Combine(group, Expr.Zero, Data, (_, later) => later)
+                );
+            variables[group.Key] =
+                !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key) ? new AsText(value) : value;
         }
     }
 
     private Expr Apply(string name, Expr[] arguments, Entry source)
     {
         var function = Functions.ByName.GetValueOrDefault(name)
-            ?? throw new ModelException(source.Place, $"'{name}' is not a function",
-                Text.Suggest(name, Functions.ByName.Keys.Where(key => char.IsLetter(key[0]))));
+            ?? throw new ModelException(
+                source.Place,
+                $"'{name}' is not a function",
+                Text.Suggest(name, Functions.ByName.Keys.Where(key => char.IsLetter(key[0])))
+            );
         if (name is "min" or "max" && arguments.Length > 2)
             return arguments.Skip(1).Aggregate(arguments[0], (sofar, next) => Apply(name, [sofar, next], source));
         if (arguments.Length != function.Arity)
-            throw new ModelException(source.Place,
-                $"{name} takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {arguments.Length}", "Correct the call.");
+            throw new ModelException(
+                source.Place,
+                $"{name} takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {arguments.Length}",
+                "Correct the call."
+            );
         var comparesLabels = (function == Functions.Equal || function == Functions.NotEqual) && arguments.All(argument => argument.IsData);
         if (comparesLabels)
             WarnOfUnseenLabel(arguments, source);
@@ -233,22 +310,32 @@ internal sealed class Scope
         var known = sides.OfType<ColumnValue>().FirstOrDefault()?.Column.Words?.OfType<string>()
             ?? (sides.Contains(alternativeName) ? alternatives?.Names : null);
         if (known is not null && NumberText.Read(literal.Text, out _) == NumberForm.Word && !known.Contains(Labels.Canonical(literal.Text)))
-            Warnings.Add($"{source.Place}: no row holds '{literal.Text}'. {Text.Suggest(literal.Text, known.Distinct().Take(Limits.Levels))}");
+            Warnings.Add(
+                $"{source.Place}: no row holds '{literal.Text}'. {Text.Suggest(literal.Text, known.Distinct().Take(Limits.Levels))}"
+            );
     }
 
     private static Expr RequireNumber(Expr value, string text, string place)
     {
-        static bool Numeric(Expr node) => !node.IsText || node switch
-        {
-            ColumnValue { Column: var column } =>
-                column.Numbers is not null || column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Column.Truth(word))),
-            ByAlternative or AsText => node.Children.All(Numeric),
-            _ => false,
-        };
+        static bool Numeric(Expr node) =>
+            !node.IsText
+            || node switch
+            {
+                ColumnValue { Column: var column } => column.Numbers is not null
+                    || column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Column.Truth(word))),
+                ByAlternative or AsText => node.Children.All(Numeric),
+                _ => false,
+            };
         var what = value is ColumnValue column
-            ? $"the column '{column.Column.Name}' holds text, such as '{column.Column.Words?.FirstOrDefault(word => word is not null)}'," : "there is text";
-        return Numeric(value) ? value : throw new ModelException(place,
-            $"in \"{text}\", {what} where a number is needed", "Compare it, as in fuel == 'electric', or correct the column.");
+            ? $"the column '{column.Column.Name}' holds text, such as '{column.Column.Words?.FirstOrDefault(word => word is not null)}',"
+            : "there is text";
+        return Numeric(value)
+            ? value
+            : throw new ModelException(
+                place,
+                $"in \"{text}\", {what} where a number is needed",
+                "Compare it, as in fuel == 'electric', or correct the column."
+            );
     }
 
     private ModelException Unknown(string name, string place, Uses allowed)
@@ -257,9 +344,15 @@ internal sealed class Scope
             .Concat(allowed.HasFlag(Uses.Parameters) ? model.Parameters.Select(each => each.Name.Text) : [])
             .Concat(allowed.HasFlag(Uses.Draws) ? model.Randoms.Select(each => each.Name.Text) : []);
         return allowed.HasFlag(Uses.Parameters)
-            ? new(place, $"'{name}' is not a {(allowed.HasFlag(Uses.Data) ? "column, variable or " : "")}declared parameter",
-                $"{Text.Suggest(name, known)} Declare a new parameter under [parameters].")
-            : new(place, $"'{name}' is not a column of {table.Source}{(alternatives is null ? "" : " or a variable defined before this")}",
-                Text.Suggest(name, known));
+            ? new(
+                place,
+                $"'{name}' is not a {(allowed.HasFlag(Uses.Data) ? "column, variable or " : "")}declared parameter",
+                $"{Text.Suggest(name, known)} Declare a new parameter under [parameters]."
+            )
+            : new(
+                place,
+                $"'{name}' is not a column of {table.Source}{(alternatives is null ? "" : " or a variable defined before this")}",
+                Text.Suggest(name, known)
+            );
     }
 }

@@ -24,15 +24,21 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
     /// <summary>Every expression of the data that must have a value on each available cell, with a name for messages.</summary>
     public IEnumerable<(string Name, Expr Value)> RequiredData()
     {
-        static IEnumerable<Expr> Within(Expr node, Expr guard) => node switch
-        {
-            { IsData: true } => node.Uses == Uses.Nothing ? [] : [guard == Expr.One ? node : Expr.If(guard, node, Expr.Zero)],
-            Call { Children: [{ IsData: true } test, var then, var otherwise] } =>
-                [.. Within(test, guard), .. Within(then, Expr.If(guard, test, Expr.Zero)),
-                    .. Within(otherwise, Expr.If(guard, Expr.If(test, Expr.Zero, Expr.One), Expr.Zero))],
-            _ => node.Children.SelectMany(child => Within(child, guard)),
-        };
-        return Terms.Select(term => (term.Name, term.Attribute)).Concat(Within(Remainder, Expr.One).Append(Offset).Select(data => ("a utility term", data)));
+        static IEnumerable<Expr> Within(Expr node, Expr guard) =>
+            node switch
+            {
+                { IsData: true } => node.Uses == Uses.Nothing ? [] : [guard == Expr.One ? node : Expr.If(guard, node, Expr.Zero)],
+                Call { Children: [{ IsData: true } test, var then, var otherwise] } =>
+                [
+                    .. Within(test, guard),
+                    .. Within(then, Expr.If(guard, test, Expr.Zero)),
+                    .. Within(otherwise, Expr.If(guard, Expr.If(test, Expr.Zero, Expr.One), Expr.Zero)),
+                ],
+                _ => node.Children.SelectMany(child => Within(child, guard)),
+            };
+        return Terms
+            .Select(term => (term.Name, term.Attribute))
+            .Concat(Within(Remainder, Expr.One).Append(Offset).Select(data => ("a utility term", data)));
     }
 
     /// <summary>Multiplies an expression out, so that whatever is linear in its coefficients becomes terms, however it was written.</summary>
@@ -51,7 +57,8 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
             return Expand(parts[0], name).Times(Expr.One / parts[1]);
         if (function == Functions.If && parts[0].IsData)
         {
-            return Expand(parts[1], name).Map(value => Expr.If(parts[0], value, Expr.Zero))
+            return Expand(parts[1], name)
+                .Map(value => Expr.If(parts[0], value, Expr.Zero))
                 .Plus(Expand(parts[2], name).Map(value => Expr.If(parts[0], Expr.Zero, value)));
         }
 
@@ -64,36 +71,67 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
                 return parts[0].IsData ? right.Times(parts[0]) : left.Times(parts[1]);
             if (left.Remainder == Expr.Zero && right.Remainder == Expr.Zero && left.Terms.Length * right.Terms.Length <= MostProducts)
             {
-                var products = left.Terms.SelectMany(x => right.Terms.Select(y => new Term(name, x.Coefficient * y.Coefficient, x.Attribute * y.Attribute)));
-                return (None with { Terms = [.. products] }).Plus(left.Times(right.Offset)).Plus((right with { Offset = Expr.Zero }).Times(left.Offset));
+                var products = left.Terms.SelectMany(x =>
+                    right.Terms.Select(y => new Term(name, x.Coefficient * y.Coefficient, x.Attribute * y.Attribute))
+                );
+                return (None with { Terms = [.. products] })
+                    .Plus(left.Times(right.Offset))
+                    .Plus((right with { Offset = Expr.Zero }).Times(left.Offset));
             }
         }
 
-        return None with { Remainder = node };
+        return None with
+        {
+            Remainder = node,
+        };
     }
 
     public Utilities Plus(Utilities other) => new(Terms.AddRange(other.Terms), Offset + other.Offset, Remainder + other.Remainder);
 
     /// <summary>The same utilities for one alternative, and zero for the rest.</summary>
     public Utilities Only(int alternative) =>
-        Map(value => value.IsData ? ByAlternative.Only(alternative, value)
-            : Expr.If(ByAlternative.Only(alternative, Expr.One), Restrict(value, alternative), Expr.Zero));
+        Map(value =>
+            value.IsData
+                ? ByAlternative.Only(alternative, value)
+                : Expr.If(ByAlternative.Only(alternative, Expr.One), Restrict(value, alternative), Expr.Zero)
+        );
 
     /// <summary>One term for each parameter or random coefficient that multiplies several attributes.</summary>
-    public Utilities Merged() => this with
-    {
-        Terms = [.. Terms.GroupBy(term => (object?)term.Simple ?? term).Select(same => same.Count() == 1 ? same.First()
-            : same.First() with { Attribute = Expr.Sum([.. same.Select(term => term.Attribute)]), ConstantOf = -1 })],
-    };
+    public Utilities Merged() =>
+        this with
+        {
+            Terms =
+            [
+                .. Terms
+                    .GroupBy(term => (object?)term.Simple ?? term)
+                    .Select(same =>
+                        same.Count() == 1
+                            ? same.First()
+                            : same.First() with
+                            {
+                                Attribute = Expr.Sum([.. same.Select(term => term.Attribute)]),
+                                ConstantOf = -1,
+                            }
+                    ),
+            ],
+        };
 
     // A wide table need not have this term's columns for the other alternatives.
     private static Expr Restrict(Expr node, int alternative) =>
-        node.IsData ? node.Uses == Uses.Nothing ? node : ByAlternative.Only(alternative, node)
-        : node is Call call ? new Call(call.Function, [.. call.Children.Select(child => Restrict(child, alternative))]) : node;
+        node.IsData
+            ? node.Uses == Uses.Nothing
+                ? node
+                : ByAlternative.Only(alternative, node)
+            : node is Call call
+                ? new Call(call.Function, [.. call.Children.Select(child => Restrict(child, alternative))])
+                : node;
 
     private Utilities Times(Expr data) => data == Expr.Zero ? None : Map(value => value * data);
 
     private Utilities Map(Func<Expr, Expr> change) =>
-        new([.. Terms.Select(term => term with { Attribute = change(term.Attribute) })], Offset == Expr.Zero ? Offset : change(Offset),
-            Remainder == Expr.Zero ? Remainder : change(Remainder));
+        new(
+            [.. Terms.Select(term => term with { Attribute = change(term.Attribute) })],
+            Offset == Expr.Zero ? Offset : change(Offset),
+            Remainder == Expr.Zero ? Remainder : change(Remainder)
+        );
 }

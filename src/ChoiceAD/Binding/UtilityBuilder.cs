@@ -16,23 +16,56 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
     public Utilities Build()
     {
         var index = model.Kernel as IndexDefinition;
-        if (index is not null
-            && (model.SpecificTerms.Length > 0 || model.Terms.Any(term => term.Alternative is not null) || (index.Ordered && model.HasConstants)))
-            throw new ModelException(index.Place, "a binary or ordered model has one index, and an ordered one has cut points for constants", "List its variables under generic, or in the term 'all'.");
+        if (
+            index is not null
+            && (
+                model.SpecificTerms.Length > 0
+                || model.Terms.Any(term => term.Alternative is not null)
+                || (index.Ordered && model.HasConstants)
+            )
+        )
+            throw new ModelException(
+                index.Place,
+                "a binary or ordered model has one index, and an ordered one has cut points for constants",
+                "List its variables under generic, or in the term 'all'."
+            );
         var others = Enumerable.Range(0, Alternatives.Known).Where(position => position != Alternatives.Base).ToList();
-        var terms = model.GenericTerms.SelectMany(entry => Regressors(entry).Select(each => Listed(each.Name, each.Value, entry.Place))).ToList();
+        var terms = model
+            .GenericTerms.SelectMany(entry => Regressors(entry).Select(each => Listed(each.Name, each.Value, entry.Place)))
+            .ToList();
         if (model.HasConstants)
         {
-            Limits.Require(others.Count, Limits.Parameters, "constants", "constants", "Leave them out, or give constants to groups of alternatives.");
-            terms.AddRange(index is not null ? [Listed("constant", Expr.One, index.Place)]
-                : others.Select(position =>
-                    Listed($"asc:{Alternatives.Names[position]}", ByAlternative.Only(position, Expr.One), "constants") with { ConstantOf = position }));
+            Limits.Require(
+                others.Count,
+                Limits.Parameters,
+                "constants",
+                "constants",
+                "Leave them out, or give constants to groups of alternatives."
+            );
+            terms.AddRange(
+                index is not null
+                    ? [Listed("constant", Expr.One, index.Place)]
+                    : others.Select(position =>
+                        Listed($"asc:{Alternatives.Names[position]}", ByAlternative.Only(position, Expr.One), "constants") with
+                        {
+                            ConstantOf = position,
+                        }
+                    )
+            );
         }
 
         foreach (var entry in model.SpecificTerms)
-            terms.AddRange(Regressors(entry).SelectMany(each =>
-                others.Select(position => Listed($"{each.Name}:{Alternatives.Names[position]}", ByAlternative.Only(position, each.Value), entry.Place))));
-        terms.AddRange(model.Components.Select(each => new Term(each.Name.Text, new RandomValue(each.Name.Text), scope.Number(each.Expression))));
+            terms.AddRange(
+                Regressors(entry)
+                    .SelectMany(each =>
+                        others.Select(position =>
+                            Listed($"{each.Name}:{Alternatives.Names[position]}", ByAlternative.Only(position, each.Value), entry.Place)
+                        )
+                    )
+            );
+        terms.AddRange(
+            model.Components.Select(each => new Term(each.Name.Text, new RandomValue(each.Name.Text), scope.Number(each.Expression)))
+        );
         var utilities = Utilities.None with { Terms = [.. terms] };
         foreach (var (alternative, source) in model.Terms)
         {
@@ -60,17 +93,39 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
         var labels = sample.Cells.Labels(value);
         var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
         var levels = Levels[entry.Text] = fitted?.Levels[entry.Text] ?? Labels.Sorted(used.Select(cell => labels[cell]));
-        Limits.Require(levels.Count, Limits.Levels, entry.Place,
-            $"levels of '{entry.Text}'", "If it should be a number, correct its cells; otherwise group its levels.");
+        Limits.Require(
+            levels.Count,
+            Limits.Levels,
+            entry.Place,
+            $"levels of '{entry.Text}'",
+            "If it should be a number, correct its cells; otherwise group its levels."
+        );
         var known = levels.ToHashSet();
         foreach (var cell in used.Where(cell => labels[cell] is { } label && !known.Contains(label)).DistinctBy(cell => labels[cell]))
-            problems.Add(cell, entry.Text, $"the level '{labels[cell]}' was not in the data that the model was fitted to", Text.Suggest(labels[cell]!, levels));
+            problems.Add(
+                cell,
+                entry.Text,
+                $"the level '{labels[cell]}' was not in the data that the model was fitted to",
+                Text.Suggest(labels[cell]!, levels)
+            );
         if (levels.Count < 2 && used.All(cell => labels[cell] is not null))
-            throw new IdentificationException([entry.Text], entry.Place, $"'{entry.Text}' has only the level {Text.List(levels)}", "Remove it.");
-        if (fitted is null && levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twins)
+            throw new IdentificationException(
+                [entry.Text],
+                entry.Place,
+                $"'{entry.Text}' has only the level {Text.List(levels)}",
+                "Remove it."
+            );
+        if (
+            fitted is null
+            && levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twins
+        )
             scope.Warnings.Add($"The levels {Text.List(twins)} of '{entry.Text}' differ only in letter case, and are taken as different.");
-        return [.. levels.Skip(Math.Min(1, levels.Count - 1))
-            .Select(level => new Regressor($"{entry.Text}={level}", new Call(Functions.Equal, value, new Literal(level))))];
+        return
+        [
+            .. levels
+                .Skip(Math.Min(1, levels.Count - 1))
+                .Select(level => new Regressor($"{entry.Text}={level}", new Call(Functions.Equal, value, new Literal(level)))),
+        ];
     }
 
     private Term Listed(string name, Expr attribute, string place)
@@ -82,13 +137,15 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
     }
 
     private bool IsRandom(string name) =>
-        model.Randoms.Any(each => each.Name.Text == name) || model.Factors.Any(factor => factor.Coefficients.Any(each => each.Text == name));
+        model.Randoms.Any(each => each.Name.Text == name)
+        || model.Factors.Any(factor => factor.Coefficients.Any(each => each.Text == name));
 
     // A declared parameter that loads on a factor is random too.
-    private Expr Randomised(Expr node) => node switch
-    {
-        ParameterValue parameter when IsRandom(parameter.Name) => new RandomValue(parameter.Name),
-        Call { IsData: false } call => new Call(call.Function, [.. call.Children.Select(Randomised)]),
-        _ => node,
-    };
+    private Expr Randomised(Expr node) =>
+        node switch
+        {
+            ParameterValue parameter when IsRandom(parameter.Name) => new RandomValue(parameter.Name),
+            Call { IsData: false } call => new Call(call.Function, [.. call.Children.Select(Randomised)]),
+            _ => node,
+        };
 }

@@ -8,9 +8,13 @@ public sealed class LikelihoodFunction
     private readonly Func<(Vector Point, bool Hessian), CriterionValue> evaluate;
     private readonly Func<Table> draws;
 
-    internal LikelihoodFunction(ImmutableArray<ParameterDeclaration> declared, Vector start, string[] persons, Func<(Vector Point, bool Hessian),
-        CriterionValue> evaluate, Func<Table> draws) =>
-        (this.declared, this.start, Persons, this.evaluate, this.draws) = (declared, start, persons, evaluate, draws);
+    internal LikelihoodFunction(
+        ImmutableArray<ParameterDeclaration> declared,
+        Vector start,
+        string[] persons,
+        Func<(Vector Point, bool Hessian), CriterionValue> evaluate,
+        Func<Table> draws
+    ) => (this.declared, this.start, Persons, this.evaluate, this.draws) = (declared, start, persons, evaluate, draws);
 
     /// <summary>The order of every array of parameters, fixed ones included.</summary>
     public IReadOnlyList<string> Parameters => [.. declared.Select(each => each.Name)];
@@ -34,41 +38,68 @@ public sealed class LikelihoodFunction
     public Table Draws() => draws();
 
     /// <summary>Compares your scores, a row for each person or one row for their weighted sum, at seeded points around the start.</summary>
-    public DerivativeCheck CheckScores(Func<double[], double[][]> scores, int points = 3, int seed = 1) => Check("score", scores, points, seed);
+    public DerivativeCheck CheckScores(Func<double[], double[][]> scores, int points = 3, int seed = 1) =>
+        Check("score", scores, points, seed);
 
     /// <summary>Compares your Hessian of the weighted sum at seeded points around the start.</summary>
-    public DerivativeCheck CheckHessian(Func<double[], double[][]> hessian, int points = 3, int seed = 1) => Check("Hessian", hessian, points, seed);
+    public DerivativeCheck CheckHessian(Func<double[], double[][]> hessian, int points = 3, int seed = 1) =>
+        Check("Hessian", hessian, points, seed);
 
     internal CriterionValue At(double[] values, bool hessian) =>
-        values.Length == declared.Length && values.All(double.IsFinite) ? evaluate((Vector.Build.Dense([.. values]), hessian))
-        : throw new ModelException("the parameter values", $"there are {values.Length}, or one is not finite",
-            $"Give {declared.Length} numbers, for {Text.List(Parameters)}.");
+        values.Length == declared.Length && values.All(double.IsFinite)
+            ? evaluate((Vector.Build.Dense([.. values]), hessian))
+            : throw new ModelException(
+                "the parameter values",
+                $"there are {values.Length}, or one is not finite",
+                $"Give {declared.Length} numbers, for {Text.List(Parameters)}."
+            );
 
     private DerivativeCheck Check(string what, Func<double[], double[][]> mine, int points, int seed)
     {
         var (random, isHessian) = (new RandomStream(seed, 20), what == "Hessian");
 
         // A step that one person's choices would just notice, so that units do not matter.
-        var steps = At(Start, false).Scores.EnumerateColumns()
-            .Select(column => column.L2Norm() / Math.Sqrt(column.Count) is > 1e-12 and var size ? 0.2 / size : 0.2).ToArray();
+        var steps = At(Start, false)
+            .Scores.EnumerateColumns()
+            .Select(column => column.L2Norm() / Math.Sqrt(column.Count) is > 1e-12 and var size ? 0.2 / size : 0.2)
+            .ToArray();
         double Moved(ParameterDeclaration each, int index)
         {
             var reach = each.Role == ParameterRole.Coefficient ? steps[index] : Math.Min(steps[index], 0.5 + Math.Abs(start[index]));
             var moved = start[index] + reach * random.NextNormal();
-            return moved <= each.Lower ? (start[index] + each.Lower) / 2 : moved >= each.Upper ? (start[index] + each.Upper) / 2 : moved;
+            return moved <= each.Lower ? (start[index] + each.Lower) / 2
+                : moved >= each.Upper ? (start[index] + each.Upper) / 2
+                : moved;
         }
 
-        var pairs = Algebra.Range(Limits.Between(points, 1, 1000, "points")).Select(_ =>
-        {
-            var point = declared.Select(Moved).ToArray();
-            string Values() => UserFunction.Describe(Parameters, point);
-            var (here, rows) = (At(point, isHessian), UserFunction.Run($"your {what}", Values, () => mine([.. point])));
-            var automatic = isHessian ? here.Hessian! : rows?.Length == 1 ? here.Gradient.ToRowMatrix() : here.Scores;
-            return rows is not null && rows.Length == automatic.RowCount && rows.All(row => row?.Length == declared.Length)
-                ? (Automatic: automatic, Mine: Matrix.Build.DenseOfRowArrays(rows))
-                : throw new UserFunctionException($"your {what}", $"it has the wrong shape at {Values()}",
-                    $"Return {automatic.RowCount} rows of {declared.Length}, for {Text.List(Parameters)}.");
-        }).ToList();
-        return new(what, Parameters, isHessian ? Parameters : pairs[0].Mine.RowCount == Persons.Count ? Persons : ["the sum"], pairs, 1e-6);
+        var pairs = Algebra
+            .Range(Limits.Between(points, 1, 1000, "points"))
+            .Select(_ =>
+            {
+                var point = declared.Select(Moved).ToArray();
+                string Values() => UserFunction.Describe(Parameters, point);
+                var (here, rows) = (At(point, isHessian), UserFunction.Run($"your {what}", Values, () => mine([.. point])));
+                var automatic =
+                    isHessian ? here.Hessian!
+                    : rows?.Length == 1 ? here.Gradient.ToRowMatrix()
+                    : here.Scores;
+                return rows is not null && rows.Length == automatic.RowCount && rows.All(row => row?.Length == declared.Length)
+                    ? (Automatic: automatic, Mine: Matrix.Build.DenseOfRowArrays(rows))
+                    : throw new UserFunctionException(
+                        $"your {what}",
+                        $"it has the wrong shape at {Values()}",
+                        $"Return {automatic.RowCount} rows of {declared.Length}, for {Text.List(Parameters)}."
+                    );
+            })
+            .ToList();
+        return new(
+            what,
+            Parameters,
+            isHessian ? Parameters
+                : pairs[0].Mine.RowCount == Persons.Count ? Persons
+                : ["the sum"],
+            pairs,
+            1e-6
+        );
     }
 }

@@ -9,7 +9,8 @@ public sealed class CriterionInputs
     private readonly UnitBlock block;
     private readonly Func<ParameterDeclaration, Tensor> parameter;
 
-    internal CriterionInputs(UnitBlock block, Func<ParameterDeclaration, Tensor> parameter) => (this.block, this.parameter) = (block, parameter);
+    internal CriterionInputs(UnitBlock block, Func<ParameterDeclaration, Tensor> parameter) =>
+        (this.block, this.parameter) = (block, parameter);
 
     /// <summary>1 for a person's own rows, and 0 for the copies of their first row that pad a shorter panel.</summary>
     public Tensor Present => block.Present;
@@ -18,8 +19,12 @@ public sealed class CriterionInputs
     public Tensor this[string column] => block.Column(column);
 
     /// <summary>A parameter.</summary>
-    public Tensor Parameter(string name, double start = 0, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
-        parameter(new(name, start, ParameterRole.Coefficient, lower, upper));
+    public Tensor Parameter(
+        string name,
+        double start = 0,
+        double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity
+    ) => parameter(new(name, start, ParameterRole.Coefficient, lower, upper));
 
     /// <summary>A numbered standard normal. It stays fixed while the parameters move, and equal numbers give equal draws.</summary>
     public Tensor Normal(int number) => block.Normal(number);
@@ -44,8 +49,16 @@ internal sealed record UnitBlock(Table Table, int[] Units, int[][] Rows, int Dra
         if (OtherColumns?.Invoke(name) is { } other)
             return other;
         var column = Table.Get(name);
-        return Arrange((rows, place) => rows[place < rows.Length ? place : 0] is var row && double.IsFinite(column.Number(row)) ? column.Number(row)
-            : throw new InputException($"{Table.Place(row)}, column '{column.Name}'", "the value is missing or not a number", "Fill it in, or leave the row out."));
+        return Arrange(
+            (rows, place) =>
+                rows[place < rows.Length ? place : 0] is var row && double.IsFinite(column.Number(row))
+                    ? column.Number(row)
+                    : throw new InputException(
+                        $"{Table.Place(row)}, column '{column.Name}'",
+                        "the value is missing or not a number",
+                        "Fill it in, or leave the row out."
+                    )
+        );
     }
 
     public Tensor Normal(int number)
@@ -54,7 +67,11 @@ internal sealed record UnitBlock(Table Table, int[] Units, int[][] Rows, int Dra
             return OtherNormals(number);
         var uniforms = new double[Units.Length * Draws];
         for (var unit = 0; unit < Units.Length; unit++)
-            Source(uniforms.AsSpan(unit * Draws, Draws), Units[unit], Limits.Between(number, 0, Sobol.MostDimensions - 1, "the number of a draw"));
+            Source(
+                uniforms.AsSpan(unit * Draws, Draws),
+                Units[unit],
+                Limits.Between(number, 0, Sobol.MostDimensions - 1, "the number of a draw")
+            );
         return StandardNormal.Quantile(Tensors.From(uniforms, Units.Length, Draws));
     }
 

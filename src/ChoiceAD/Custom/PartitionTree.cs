@@ -12,11 +12,18 @@ internal sealed class PartitionTree
     {
         cuts = [.. partitions.Select(partition => partition.Distinct().Order().ToArray())];
         if (cuts.Length == 0 || cuts.Any(level => level.Length == 0 || !level.All(double.IsFinite)))
-            throw new ModelException("the partitions", "there is none, or one has no cut points or an infinite one", "Give each some finite cut points.");
+            throw new ModelException(
+                "the partitions",
+                "there is none, or one has no cut points or an infinite one",
+                "Give each some finite cut points."
+            );
         for (var level = 1; level < cuts.Length; level++)
             foreach (var lost in cuts[level - 1].Except(cuts[level]))
-                throw new ModelException($"partition {level + 1}",
-                    $"it is not nested in the one before, whose cut point {Text.Number(lost)} it lacks", "Keep every earlier cut point.");
+                throw new ModelException(
+                    $"partition {level + 1}",
+                    $"it is not nested in the one before, whose cut point {Text.Number(lost)} it lacks",
+                    "Keep every earlier cut point."
+                );
     }
 
     public int Levels => cuts.Length;

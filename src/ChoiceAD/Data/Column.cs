@@ -11,17 +11,24 @@ internal sealed record Column(string Name, double[]? Numbers, string?[]? Words)
 
     public bool IsText => Numbers is null && Words is not null;
 
-    public double Number(int row) => Numbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row] : Words?[row] is { } word ? Truth(word) : double.NaN;
+    public double Number(int row) =>
+        Numbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row]
+        : Words?[row] is { } word ? Truth(word)
+        : double.NaN;
 
-    public string? Label(int row) => Words?[row] ?? (Numbers is { } numbers && !double.IsNaN(numbers[row]) ? Text.Exact(numbers[row]) : null);
+    public string? Label(int row) =>
+        Words?[row] ?? (Numbers is { } numbers && !double.IsNaN(numbers[row]) ? Text.Exact(numbers[row]) : null);
 
     /// <summary>1 or 0 for the words that mean yes or no, and NaN for the rest.</summary>
-    public static double Truth(string word) => word.Length > 5 ? double.NaN : word.ToUpperInvariant() switch
-    {
-        "YES" or "TRUE" or "T" or "Y" => 1,
-        "NO" or "FALSE" or "F" or "N" => 0,
-        _ => double.NaN,
-    };
+    public static double Truth(string word) =>
+        word.Length > 5
+            ? double.NaN
+            : word.ToUpperInvariant() switch
+            {
+                "YES" or "TRUE" or "T" or "Y" => 1,
+                "NO" or "FALSE" or "F" or "N" => 0,
+                _ => double.NaN,
+            };
 }
 
 /// <summary>How labels of alternatives, levels and ids compare.</summary>
@@ -29,18 +36,26 @@ internal static class Labels
 {
     /// <summary>The form in which a label is compared, so that "1.0", "01" and 1 are the same.</summary>
     public static string Canonical(string label) =>
-        NumberText.Read(label.Trim(), out var value) is NumberForm.Plain or NumberForm.PointDecimal or NumberForm.PointEither ? Text.Exact(value)
+        NumberText.Read(label.Trim(), out var value) is NumberForm.Plain or NumberForm.PointDecimal or NumberForm.PointEither
+            ? Text.Exact(value)
             : label.Trim().Normalize();
 
     /// <summary>The distinct labels in order: numerically if all are numbers, and otherwise by code point.</summary>
     public static string[] Sorted(IEnumerable<string?> labels)
     {
         var distinct = labels.OfType<string>().Distinct().ToArray();
-        var numbers = Array.ConvertAll(distinct,
-            label => double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN);
+        var numbers = Array.ConvertAll(distinct, label =>
+            double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN
+        );
         return numbers.All(double.IsFinite)
-            ? [.. Algebra.Range(distinct.Length).OrderBy(index => numbers[index]).ThenBy(index => distinct[index], StringComparer.Ordinal)
-                .Select(index => distinct[index])]
+            ?
+            [
+                .. Algebra
+                    .Range(distinct.Length)
+                    .OrderBy(index => numbers[index])
+                    .ThenBy(index => distinct[index], StringComparer.Ordinal)
+                    .Select(index => distinct[index]),
+            ]
             : [.. distinct.Order(StringComparer.Ordinal)];
     }
 

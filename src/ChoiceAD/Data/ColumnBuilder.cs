@@ -35,18 +35,37 @@ internal sealed class ColumnBuilder(string name)
             new($"{place(firstOfForm[(int)form].Row)}, column '{name}'", $"'{firstOfForm[(int)form].Text}' {cause}", remedy);
         var column = new Column(name, values, words?.Drain());
         var (point, comma) = (Has(NumberForm.PointDecimal), Has(NumberForm.CommaDecimal));
-        var mark = stated != DecimalMark.Automatic ? stated : point ? DecimalMark.Point : comma ? DecimalMark.Comma : likely;
+        var mark =
+            stated != DecimalMark.Automatic ? stated
+            : point ? DecimalMark.Point
+            : comma ? DecimalMark.Comma
+            : likely;
         if (mark == DecimalMark.Point ? comma : mark == DecimalMark.Comma && point)
             return column with
             {
-                Fault = Fault(comma && mark == DecimalMark.Point ? NumberForm.CommaDecimal
-                : NumberForm.PointDecimal, "has another decimal mark than the rest", "Use one decimal mark throughout.")
+                Fault = Fault(
+                    comma && mark == DecimalMark.Point ? NumberForm.CommaDecimal : NumberForm.PointDecimal,
+                    "has another decimal mark than the rest",
+                    "Use one decimal mark throughout."
+                ),
             };
         var grouping = mark == DecimalMark.Point ? NumberForm.CommaEither : NumberForm.PointEither;
-        var doubtful = mark == DecimalMark.Automatic ? Has(NumberForm.CommaEither) ? NumberForm.CommaEither : NumberForm.PointEither : grouping;
+        var doubtful =
+            mark == DecimalMark.Automatic
+                ? Has(NumberForm.CommaEither)
+                    ? NumberForm.CommaEither
+                    : NumberForm.PointEither
+                : grouping;
         // A lone point is a decimal mark nearly everywhere, so other columns' commas are not enough to overrule it.
         if (Has(doubtful) && stated == DecimalMark.Automatic && mark != DecimalMark.Point && !comma)
-            return column with { Fault = Fault(doubtful, "may have a decimal mark or a thousands mark", "Settle it with decimal = \".\" or decimal = \",\" under [data].") };
+            return column with
+            {
+                Fault = Fault(
+                    doubtful,
+                    "may have a decimal mark or a thousands mark",
+                    "Settle it with decimal = \".\" or decimal = \",\" under [data]."
+                ),
+            };
         if (Has(grouping))
             foreach (var (row, _) in forms.Drain().Index().Where(cell => cell.Item == grouping))
                 values![row] = Math.Round(values[row] * 1000);

@@ -10,22 +10,42 @@ internal static class DelimitedText
     public static Table Read(Func<Stream> open, string source, ReadOptions options)
     {
         if (TextDecoding.Head(open(), 4) is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] or [0x50, 0x41, 0x52, 0x31])
-            throw new InputException(source, "it is a workbook, a zip archive or a Parquet file, not text", "Read it with TableFiles.Read from the ChoiceAD.Formats package.");
+            throw new InputException(
+                source,
+                "it is a workbook, a zip archive or a Parquet file, not text",
+                "Read it with TableFiles.Read from the ChoiceAD.Formats package."
+            );
         if (options.Separator is not ([] or ['\t' or (>= ' ' and <= '~' and not '"' and not '#')]))
-            throw new ModelException(source, $"'{options.Separator}' cannot be a separator", "Give one character, such as \";\" or \"\\t\".");
+            throw new ModelException(
+                source,
+                $"'{options.Separator}' cannot be a separator",
+                "Give one character, such as \";\" or \"\\t\"."
+            );
         return TextDecoding.Read(open, source, options.Encoding, (reader, guessed) =>
         {
             var buffer = new char[1 << 17];
             var head = new string(buffer, 0, reader().ReadBlock(buffer));
             if (head.Contains('\0'))
                 throw new InputException(source, "it is not a text file", "Save it as CSV, or as an Excel or Parquet file.");
-            var whole = head.Length < buffer.Length || head.LastIndexOfAny(['\n', '\r']) < 0 ? head : head[..head.LastIndexOfAny(['\n', '\r'])];
+            var whole =
+                head.Length < buffer.Length || head.LastIndexOfAny(['\n', '\r']) < 0 ? head : head[..head.LastIndexOfAny(['\n', '\r'])];
             var separator = options.Separator is [var given] ? given : Sniff(whole);
-            var builder = new TableBuilder(source, Preview(whole, separator, Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20)), options);
+            var builder = new TableBuilder(
+                source,
+                Preview(whole, separator, Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20)),
+                options
+            );
             Fill(builder, reader(), separator, source);
-            var spelled = separator switch { '\t' => "tabs", ' ' => "spaces", _ => $"'{separator}'" };
-            return builder.Build(separator == ';' ? DecimalMark.Automatic : DecimalMark.Point,
-                [$"cells separated by {spelled}", .. guessed ? ["not Unicode, so read as Windows-1252"] : Array.Empty<string>()]);
+            var spelled = separator switch
+            {
+                '\t' => "tabs",
+                ' ' => "spaces",
+                _ => $"'{separator}'",
+            };
+            return builder.Build(
+                separator == ';' ? DecimalMark.Automatic : DecimalMark.Point,
+                [$"cells separated by {spelled}", .. guessed ? ["not Unicode, so read as Windows-1252"] : Array.Empty<string>()]
+            );
         });
     }
 
@@ -63,7 +83,11 @@ internal static class DelimitedText
     }
 
     private static InputException UnclosedQuote(string source, int line) =>
-        new($"{source}, line {line}", "a quotation mark opens here and is not closed", "Remove it, or quote the whole cell and double the marks inside.");
+        new(
+            $"{source}, line {line}",
+            "a quotation mark opens here and is not closed",
+            "Remove it, or quote the whole cell and double the marks inside."
+        );
 
     // Without a header, Sep reports the first row as starting where it ends.
     private static int LineOf(SepReader.Row row) => row.RowIndex == 0 ? 1 : row.LineNumberFrom;
@@ -104,15 +128,18 @@ internal static class DelimitedText
         double Agreement(char separator)
         {
             var rows = Preview(head, separator, 60).Where(row => row.Filled > 0).ToList();
-            if (TableBuilder.FindHeader(rows) is not { Filled: > 1 } header
-                || 2 * header.Cells.Count(cell => cell is [var first, ..] && !char.IsAsciiDigit(first)) < header.Filled)
+            if (
+                TableBuilder.FindHeader(rows) is not { Filled: > 1 } header
+                || 2 * header.Cells.Count(cell => cell is [var first, ..] && !char.IsAsciiDigit(first)) < header.Filled
+            )
                 return 0;
             var below = rows.Where(row => row.Line > header.Line).ToList();
             return below.Count == 0 ? 0.1 : (double)below.Count(row => row.Cells.Length - header.Cells.Length is 0 or 1) / below.Count;
         }
 
         var scores = Separators.Select(separator => (separator, Score: Agreement(separator))).ToList();
-        return scores.Any(pair => pair.Score > 0) ? scores.MaxBy(pair => Math.Min(pair.Score, 0.7)).separator
+        return scores.Any(pair => pair.Score > 0)
+            ? scores.MaxBy(pair => Math.Min(pair.Score, 0.7)).separator
             : Separators.MaxBy(separator => separator == ' ' ? 0 : head.Count(letter => letter == separator) + (separator == ',' ? 1 : 0));
     }
 }

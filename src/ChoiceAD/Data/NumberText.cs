@@ -47,7 +47,13 @@ internal static partial class NumberText
         if (mark < 0)
             return NumberForm.Plain;
         var either = decimals == 3 && digits is >= 4 and <= 6 && text[start] != '0';
-        return text[mark] == '.' ? either ? NumberForm.PointEither : NumberForm.PointDecimal : either ? NumberForm.CommaEither : NumberForm.CommaDecimal;
+        return text[mark] == '.'
+            ? either
+                ? NumberForm.PointEither
+                : NumberForm.PointDecimal
+            : either
+                ? NumberForm.CommaEither
+                : NumberForm.CommaDecimal;
     }
 
     private static NumberForm ReadUnusual(ReadOnlySpan<char> text, ref double value)
@@ -63,7 +69,8 @@ internal static partial class NumberText
         if (text.Length > 400 || !(char.IsAsciiDigit(text[^1]) || text[^1] == '.') || char.IsLetter(text[0]))
             return NumberForm.Word;
         if (!text.ContainsAnyExceptInRange('0', '9'))
-            return long.TryParse(text, CultureInfo.InvariantCulture, out var whole) && whole <= 1L << 53 && Parse(text, ref value) ? NumberForm.Plain
+            return long.TryParse(text, CultureInfo.InvariantCulture, out var whole) && whole <= 1L << 53 && Parse(text, ref value)
+                ? NumberForm.Plain
                 : NumberForm.Word;
         if (Parse(text, ref value))
             return text.Contains('.') ? NumberForm.PointDecimal : NumberForm.Plain;
@@ -74,7 +81,9 @@ internal static partial class NumberText
             return NumberForm.Word;
         var (group, mark) = (match.Groups["group"].Value, match.Groups["mark"].Value);
         return !Parse(spelled.Replace(group, "").Replace(',', '.'), ref value) ? NumberForm.Word
-            : mark == "," || group == "." ? NumberForm.CommaDecimal : mark == "." || group == "," ? NumberForm.PointDecimal : NumberForm.Plain;
+            : mark == "," || group == "." ? NumberForm.CommaDecimal
+            : mark == "." || group == "," ? NumberForm.PointDecimal
+            : NumberForm.Plain;
     }
 
     private static bool Parse(ReadOnlySpan<char> text, ref double value)

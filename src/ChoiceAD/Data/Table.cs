@@ -33,7 +33,8 @@ public sealed class Table
     internal IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>Reads delimited text, packed with gzip or not. The path "-" is standard input.</summary>
-    public static Table Read(string path, ReadOptions? options = null) => Read(path, (open, source) => DelimitedText.Read(open, source, options ?? new()));
+    public static Table Read(string path, ReadOptions? options = null) =>
+        Read(path, (open, source) => DelimitedText.Read(open, source, options ?? new()));
 
     /// <summary>Reads delimited text from a string.</summary>
     public static Table Parse(string text, ReadOptions? options = null) =>
@@ -59,10 +60,10 @@ public sealed class Table
 
     /// <summary>Writes CSV, atomically. Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
     public void Write(string path) => Files.Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, leaveOpen: true);
-        Write(writer);
-    });
+        {
+            using var writer = new StreamWriter(stream, leaveOpen: true);
+            Write(writer);
+        });
 
     /// <summary>The text that <see cref="Write(string)"/> would write.</summary>
     public string ToCsv()
@@ -76,7 +77,9 @@ public sealed class Table
     {
         writer.Write(string.Join(',', Columns.Select(column => CsvText(column.Name))) + "\n");
         for (var row = 0; row < RowCount; row++)
-            writer.Write(string.Join(',', Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))) + "\n");
+            writer.Write(
+                string.Join(',', Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))) + "\n"
+            );
     }
 
     internal static string CsvText(string text)
@@ -86,36 +89,42 @@ public sealed class Table
     }
 
     internal static Table Read(string path, Func<Func<Stream>, string, Table> read) => Files.Guard(path, "read", () =>
-    {
-        using var stream = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
-        if (stream.CanSeek)
-            Limits.RequireMemory(1.5 * stream.Length, $"reading {path}", "Remove the columns or rows that the model does not use.");
-        var table = read(TextDecoding.Rereadable(stream), path == "-" ? "standard input" : path);
-        table.Path = path == "-" ? "" : System.IO.Path.GetFullPath(path);
-        return table;
-    });
+        {
+            using var stream = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
+            if (stream.CanSeek)
+                Limits.RequireMemory(1.5 * stream.Length, $"reading {path}", "Remove the columns or rows that the model does not use.");
+            var table = read(TextDecoding.Rereadable(stream), path == "-" ? "standard input" : path);
+            table.Path = path == "-" ? "" : System.IO.Path.GetFullPath(path);
+            return table;
+        });
 
     internal string Place(int row) => lines is null ? $"{Source}, row {row + 1}" : $"{Source}, line {lines[row]}";
 
     /// <summary>The column of this name, or null. Unless <paramref name="exact"/>, letter case is ignored.</summary>
     internal Column? Find(string name, bool exact)
     {
-        var found = Columns.Where(column => column.Name.Equals(name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase)).ToList();
+        var found = Columns
+            .Where(column => column.Name.Equals(name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase))
+            .ToList();
         if (found.Count > 1)
             throw new InputException(Source, $"{found.Count} columns are named '{name}'", "Give each column its own name.");
         return found is [{ Fault: { } fault }] ? throw fault : found.FirstOrDefault();
     }
 
     internal Column Get(string name) =>
-        Find(name, exact: true) ?? Find(name, exact: false)
-            ?? throw new InputException(Source, $"it has no column '{name}'", Core.Text.Suggest(name, ColumnNames));
+        Find(name, exact: true)
+        ?? Find(name, exact: false)
+        ?? throw new InputException(Source, $"it has no column '{name}'", Core.Text.Suggest(name, ColumnNames));
 
     internal Table With(Column column)
     {
         var length = column.Numbers?.Length ?? column.Words!.Length;
         if (Columns.Length > 0 && length != RowCount)
-            throw new InputException($"column '{column.Name}'",
-                $"it has {length} values, and the table has {RowCount} rows", "Give every column one value for each row.");
+            throw new InputException(
+                $"column '{column.Name}'",
+                $"it has {length} values, and the table has {RowCount} rows",
+                "Give every column one value for each row."
+            );
         var old = Columns.FirstOrDefault(other => other.Name == column.Name);
         return new(old is null ? Columns.Add(column) : Columns.Replace(old, column), length, Source, lines);
     }

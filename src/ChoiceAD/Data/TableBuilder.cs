@@ -22,17 +22,30 @@ internal sealed class TableBuilder
         (this.source, this.options) = (source, options);
         var header = options.HeaderLine > 0 ? preview.FirstOrDefault(row => row.Line == options.HeaderLine) : FindHeader(preview);
         if (header is null || header.Filled == 0)
-            throw new InputException(source, "it has no header row", "Put the column names above the data, or give their line as header = N under [data].");
+            throw new InputException(
+                source,
+                "it has no header row",
+                "Put the column names above the data, or give their line as header = N under [data]."
+            );
         if (options.HeaderLine == 0 && 2 * header.Numeric > header.Filled)
-            throw new InputException($"{source}, line {header.Line}", "this row holds numbers where the column names should be",
-                "Add a header row, or give its line as header = N under [data].");
+            throw new InputException(
+                $"{source}, line {header.Line}",
+                "this row holds numbers where the column names should be",
+                "Add a header row, or give its line as header = N under [data]."
+            );
         var below = preview.Where(row => row.Line > header.Line && row.Filled > 0).ToList();
         // R's write.table leaves the row names without a header.
-        var rowNames = below.Count > 0 && below.All(row => row.Cells.Length == header.Cells.Length + 1) && below.Any(row => row.Cells[^1].Length > 0)
+        var rowNames =
+            below.Count > 0
+            && below.All(row => row.Cells.Length == header.Cells.Length + 1)
+            && below.Any(row => row.Cells[^1].Length > 0)
             && below.DistinctBy(row => row.Cells[0]).Count() == below.Count;
         string[] names = [.. rowNames ? [""] : Array.Empty<string>(), .. header.Cells];
         needed = Array.FindLastIndex(names, name => name.Length > 0) + 1;
-        Columns = [.. names.Select((name, index) => new ColumnBuilder(name.Length > 0 ? TextDecoding.Normalise(name) : $"(column {index + 1})"))];
+        Columns =
+        [
+            .. names.Select((name, index) => new ColumnBuilder(name.Length > 0 ? TextDecoding.Normalise(name) : $"(column {index + 1})")),
+        ];
         HeaderLine = header.Line;
     }
 
@@ -46,8 +59,11 @@ internal sealed class TableBuilder
     public void EndRow(int line, int cells)
     {
         if (cells < needed || cells > Columns.Length)
-            throw new InputException($"{source}, line {line}", $"it has {cells} cell{(cells == 1 ? "" : "s")} where the header has {needed}",
-                "Mend or delete the row, quote cells that hold the separator, or give separator or header under [data].");
+            throw new InputException(
+                $"{source}, line {line}",
+                $"it has {cells} cell{(cells == 1 ? "" : "s")} where the header has {needed}",
+                "Mend or delete the row, quote cells that hold the separator, or give separator or header under [data]."
+            );
         for (var column = cells; column < Columns.Length; column++)
             Columns[column].Add(double.NaN);
         lines.Add(line);
@@ -59,12 +75,26 @@ internal sealed class TableBuilder
     {
         if (lines.Count == 0)
             throw new InputException(source, "it has a header but no data", "Check that this is the right file, and that it is whole.");
-        var (point, comma) = (Columns.Any(column => column.Has(NumberForm.PointDecimal)), Columns.Any(column => column.Has(NumberForm.CommaDecimal)));
+        var (point, comma) = (
+            Columns.Any(column => column.Has(NumberForm.PointDecimal)),
+            Columns.Any(column => column.Has(NumberForm.CommaDecimal))
+        );
         var onlyPoints = !Columns.Any(column => column.Has(NumberForm.CommaEither));
-        var likely = point != comma ? point ? DecimalMark.Point : DecimalMark.Comma : point || !onlyPoints ? DecimalMark.Automatic : usual;
+        var likely =
+            point != comma
+                ? point
+                    ? DecimalMark.Point
+                    : DecimalMark.Comma
+                : point || !onlyPoints
+                    ? DecimalMark.Automatic
+                    : usual;
         var numbers = lines.Drain();
-        return new([.. Columns.Select(column => column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}"))],
-            numbers.Length, source, numbers)
+        return new(
+            [.. Columns.Select(column => column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}"))],
+            numbers.Length,
+            source,
+            numbers
+        )
         {
             Notes = [.. notes, .. likely == DecimalMark.Comma ? ["decimal commas"] : Array.Empty<string>(), $"header on line {HeaderLine}"],
         };
@@ -74,7 +104,11 @@ internal sealed class TableBuilder
     public static PreviewRow? FindHeader(IReadOnlyList<PreviewRow> preview)
     {
         var rows = preview.Where(row => row.Filled > 0).ToList();
-        var usual = rows.CountBy(row => row.Filled).OrderByDescending(pair => pair.Value).ThenByDescending(pair => pair.Key).FirstOrDefault().Key;
+        var usual = rows.CountBy(row => row.Filled)
+            .OrderByDescending(pair => pair.Value)
+            .ThenByDescending(pair => pair.Key)
+            .FirstOrDefault()
+            .Key;
         var full = rows.SkipWhile(row => row.Filled < Math.Min(usual, Math.Max(2, usual - 1))).ToList();
         var top = full.TakeWhile(row => row.Numeric == 0 || row == full[0]).Take(10).ToList();
         return top.Where(row => !row.Cells[0].StartsWith('#')).MaxBy(row => row.Filled) ?? top.LastOrDefault();

@@ -42,7 +42,10 @@ internal static class TextDecoding
         if (encodingName.Length > 0)
             return As(Named(encodingName, source), false);
         var head = Head(open(), 512);
-        var (even, odd) = (head.Where((item, at) => item == 0 && at % 2 == 0).Count(), head.Where((item, at) => item == 0 && at % 2 == 1).Count());
+        var (even, odd) = (
+            head.Where((item, at) => item == 0 && at % 2 == 0).Count(),
+            head.Where((item, at) => item == 0 && at % 2 == 1).Count()
+        );
         if (Math.Max(even, odd) > head.Length / 4)
             return As(odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode, false);
         try
@@ -56,12 +59,18 @@ internal static class TextDecoding
     }
 
     public static string ReadAll(string path, int mostBytes) => Files.Guard(path, "read", () =>
-    {
-        using var file = File.OpenRead(path);
-        var open = Rereadable(file);
-        Limits.Require(open() is { CanSeek: true } plain ? plain.Length : 0, mostBytes, path, "bytes", "Check that this is the right file.");
-        return Read(open, path, "", (reader, _) => reader().ReadToEnd());
-    });
+        {
+            using var file = File.OpenRead(path);
+            var open = Rereadable(file);
+            Limits.Require(
+                open() is { CanSeek: true } plain ? plain.Length : 0,
+                mostBytes,
+                path,
+                "bytes",
+                "Check that this is the right file."
+            );
+            return Read(open, path, "", (reader, _) => reader().ReadToEnd());
+        });
 
     /// <summary>One spelling for letters that have several, and a plain space for a no-break one.</summary>
     public static string Normalise(string text)
@@ -77,7 +86,9 @@ internal static class TextDecoding
     }
 
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text) =>
-        text is [] or [> ' ' and < '\u007F'] or [> ' ' and < '\u007F', .., > ' ' and < '\u007F'] ? text : text.Trim().Trim("\uFEFF\u200B\u001A").Trim();
+        text is [] or [> ' ' and < '\u007F'] or [> ' ' and < '\u007F', .., > ' ' and < '\u007F']
+            ? text
+            : text.Trim().Trim("\uFEFF\u200B\u001A").Trim();
 
     private static Encoding Named(string name, string source)
     {

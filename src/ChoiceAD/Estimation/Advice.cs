@@ -8,8 +8,13 @@ internal static class Advice
         if (!estimate.Converged)
             yield break;
         var (function, settings) = (job.Function, job.Settings);
-        if (function.IsSimulated && settings.IsLikelihood && settings.Sequence != Sequence.Quadrature
-            && settings.Draws > 0 && settings.Draws < Math.Max(50, Math.Sqrt(job.Sample.People.Length)))
+        if (
+            function.IsSimulated
+            && settings.IsLikelihood
+            && settings.Sequence != Sequence.Quadrature
+            && settings.Draws > 0
+            && settings.Draws < Math.Max(50, Math.Sqrt(job.Sample.People.Length))
+        )
         {
             yield return $"{settings.Draws} draws are few for {Text.Count(job.Sample.People.Length)} people, so simulated likelihood may be biased. Raise draws, or measure it with --simulation-check.";
         }
@@ -34,15 +39,25 @@ internal static class Advice
                 var tree = new NestTree(nested, job.Bound.Scope, job.Sample.Alternatives);
                 double Lambda(NestTree.Branch branch) => NestTree.Lambda(branch, tastes).ToValues()[0];
                 foreach (var parent in tree.Branches)
-                    warnings.AddRange(parent.Members.Where(member => member.Node >= tree.Leaves).Select(member => tree.Branches[member.Node - tree.Leaves])
-                        .Where(child => child.Members.Count > 1 && Lambda(child) > Lambda(parent) + 1e-9)
-                        .Select(child =>
-                            $"The lambda of the nest '{child.Name.Text}' is {Text.Number(Lambda(child), 4)}, above {(parent == tree.Branches[^1] ? "1" : $"that of '{parent.Name.Text}'")}, so the model is not consistent with utility maximisation for all data."));
+                    warnings.AddRange(
+                        parent
+                            .Members.Where(member => member.Node >= tree.Leaves)
+                            .Select(member => tree.Branches[member.Node - tree.Leaves])
+                            .Where(child => child.Members.Count > 1 && Lambda(child) > Lambda(parent) + 1e-9)
+                            .Select(child =>
+                                $"The lambda of the nest '{child.Name.Text}' is {Text.Number(Lambda(child), 4)}, above {(parent == tree.Branches[^1] ? "1" : $"that of '{parent.Name.Text}'")}, so the model is not consistent with utility maximisation for all data."
+                            )
+                    );
             }
 
             var slots = job.Sample.Alternatives.Known;
-            if (job.Bound.Model.Kernel is GevDefinition && ((GeneratingFunctionKernel)function.Kernel.Build(tastes))
-                .Violation(tensors.From(new RandomStream(0).NextNormals(40 * slots)).reshape(1, 1, slots, 40).exp()) is { } violation)
+            if (
+                job.Bound.Model.Kernel is GevDefinition
+                && ((GeneratingFunctionKernel)function.Kernel.Build(tastes)).Violation(
+                    tensors.From(new RandomStream(0).NextNormals(40 * slots)).reshape(1, 1, slots, 40).exp()
+                )
+                    is { } violation
+            )
                 warnings.Add($"At the estimates {violation}, so the model is not consistent with utility maximisation.");
         }
 

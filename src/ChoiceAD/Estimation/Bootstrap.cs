@@ -7,22 +7,36 @@ internal static class Bootstrap
     {
         job.Require(job.Settings.Method != Method.Bayes, "no bootstrap, since its errors are the posterior's");
         var count = job.Settings.Replications;
-        var results = job.Session.Replicate("bootstrap", count, (index, session) => Attempt(() =>
-            Fitting.Run(job with
-            {
-                Sample = Resample(job.Sample, new(seed, index, 2)),
-                Start = estimate.Values,
-                Settings = job.Settings with { Starts = 1 },
-                Session = session,
-                Reached = null
-            })) is { } refit ? [.. refit.Values] : []);
+        var results = job.Session.Replicate("bootstrap", count, (index, session) =>
+            Attempt(() =>
+                Fitting.Run(
+                    job with
+                    {
+                        Sample = Resample(job.Sample, new(seed, index, 2)),
+                        Start = estimate.Values,
+                        Settings = job.Settings with { Starts = 1 },
+                        Session = session,
+                        Reached = null,
+                    }
+                )
+            )
+                is { } refit
+                ? [.. refit.Values]
+                : []
+        );
         var rows = results.Where(row => row.Length > 0).ToList();
         if (rows.Count < count)
-            estimate = estimate.Warn($"{count - rows.Count} of {count} bootstrap replications had no maximum and are left out, so the errors may be too small.");
+            estimate = estimate.Warn(
+                $"{count - rows.Count} of {count} bootstrap replications had no maximum and are left out, so the errors may be too small."
+            );
         if (rows.Count < 2)
             return estimate;
         var replicates = Matrix.Build.DenseOfRowArrays(rows);
-        return estimate with { Replicates = replicates, Covariances = estimate.Covariances.SetItem(Covariance.Bootstrap, SampleCovariance(replicates)) };
+        return estimate with
+        {
+            Replicates = replicates,
+            Covariances = estimate.Covariances.SetItem(Covariance.Bootstrap, SampleCovariance(replicates)),
+        };
     }
 
     /// <summary>The estimate, or null where made-up data leave the model without a maximum.</summary>
@@ -41,7 +55,8 @@ internal static class Bootstrap
     public static Matrix SampleCovariance(Matrix rows)
     {
         var means = rows.ColumnSums() / rows.RowCount;
-        return Algebra.Gram([.. rows.EnumerateColumns().Select((column, index) => (column - means[index]).ToArray())]) / (rows.RowCount - 1);
+        return Algebra.Gram([.. rows.EnumerateColumns().Select((column, index) => (column - means[index]).ToArray())])
+            / (rows.RowCount - 1);
     }
 
     private static Sample Resample(Sample sample, RandomStream random)
@@ -60,8 +75,10 @@ internal static class Bootstrap
 
         return sample with
         {
-            People = [.. sample.People.Select((person, unit) => person with { Frequency = counts[unit] })
-            .Where(person => person.Frequency > 0)]
+            People =
+            [
+                .. sample.People.Select((person, unit) => person with { Frequency = counts[unit] }).Where(person => person.Frequency > 0),
+            ],
         };
     }
 

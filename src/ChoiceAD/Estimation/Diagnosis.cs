@@ -23,8 +23,11 @@ internal sealed class Diagnosis
         var (ratios, turns) = whiten.TransposeThisAndMultiply(outer.DivideBothSides(scale) * whiten).Eigen();
         // Each column is one standard error long.
         var directions = whiten * turns;
-        var suspects = Algebra.Range(inside.Length).Where(index => ratios[index] < SuspectRatio || directions.Column(index).L2Norm() > 3e4)
-            .Select(directions.Column).ToList();
+        var suspects = Algebra
+            .Range(inside.Length)
+            .Where(index => ratios[index] < SuspectRatio || directions.Column(index).L2Norm() > 3e4)
+            .Select(directions.Column)
+            .ToList();
         ScoresSpan = ratios[0] > 1e-9;
         if (suspects.Count == 0)
             return;
@@ -40,31 +43,74 @@ internal sealed class Diagnosis
 
         // A parameter takes part in some directions when they carry most of its variance.
         int[] Involved(List<Vector> some) =>
-            [.. Algebra.Range(inside.Length).Where(k => some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k)))];
+            [
+                .. Algebra
+                    .Range(inside.Length)
+                    .Where(k => some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k))),
+            ];
         var coordinates = directions.Solve(state.Point.Select(inside).PointwiseMultiply(scale));
-        var outward = Algebra.Range(inside.Length).Where(index => suspects.Contains(directions.Column(index)))
-            .Select(index => coordinates[index] * directions.Column(index)).Aggregate((sum, each) => sum + each);
-        var probes = suspects.Take(12).Prepend(outward)
-            .Select(direction => (Direction: direction, Ahead: Falls(direction), Behind: Falls(-direction))).ToList();
-        if (probes.FirstOrDefault(probe => probe.Ahead != probe.Behind
-            && !IsBlocked(probe.Ahead ? probe.Direction : -probe.Direction)) is { Direction: { } rising } found)
+        var outward = Algebra
+            .Range(inside.Length)
+            .Where(index => suspects.Contains(directions.Column(index)))
+            .Select(index => coordinates[index] * directions.Column(index))
+            .Aggregate((sum, each) => sum + each);
+        var probes = suspects
+            .Take(12)
+            .Prepend(outward)
+            .Select(direction => (Direction: direction, Ahead: Falls(direction), Behind: Falls(-direction)))
+            .ToList();
+        if (
+            probes.FirstOrDefault(probe => probe.Ahead != probe.Behind && !IsBlocked(probe.Ahead ? probe.Direction : -probe.Direction)) is
+            { Direction: { } rising } found
+        )
         {
             var toward = found.Ahead ? -rising : rising;
-            Divergence = Describe([.. Involved(suspects)
-                .Select(k => (optimiser.Parameters[optimiser.Free[inside[k]]], (outward[k] != 0 && !probes[0].Ahead ? outward[k] : toward[k]) > 0))],
-                state.Value);
+            Divergence = Describe(
+                [
+                    .. Involved(suspects)
+                        .Select(k =>
+                            (
+                                optimiser.Parameters[optimiser.Free[inside[k]]],
+                                (outward[k] != 0 && !probes[0].Ahead ? outward[k] : toward[k]) > 0
+                            )
+                        ),
+                ],
+                state.Value
+            );
             return;
         }
 
-        Flat = Involved([.. suspects.Where((direction, index) => Math.Abs(direction * scaled * direction) < FlatCurvature * direction.DotProduct(direction)
-            || (index + 1 < probes.Count && !probes[index + 1].Ahead && !probes[index + 1].Behind))]);
+        Flat = Involved([
+            .. suspects.Where(
+                (direction, index) =>
+                    Math.Abs(direction * scaled * direction) < FlatCurvature * direction.DotProduct(direction)
+                    || (index + 1 < probes.Count && !probes[index + 1].Ahead && !probes[index + 1].Behind)
+            ),
+        ]);
 
         // A side that only a bound closes says nothing: a ridge may run on to it.
-        bool IsBlocked(Vector direction) => inside.Index().Any(each => state.Point[each.Item] + direction[each.Index] / scale[each.Index] is var value
-            && (value < bounds.Lower[each.Item] || value > bounds.Upper[each.Item])) && !Falls(ShortOfBounds(direction));
-        Vector ShortOfBounds(Vector direction) => direction * 0.99 * inside.Index().Min(each => direction[each.Index] == 0 ? 1
-            : Math.Min(1, ((direction[each.Index] < 0
-                ? bounds.Lower : bounds.Upper)[each.Item] - state.Point[each.Item]) * scale[each.Index] / direction[each.Index]));
+        bool IsBlocked(Vector direction) =>
+            inside
+                .Index()
+                .Any(each =>
+                    state.Point[each.Item] + direction[each.Index] / scale[each.Index] is var value
+                    && (value < bounds.Lower[each.Item] || value > bounds.Upper[each.Item])
+                ) && !Falls(ShortOfBounds(direction));
+        Vector ShortOfBounds(Vector direction) =>
+            direction
+            * 0.99
+            * inside
+                .Index()
+                .Min(each =>
+                    direction[each.Index] == 0
+                        ? 1
+                        : Math.Min(
+                            1,
+                            ((direction[each.Index] < 0 ? bounds.Lower : bounds.Upper)[each.Item] - state.Point[each.Item])
+                                * scale[each.Index]
+                                / direction[each.Index]
+                        )
+                );
     }
 
     /// <summary>A sentence on the parameters that run off to infinity, or null.</summary>
@@ -77,20 +123,26 @@ internal sealed class Diagnosis
     public bool ScoresSpan { get; } = true;
 
     public static IdentificationException FlatError(IReadOnlyList<ParameterDeclaration> parameters) =>
-        new([.. parameters.Select(each => each.Name)], "the model",
-            parameters.Count == 1 ? $"'{parameters[0].Name}' is not identified: the fit is the same whatever its value"
+        new(
+            [.. parameters.Select(each => each.Name)],
+            "the model",
+            parameters.Count == 1
+                ? $"'{parameters[0].Name}' is not identified: the fit is the same whatever its value"
                 : $"{Text.List(parameters.Select(each => each.Name))} are not identified: the fit is flat along a combination of them",
-            parameters.Any(each => each.Role == ParameterRole.Membership) ? "Two classes may coincide, or one be empty: use fewer classes."
-                : "Fix one of them under [parameters], or remove it.");
+            parameters.Any(each => each.Role == ParameterRole.Membership)
+                ? "Two classes may coincide, or one be empty: use fewer classes."
+                : "Fix one of them under [parameters], or remove it."
+        );
 
     private static string Describe(List<(ParameterDeclaration Parameter, bool Rises)> diverging, double value)
     {
         var list = string.Join(", ", diverging.Take(12).Select(each => $"'{each.Parameter.Name}' to {(each.Rises ? "+" : "-")}infinity"));
-        var advice = value > -1e-3 ? "This is complete separation: the model predicts every choice perfectly. Use fewer variables or more data."
+        var advice =
+            value > -1e-3 ? "This is complete separation: the model predicts every choice perfectly. Use fewer variables or more data."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Membership || each.Parameter.Class >= 0)
-            ? "This is separation within a class, or a class that empties. Use fewer classes, or share these parameters."
+                ? "This is separation within a class, or a class that empties. Use fewer classes, or share these parameters."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Location && !each.Rises)
-            ? "Either a one-signed distribution has the sign that the data contradict, or there is separation."
+                ? "Either a one-signed distribution has the sign that the data contradict, or there is separation."
             : "This is separation: some choices are predicted perfectly. Remove or merge the variables concerned, drop those situations, or bound the parameters.";
         return $"No finite maximum exists: the fit keeps improving with {list}. {advice}";
     }

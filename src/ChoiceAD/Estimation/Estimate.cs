@@ -33,15 +33,27 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
     /// <summary>Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into a step.</summary>
     public Estimate WithSandwich(Person[] people, int[] interior, Matrix equations, Matrix bread)
     {
-        var influence =
-            equations.Transform(Matrix.Build.Dense(Values.Count,
-                bread.ColumnCount, (parameter, column) => Array.IndexOf(interior, parameter) is >= 0 and var row ? bread[row, column] : 0));
-        return this with { Interior = interior, Influence = influence, Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence)) };
+        var influence = equations.Transform(
+            Matrix.Build.Dense(Values.Count, bread.ColumnCount, (parameter, column) =>
+                Array.IndexOf(interior, parameter) is >= 0 and var row ? bread[row, column] : 0
+            )
+        );
+        return this with
+        {
+            Interior = interior,
+            Influence = influence,
+            Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence)),
+        };
     }
 
     /// <summary>The sandwich of moments [units, Q], their Jacobian in the interior parameters, and their weight.</summary>
     public Estimate WithMoments(Person[] people, Matrix rows, Matrix jacobian, Matrix weight) =>
-        WithSandwich(people, Interior, rows, -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse() * jacobian.TransposeThisAndMultiply(weight));
+        WithSandwich(
+            people,
+            Interior,
+            rows,
+            -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse() * jacobian.TransposeThisAndMultiply(weight)
+        );
 
     /// <summary>For a criterion that is not a likelihood, whose Hessian and outer product are not inverse variances.</summary>
     public Estimate RobustOnly() => this with { Covariances = Covariances.RemoveRange([Covariance.Hessian, Covariance.Opg]) };

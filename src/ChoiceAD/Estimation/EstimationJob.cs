@@ -14,7 +14,8 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
 
     public string Place => Bound.Model.SettingsPlace;
 
-    public static EstimationJob For(BoundModel bound, Session session) => new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
+    public static EstimationJob For(BoundModel bound, Session session) =>
+        new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
 
     /// <summary>The problem with the model's draws, or with this many of the same kind.</summary>
     public Problem Problem(int draws = 0) =>
@@ -24,8 +25,21 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
     public Problem IndependentProblem(int stream, int draws)
     {
         var sequence = Settings.Sequence is Sequence.Random or Sequence.Sobol ? Settings.Sequence : Sequence.Mlhs;
-        return new(Function, Sample,
-            new(Function, Sample, Settings with { Draws = draws, Sequence = sequence, Seed = (int)RandomStream.Hash(Settings.Seed, stream) }), Session);
+        return new(
+            Function,
+            Sample,
+            new(
+                Function,
+                Sample,
+                Settings with
+                {
+                    Draws = draws,
+                    Sequence = sequence,
+                    Seed = (int)RandomStream.Hash(Settings.Seed, stream),
+                }
+            ),
+            Session
+        );
     }
 
     /// <summary>
@@ -33,9 +47,14 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
     /// give the error to a percent or two.
     /// </summary>
     public int DrawsForSlopes =>
-        Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null) ? 0
-        : Math.Min(Settings.Draws > 0 ? Settings.Draws : OwnDraws is null ? DrawSet.UsualCount : 0,
-            Math.Max(Function.Kernel.DrawDimensions > 0 ? 50 : 10, 6000 / Sample.People.Length));
+        Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
+            ? 0
+            : Math.Min(
+                Settings.Draws > 0 ? Settings.Draws
+                    : OwnDraws is null ? DrawSet.UsualCount
+                    : 0,
+                Math.Max(Function.Kernel.DrawDimensions > 0 ? 50 : 10, 6000 / Sample.People.Length)
+            );
 
     public int DrawsOr(int usual) => Settings.Draws > 0 ? Settings.Draws : usual;
 
@@ -43,14 +62,22 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
     public void RequireUnbiasedSimulator()
     {
         Require(Sample.Situations.All(situation => situation.Stage == 0), "first choices, not rankings or worst choices");
-        Require(Function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null) && OwnDraws is null
-            && Bound.Model.Kernel is not ProbitDefinition { Simulator: Simulator.LogitSmoothed or Simulator.ProbitSmoothed or Simulator.Gibbs },
-            "an unbiased simulator, which weighted draws, your own draws and the smoothed probit simulators are not");
+        Require(
+            Function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null)
+                && OwnDraws is null
+                && Bound.Model.Kernel
+                    is not ProbitDefinition { Simulator: Simulator.LogitSmoothed or Simulator.ProbitSmoothed or Simulator.Gibbs },
+            "an unbiased simulator, which weighted draws, your own draws and the smoothed probit simulators are not"
+        );
     }
 
     public void Require(bool holds, string need)
     {
         if (!holds)
-            throw new ModelException(Place, $"the method '{Spelling.Of(Settings.Method)}' needs {need}", "Use the method 'likelihood', or change the model.");
+            throw new ModelException(
+                Place,
+                $"the method '{Spelling.Of(Settings.Method)}' needs {need}",
+                "Use the method 'likelihood', or change the model."
+            );
     }
 }

@@ -26,13 +26,25 @@ internal static class Fitting
             estimate = estimate.Warn(Advice.After(job, estimate));
             if (job.Settings.Covariance == Covariance.Bootstrap && estimate.Converged)
                 estimate = Bootstrap.Run(job, estimate, job.Settings.Seed);
-            return FitResult.Of(bound, job, estimate with { Warnings = [.. bound.Warnings, .. early, .. estimate.Warnings] }, logLikelihood);
+            return FitResult.Of(
+                bound,
+                job,
+                estimate with
+                {
+                    Warnings = [.. bound.Warnings, .. early, .. estimate.Warnings],
+                },
+                logLikelihood
+            );
         }
         catch (OperationCanceledException) when (session.Options.Cancellation.IsCancellationRequested)
         {
             var best = new Estimate(estimate?.Values ?? reached ?? job.Start ?? job.Function.Starts, Convergence.Cancelled, 0, double.NaN);
-            return FitResult.Of(bound, job,
-                best.Warn([.. bound.Warnings, "The fit was stopped. These are the best values so far; a new fit can start from them."]), double.NaN);
+            return FitResult.Of(
+                bound,
+                job,
+                best.Warn([.. bound.Warnings, "The fit was stopped. These are the best values so far; a new fit can start from them."]),
+                double.NaN
+            );
         }
         catch (IdentificationException error) when (early.Count > 0)
         {
@@ -41,21 +53,22 @@ internal static class Fitting
     }
 
     /// <summary>The job must have a start.</summary>
-    public static Estimate Run(EstimationJob job) => job.Settings.Method switch
-    {
-        Method.Composite => PairwiseEstimators.Composite(job),
-        Method.Gmm => PairwiseEstimators.Gmm(job),
-        Method.SimulatedMoments => SimulatedMoments.Run(job),
-        Method.SimulatedScores => SimulatedScores.Run(job),
-        Method.SimulatedEm => SimulatedEm.Run(job),
-        Method.Indirect => IndirectLogit.Run(job),
-        Method.Bayes => HierarchicalBayes.Run(job),
-        Method.Mass => PanelProbitMass.Run(job),
-        Method.Sequential => SequentialNested.Run(job),
-        Method.Berkson => BinaryEstimators.Berkson(job),
-        Method.Discriminant => BinaryEstimators.Discriminant(job),
-        _ => MaximumLikelihood.Run(job),
-    };
+    public static Estimate Run(EstimationJob job) =>
+        job.Settings.Method switch
+        {
+            Method.Composite => PairwiseEstimators.Composite(job),
+            Method.Gmm => PairwiseEstimators.Gmm(job),
+            Method.SimulatedMoments => SimulatedMoments.Run(job),
+            Method.SimulatedScores => SimulatedScores.Run(job),
+            Method.SimulatedEm => SimulatedEm.Run(job),
+            Method.Indirect => IndirectLogit.Run(job),
+            Method.Bayes => HierarchicalBayes.Run(job),
+            Method.Mass => PanelProbitMass.Run(job),
+            Method.Sequential => SequentialNested.Run(job),
+            Method.Berkson => BinaryEstimators.Berkson(job),
+            Method.Discriminant => BinaryEstimators.Discriminant(job),
+            _ => MaximumLikelihood.Run(job),
+        };
 
     /// <summary>All that a checkpoint's contents depend on. The data count by their contents, not by where they lie.</summary>
     public static string Identity(Model model, Table data) =>

@@ -7,7 +7,11 @@ internal static class Identification
     {
         var (function, sample) = (bound.Function, bound.Sample);
         if (sample.Situations.All(situation => situation.Cells.Length < 2))
-            throw new InputException(bound.Table.Source, "no situation offers more than one alternative", "Check the situation, alternative and available keys.");
+            throw new InputException(
+                bound.Table.Source,
+                "no situation offers more than one alternative",
+                "Check the situation, alternative and available keys."
+            );
         CheckNeverChosen(bound);
         CheckTerms(function, sample);
         if (bound.Model.Kernel is NestedDefinition nested)
@@ -21,36 +25,71 @@ internal static class Identification
     {
         var values = sample.Cells.Numbers(attribute);
         return function.Kernel.IsIndex
-            ? [.. sample.People.Where(person => person.Weight > 0).SelectMany(person => person.Situations).Select(situation => values[situation.Cells[0]])]
+            ?
+            [
+                .. sample
+                    .People.Where(person => person.Weight > 0)
+                    .SelectMany(person => person.Situations)
+                    .Select(situation => values[situation.Cells[0]]),
+            ]
             : sample.Contrasts(values);
     }
 
-    private static bool IsFree(ChoiceFunction function, string? name) => function.Parameters.Any(each => each.Stem == name && !each.IsFixed);
+    private static bool IsFree(ChoiceFunction function, string? name) =>
+        function.Parameters.Any(each => each.Stem == name && !each.IsFixed);
 
     private static void CheckTerms(ChoiceFunction function, Sample sample)
     {
         var utilities = function.Utilities;
         // A coefficient that also appears elsewhere may be identified there.
-        var elsewhere = utilities.Terms.Where(term => term.Simple is null).Select(term => term.Coefficient).Append(utilities.Remainder)
+        var elsewhere = utilities
+            .Terms.Where(term => term.Simple is null)
+            .Select(term => term.Coefficient)
+            .Append(utilities.Remainder)
             .Concat(function.Mixing.Randoms.Select(each => each.Formula ?? Expr.Zero))
-            .SelectMany(each => each.Descendants()).Select(node => (node as ParameterValue)?.Name ?? (node as RandomValue)?.Name).ToHashSet();
-        var terms = utilities.Terms.Where(term => term.Simple is { } name && !elsewhere.Contains(name)
-            && (IsFree(function, name) || IsFree(function, $"sd:{name}"))).ToList();
+            .SelectMany(each => each.Descendants())
+            .Select(node => (node as ParameterValue)?.Name ?? (node as RandomValue)?.Name)
+            .ToHashSet();
+        var terms = utilities
+            .Terms.Where(term =>
+                term.Simple is { } name && !elsewhere.Contains(name) && (IsFree(function, name) || IsFree(function, $"sd:{name}"))
+            )
+            .ToList();
         var columns = terms.Select(term => Variation(function, sample, term.Attribute)).ToList();
         if (terms.Where((_, index) => columns[index].All(value => value == 0)).ToList() is [var first, ..] constant)
         {
-            throw new IdentificationException([.. constant.Select(term => term.Name)], first.Place,
-                $"{Text.List(constant.Select(term => term.Name))} cannot be estimated: " + (function.Kernel.IsIndex ? "the variable is always 0"
-                    : "the variable is the same for all alternatives in every situation, so it cancels from every comparison"),
-                function.Kernel.IsIndex ? "Remove it." : "List it under specific, multiply it by an attribute of the alternatives, or remove it.");
+            throw new IdentificationException(
+                [.. constant.Select(term => term.Name)],
+                first.Place,
+                $"{Text.List(constant.Select(term => term.Name))} cannot be estimated: "
+                    + (
+                        function.Kernel.IsIndex
+                            ? "the variable is always 0"
+                            : "the variable is the same for all alternatives in every situation, so it cancels from every comparison"
+                    ),
+                function.Kernel.IsIndex
+                    ? "Remove it."
+                    : "List it under specific, multiply it by an attribute of the alternatives, or remove it."
+            );
         }
 
         // One-signed and tied distributions can tell collinear variables apart by their shape, if barely; the fit judges those.
-        var shifts = Algebra.Range(terms.Count).Where(index => IsFree(function, terms[index].Simple) && (terms[index].Coefficient is ParameterValue
-            || function.Mixing.Find(terms[index].Simple!).Distribution.Name is "normal" or "uniform" or "triangular" or "constant")).ToList();
+        var shifts = Algebra
+            .Range(terms.Count)
+            .Where(index =>
+                IsFree(function, terms[index].Simple)
+                && (
+                    terms[index].Coefficient is ParameterValue
+                    || function.Mixing.Find(terms[index].Simple!).Distribution.Name is "normal" or "uniform" or "triangular" or "constant"
+                )
+            )
+            .ToList();
         (terms, columns) = ([.. shifts.Select(index => terms[index])], [.. shifts.Select(index => columns[index])]);
-        if (function.Parameters.Any(each => each.Stem.StartsWith("cut:", StringComparison.Ordinal))
-            && function.Parameters.All(each => each.Role != ParameterRole.Kernel || !each.IsFixed) && terms.Count > 0)
+        if (
+            function.Parameters.Any(each => each.Stem.StartsWith("cut:", StringComparison.Ordinal))
+            && function.Parameters.All(each => each.Role != ParameterRole.Kernel || !each.IsFixed)
+            && terms.Count > 0
+        )
         {
             terms.Insert(0, new("the cut points", Expr.One, Expr.One));
             columns.Insert(0, Variation(function, sample, Expr.One));
@@ -62,13 +101,20 @@ internal static class Identification
             return;
         var earlier = kept.Where(index => index < lost).ToArray();
         var weights = gram.Select(earlier).ScaledInverse() * gram.Column(lost).Select(earlier);
-        var set = earlier.Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6).Append(lost)
-            .Select(index => terms[index]).ToList();
+        var set = earlier
+            .Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6)
+            .Append(lost)
+            .Select(index => terms[index])
+            .ToList();
         var constants = set.All(term => Variation(function, sample, term.Attribute).All(value => value is 0 or 1 or -1)) && set.Count > 2;
-        throw new IdentificationException([.. set.Select(term => term.Name)], terms[lost].Place,
+        throw new IdentificationException(
+            [.. set.Select(term => term.Name)],
+            terms[lost].Place,
             $"{Text.List(set.Select(term => term.Name))} are collinear{(function.Kernel.IsIndex ? "" : " in their differences between alternatives")}, so their effects cannot be told apart",
-            constants ? "There are too many constants or indicators: leave one out as the base, or fix it at 0."
-                : "Remove one of them, or fix its coefficient.");
+            constants
+                ? "There are too many constants or indicators: leave one out as the base, or fix it at 0."
+                : "Remove one of them, or fix its coefficient."
+        );
     }
 
     private static void CheckNeverChosen(BoundModel bound)
@@ -78,24 +124,38 @@ internal static class Identification
         foreach (var person in bound.Sample.People)
             foreach (var situation in person.Situations.Where(situation => situation.Sign > 0))
                 counts[bound.Sample.Cells.Alternatives[situation.Chosen]] += person.Weight;
-        var constants = function.Utilities.Terms.Where(term => term.ConstantOf >= 0
-            && function.Parameters.Any(each => each.Stem == term.Name && double.IsInfinity(each.Lower))).ToList();
+        var constants = function
+            .Utilities.Terms.Where(term =>
+                term.ConstantOf >= 0 && function.Parameters.Any(each => each.Stem == term.Name && double.IsInfinity(each.Lower))
+            )
+            .ToList();
         foreach (var position in Algebra.Range(alternatives.Known).Where(position => counts[position] == 0))
         {
             var name = alternatives.Names[position];
             if (function.Kernel.IsIndex)
-                throw new IdentificationException([], bound.Model.Kernel.Place,
-                    $"the outcome '{name}' never occurs", "Remove that level, or use data in which it does.");
+                throw new IdentificationException(
+                    [],
+                    bound.Model.Kernel.Place,
+                    $"the outcome '{name}' never occurs",
+                    "Remove that level, or use data in which it does."
+                );
             // With a worst choice, not being picked as the worst is evidence too.
             if (bound.Model.Layout.Worst is not null)
                 return;
             if (constants.Find(term => term.ConstantOf == position) is { } own)
-                throw new IdentificationException([own.Name], "constants",
+                throw new IdentificationException(
+                    [own.Name],
+                    "constants",
                     $"'{name}' is never chosen, so its constant '{own.Name}' would go to minus infinity",
-                    $"Remove '{name}' from the data, or fix that constant.");
+                    $"Remove '{name}' from the data, or fix that constant."
+                );
             if (position == alternatives.Base && constants.Count == alternatives.Known - 1)
-                throw new IdentificationException([.. constants.Select(term => term.Name)], "constants",
-                    $"the base alternative '{name}' is never chosen, so every constant would go to infinity", $"Remove '{name}' from the data.");
+                throw new IdentificationException(
+                    [.. constants.Select(term => term.Name)],
+                    "constants",
+                    $"the base alternative '{name}' is never chosen, so every constant would go to infinity",
+                    $"Remove '{name}' from the data."
+                );
         }
     }
 
@@ -103,19 +163,26 @@ internal static class Identification
     {
         foreach (var branch in tree.Branches.Where(branch => branch.Members.Count == 1 && IsFree(function, branch.LambdaParameter)))
             if (tree.Branches.All(other => other.Members.Count == 1 || other.LambdaParameter != branch.LambdaParameter))
-                throw new IdentificationException([branch.LambdaParameter!], branch.Name.Place,
-                    $"the nest '{branch.Name.Text}' has one member, so '{branch.LambdaParameter}' has no effect", "Remove the nest, or fix that parameter at 1.");
+                throw new IdentificationException(
+                    [branch.LambdaParameter!],
+                    branch.Name.Place,
+                    $"the nest '{branch.Name.Text}' has one member, so '{branch.LambdaParameter}' has no effect",
+                    "Remove the nest, or fix that parameter at 1."
+                );
     }
 
     // Train's rule: the covariance's parameters must be recoverable from the normalised covariance of the differences.
     private static void CheckProbit(ProbitDefinition probit, ChoiceFunction function, AlternativeSet alternatives)
     {
         using var scope = torch.NewDisposeScope();
-        var own = Algebra.Range(function.Parameters.Length)
-            .Where(index => function.Parameters[index] is { Role: ParameterRole.Kernel, IsFixed: false, Class: <= 0 }).ToArray();
+        var own = Algebra
+            .Range(function.Parameters.Length)
+            .Where(index => function.Parameters[index] is { Role: ParameterRole.Kernel, IsFixed: false, Class: <= 0 })
+            .ToArray();
         var tensors = TensorFactory.Cpu;
-        var differences =
-            tensors.From(Matrix.Build.Dense(alternatives.Known - 1, alternatives.Known, (row, column) => column == 0 ? -1 : column == row + 1 ? 1 : 0));
+        var differences = tensors.From(Matrix.Build.Dense(alternatives.Known - 1, alternatives.Known, (row, column) => column == 0 ? -1
+                : column == row + 1 ? 1
+                : 0));
         Tensor Differenced(Tensor parameters)
         {
             var tastes = function.TastesAt(parameters);
@@ -123,20 +190,34 @@ internal static class Identification
         }
 
         if (!Differenced(tensors.From(function.Starts)).ToMatrix().IsPositiveDefinite())
-            throw new ModelException(probit.Place, "the covariance is not positive definite at the start values", "Give other start values.");
+            throw new ModelException(
+                probit.Place,
+                "the covariance is not positive definite at the start values",
+                "Give other start values."
+            );
         var random = new RandomStream(0);
-        var point = Autograd.Variable(tensors.From(function.Starts.Map(value => value + 0.02 * random.NextDouble(),
-            MathNet.Numerics.LinearAlgebra.Zeros.Include)));
+        var point = Autograd.Variable(
+            tensors.From(function.Starts.Map(value => value + 0.02 * random.NextDouble(), MathNet.Numerics.LinearAlgebra.Zeros.Include))
+        );
         var covariance = Differenced(point);
-        var scaleIsFixed = function.Utilities.Offset != Expr.Zero
+        var scaleIsFixed =
+            function.Utilities.Offset != Expr.Zero
             || function.Parameters.Any(each => each is { IsFixed: true, Start: not 0, Role: not ParameterRole.Kernel });
-        var jacobian = Autograd.Jacobian((scaleIsFixed ? covariance : covariance / covariance[0, 0]).flatten(), point).ToMatrix().Columns(own)
+        var jacobian = Autograd
+            .Jacobian((scaleIsFixed ? covariance : covariance / covariance[0, 0]).flatten(), point)
+            .ToMatrix()
+            .Columns(own)
             .Map(value => Math.Abs(value) < 1e-12 ? 0 : value);
         var lost = own.Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(jacobian)).Select(index => own[index]))
-            .Select(index => function.Parameters[index].Name).ToList();
+            .Select(index => function.Parameters[index].Name)
+            .ToList();
         if (lost.Count > 0)
-            throw new IdentificationException(lost, probit.Place,
+            throw new IdentificationException(
+                lost,
+                probit.Place,
                 $"{Text.List(lost)} cannot be identified: only the covariance of utility differences matters, up to scale, and with {alternatives.Known} alternatives it has "
-                + $"{alternatives.Known * (alternatives.Known - 1) / 2 - 1} free elements", "Fix those parameters, or use fewer factors.");
+                    + $"{alternatives.Known * (alternatives.Known - 1) / 2 - 1} free elements",
+                "Fix those parameters, or use fewer factors."
+            );
     }
 }

@@ -4,17 +4,30 @@ namespace ChoiceAD;
 internal static class LatentClasses
 {
     /// <summary>Whether two classes have the same parameters, which is a saddle point.</summary>
-    public static bool Coincide(ChoiceFunction function, Vector values) => function.Classes.Count > Algebra.Range(function.Classes.Count)
-        .Select(index => string.Join(' ', function.Parameters.Index().Where(each => each.Item.Class == index && each.Item.Role != ParameterRole.Membership)
-            .Select(each => Text.Exact(values[each.Index])))).Distinct().Count();
+    public static bool Coincide(ChoiceFunction function, Vector values) =>
+        function.Classes.Count
+        > Algebra
+            .Range(function.Classes.Count)
+            .Select(index =>
+                string.Join(
+                    ' ',
+                    function
+                        .Parameters.Index()
+                        .Where(each => each.Item.Class == index && each.Item.Role != ParameterRole.Membership)
+                        .Select(each => Text.Exact(values[each.Index]))
+                )
+            )
+            .Distinct()
+            .Count();
 
     /// <summary>Each class's share of the sample [classes], from parameters [P].</summary>
     public static Tensor Shares(ChoiceFunction function, Sample sample, Tensor parameters)
     {
         var tensors = TensorFactory.Beside(parameters);
         var people = sample.People;
-        var shares = function.LogShares(parameters.expand(people.Length, -1),
-            data => tensors.From([.. people.Select(person => sample.Cells.Numbers(data)[person.FirstCell])], people.Length, 1));
+        var shares = function.LogShares(parameters.expand(people.Length, -1), data =>
+            tensors.From([.. people.Select(person => sample.Cells.Numbers(data)[person.FirstCell])], people.Length, 1)
+        );
         return shares.exp().t().mv(tensors.From(sample.Weights, people.Length)) / sample.Weights.Sum();
     }
 
@@ -22,21 +35,39 @@ internal static class LatentClasses
     public static Vector? InStableOrder(EstimationJob job, Vector values)
     {
         var function = job.Function;
-        if (function.Classes.Count == 1 || job.Settings.MaxIterations == 0
-            || function.Settings.Any(setting => setting.Name.Text.Contains('@') || setting.Name.Text.StartsWith("class", StringComparison.Ordinal)))
+        if (
+            function.Classes.Count == 1
+            || job.Settings.MaxIterations == 0
+            || function.Settings.Any(setting =>
+                setting.Name.Text.Contains('@') || setting.Name.Text.StartsWith("class", StringComparison.Ordinal)
+            )
+        )
             return null;
         using var scope = torch.NewDisposeScope();
         var shares = Shares(function, job.Sample, TensorFactory.Cpu.From(values)).ToValues();
         var order = Algebra.Range(shares.Length).OrderByDescending(index => shares[index]).ToArray();
-        double Old(ParameterDeclaration each, int place) => function.IndexOf(each.Stem, order[place]) is >= 0 and var index ? values[index] : 0;
-        return order.SequenceEqual(order.Order()) ? null : Vector.Build.Dense([.. function.Parameters.Select((each, index) =>
-            each.Class < 0 ? values[index] : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0))]);
+        double Old(ParameterDeclaration each, int place) =>
+            function.IndexOf(each.Stem, order[place]) is >= 0 and var index ? values[index] : 0;
+        return order.SequenceEqual(order.Order())
+            ? null
+            : Vector.Build.Dense([
+                .. function.Parameters.Select(
+                    (each, index) =>
+                        each.Class < 0 ? values[index] : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0)
+                ),
+            ]);
     }
 
     public static Vector ByEm(EstimationJob job, Problem problem, Vector values)
     {
         job.Require(job.Function.Classes.Count > 1, "latent classes");
-        return ExpectationMaximisation.Approach(job.Optimiser, values,
-            problem.Criterion((parameters, block) => job.Function.LogJoint(parameters, block)) with { Workers = job.Session });
+        return ExpectationMaximisation.Approach(
+            job.Optimiser,
+            values,
+            problem.Criterion((parameters, block) => job.Function.LogJoint(parameters, block)) with
+            {
+                Workers = job.Session,
+            }
+        );
     }
 }

@@ -21,22 +21,29 @@ internal sealed class MaximumLikelihood : IDisposable
     public static Estimate Run(EstimationJob job)
     {
         using var method = new MaximumLikelihood(job);
-        var starts = job.Settings.Starts > 0 ? job.Settings.Starts : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty
-            ? 10 * job.Function.Classes.Count : 1;
+        var starts =
+            job.Settings.Starts > 0 ? job.Settings.Starts
+            : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty ? 10 * job.Function.Classes.Count
+            : 1;
         var (start, maxima) = (job.Start!, ImmutableArray<LocalMaximum>.Empty);
         var classesCoincide = job.Function.Classes.Count > 1 && LatentClasses.Coincide(job.Function, start);
         if ((starts > 1 || classesCoincide) && job.Settings.MaxIterations > 0)
-            (start, maxima) = Multistart.Run(job, method.coarse ?? method.full,
-                starts, (point, session) => method.Search(point, job with { Session = session }, confirm: false));
+            (start, maxima) = Multistart.Run(job, method.coarse ?? method.full, starts, (point, session) =>
+                method.Search(point, job with { Session = session }, confirm: false)
+            );
         else if (job.Settings.Method == Method.Em)
             start = LatentClasses.ByEm(job, method.full, start);
         var (objective, restriction, state) = method.Climb(start, job, thin: maxima.IsEmpty, confirm: true);
         var ordered = LatentClasses.InStableOrder(job, restriction.Expand(state.Point));
         if (ordered is not null)
             (objective, restriction, state) = method.Climb(ordered, job, thin: false, confirm: true);
-        var estimate = job.Optimiser.Conclude(objective, restriction, state) with { Maxima = maxima.Length > 1 || starts > 1 ? maxima : [] };
+        var estimate = job.Optimiser.Conclude(objective, restriction, state) with
+        {
+            Maxima = maxima.Length > 1 || starts > 1 ? maxima : [],
+        };
         return starts > 1 && maxima is [{ Count: 1 }, ..]
-            ? estimate.Warn($"The best maximum was reached from only one of {starts} starts, so a better one may exist. Raise starts.") : estimate;
+            ? estimate.Warn($"The best maximum was reached from only one of {starts} starts, so a better one may exist. Raise starts.")
+            : estimate;
     }
 
     public void Dispose()
@@ -53,7 +60,12 @@ internal sealed class MaximumLikelihood : IDisposable
         return (restriction.Expand(state.Point), state);
     }
 
-    private (SumObjective Objective, Restriction Restriction, SolverState State) Climb(Vector start, EstimationJob on, bool thin, bool confirm)
+    private (SumObjective Objective, Restriction Restriction, SolverState State) Climb(
+        Vector start,
+        EstimationJob on,
+        bool thin,
+        bool confirm
+    )
     {
         var best = ClimbOnce(start, on, thin, confirm);
         // Zero is a stationary point of a scale, and with finite draws it can be a small local maximum. Leave it once, the other way round.
@@ -64,7 +76,12 @@ internal sealed class MaximumLikelihood : IDisposable
         return other.State.Status == SolverStatus.Converged && other.State.Value > best.State.Value + 1e-7 ? other : best;
     }
 
-    private (SumObjective Objective, Restriction Restriction, SolverState State) ClimbOnce(Vector start, EstimationJob on, bool thin, bool confirm)
+    private (SumObjective Objective, Restriction Restriction, SolverState State) ClimbOnce(
+        Vector start,
+        EstimationJob on,
+        bool thin,
+        bool confirm
+    )
     {
         var optimiser = on.Optimiser;
         var restriction = optimiser.Around(start);
@@ -72,15 +89,26 @@ internal sealed class MaximumLikelihood : IDisposable
         if (thin && coarse is not null)
         {
             var rough = new SumObjective(coarse.Likelihood with { Workers = on.Session }, restriction);
-            var near = optimiser.Climb($"{coarse.Draws.Count} draws", rough, restriction,
-                optimiser.Settings with { Tolerance = 0.1, Confirm = false, MaxIterations = Math.Min(100, optimiser.MaxIterations) });
+            var near = optimiser.Climb(
+                $"{coarse.Draws.Count} draws",
+                rough,
+                restriction,
+                optimiser.Settings with
+                {
+                    Tolerance = 0.1,
+                    Confirm = false,
+                    MaxIterations = Math.Min(100, optimiser.MaxIterations),
+                }
+            );
             if (near.Status == SolverStatus.Converged)
             {
                 var values = restriction.Expand(near.Point);
                 var revived = Revived(values, 0.05);
                 restriction = optimiser.Around(revived ?? values);
-                information = revived is null && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact && exact.IsPositiveDefinite()
-                    ? exact : null;
+                information =
+                    revived is null && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact && exact.IsPositiveDefinite()
+                        ? exact
+                        : null;
                 earlier = near.Iterations;
             }
         }
@@ -92,10 +120,19 @@ internal sealed class MaximumLikelihood : IDisposable
         var settings = optimiser.Settings with
         {
             Confirm = confirm,
-            Tolerance = !confirm ? 1e-6 : job.Function.IsSimulated ? 1e-6 : Optimiser.TightTolerance,
+            Tolerance =
+                !confirm ? 1e-6
+                : job.Function.IsSimulated ? 1e-6
+                : Optimiser.TightTolerance,
             MaxIterations = optimiser.MaxIterations - earlier,
         };
-        var state = optimiser.Climb(job.Function.IsSimulated ? $"{full.Draws.Count} draws" : "likelihood", objective, restriction, settings, information);
+        var state = optimiser.Climb(
+            job.Function.IsSimulated ? $"{full.Draws.Count} draws" : "likelihood",
+            objective,
+            restriction,
+            settings,
+            information
+        );
         return (objective, restriction, state with { Iterations = state.Iterations + earlier });
     }
 
@@ -103,11 +140,15 @@ internal sealed class MaximumLikelihood : IDisposable
     private Vector? Revived(Vector values, double share)
     {
         var usual = job.Function.Parameters.Select(each => each.Start > 0 ? each.Start : 0.5).ToArray();
-        var stranded = Algebra.Range(values.Count)
-            .Where(index => Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 } && values[index] <= share * usual[index]).ToList();
+        var stranded = Algebra
+            .Range(values.Count)
+            .Where(index =>
+                Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 } && values[index] <= share * usual[index]
+            )
+            .ToList();
         var names = stranded.Select(index => Parameters[index].Name).ToHashSet();
-        return stranded.Count == 0 ? null
-            : Vector.Build.Dense(values.Count,
-                index => stranded.Contains(index) ? usual[index] : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index] : values[index]);
+        return stranded.Count == 0 ? null : Vector.Build.Dense(values.Count, index => stranded.Contains(index) ? usual[index]
+                : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index]
+                : values[index]);
     }
 }

@@ -14,7 +14,10 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
 
     public SolverSettings Settings =>
-        new(Vector.Build.Dense([.. Free.Select(index => Parameters[index].Lower)]), Vector.Build.Dense([.. Free.Select(index => Parameters[index].Upper)]))
+        new(
+            Vector.Build.Dense([.. Free.Select(index => Parameters[index].Lower)]),
+            Vector.Build.Dense([.. Free.Select(index => Parameters[index].Upper)])
+        )
         {
             MaxIterations = MaxIterations,
         };
@@ -22,10 +25,24 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     public Restriction Around(Vector values) =>
         new(Vector.Build.Dense(values.Count, index => Math.Clamp(values[index], Parameters[index].Lower, Parameters[index].Upper)), Free);
 
-    public SolverState Climb(string stage, IObjective objective, Restriction restriction, SolverSettings settings, Matrix? information = null)
+    public SolverState Climb(
+        string stage,
+        IObjective objective,
+        Restriction restriction,
+        SolverSettings settings,
+        Matrix? information = null
+    )
     {
-        var state = Session.Maximise(stage, objective, restriction.Start,
-            settings with { Newton = objective is SumObjective { SuitsNewton: true } }, information);
+        var state = Session.Maximise(
+            stage,
+            objective,
+            restriction.Start,
+            settings with
+            {
+                Newton = objective is SumObjective { SuitsNewton: true },
+            },
+            information
+        );
         if (state.Status != SolverStatus.Undefined)
             Reached?.Invoke(restriction.Expand(state.Point));
         return state.Status == SolverStatus.Cancelled ? throw new OperationCanceledException() : state;
@@ -73,18 +90,28 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             return estimate with
             {
                 Convergence = Convergence.Stalled,
-                Warnings = ["The end point is not a maximum: the Hessian is not negative definite. Try other start values, or starts = 10."]
+                Warnings =
+                [
+                    "The end point is not a maximum: the Hessian is not negative definite. Try other start values, or starts = 10.",
+                ],
             };
         var bread = information.Select(firm).ScaledInverse();
-        estimate = estimate.WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread).With(Covariance.Hessian, bread)
+        estimate = estimate
+            .WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread)
+            .With(Covariance.Hessian, bread)
             .Warn(onBound.Select(index => OnBound(index, estimate.Values)));
         if (finding.Flat.Length > 0)
-            estimate = estimate.Warn($"With a parameter on its bound, the data cannot determine {Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors are given for them.");
+            estimate = estimate.Warn(
+                $"With a parameter on its bound, the data cannot determine {Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors are given for them."
+            );
         var clusters = People[0].Cluster < 0 ? People.Length : People.DistinctBy(person => person.Cluster).Count();
         if (People[0].Cluster >= 0 && clusters < 30)
             estimate = estimate.Warn($"There are only {clusters} clusters, so clustered errors are likely too small.");
-        return outer.Select(firm).IsPositiveDefinite() && finding.ScoresSpan ? estimate.With(Covariance.Opg, outer.Select(firm).ScaledInverse())
-            : estimate.Warn("Some parameters rest on one or very few people, so their robust errors are too small. Use covariance = \"hessian\" for them.");
+        return outer.Select(firm).IsPositiveDefinite() && finding.ScoresSpan
+            ? estimate.With(Covariance.Opg, outer.Select(firm).ScaledInverse())
+            : estimate.Warn(
+                "Some parameters rest on one or very few people, so their robust errors are too small. Use covariance = \"hessian\" for them."
+            );
     }
 
     /// <summary>Climbs minus a distance whose curvature is Gauss-Newton's. The estimate has no covariance yet.</summary>
@@ -92,30 +119,48 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     {
         var state = Climb(stage, objective, restriction, Settings with { Tolerance = 1e-8 });
         var (estimate, inside) = (Outcome(restriction, state), Inside(state).Select(index => Free[index]).ToArray());
-        return estimate.Converged ? estimate.Warn(Free.Except(inside).Select(index => OnBound(index, estimate.Values))) with { Interior = inside } : estimate;
+        return estimate.Converged
+            ? estimate.Warn(Free.Except(inside).Select(index => OnBound(index, estimate.Values))) with
+            {
+                Interior = inside,
+            }
+            : estimate;
     }
 
     /// <summary>Minimises m' W m for summed moments m. If that succeeds it also gives their Jacobian in the interior parameters.</summary>
     public (Estimate Estimate, Matrix? Jacobian) Match(string stage, Criterion moments, Vector start, Matrix weight)
     {
         if (weight.RowCount < Free.Length)
-            throw new IdentificationException([.. Free.Select(index => Parameters[index].Name)], "the moments",
-                $"there are {weight.RowCount} independent moments for {Free.Length} parameters", "Add moments, or fix parameters.");
+            throw new IdentificationException(
+                [.. Free.Select(index => Parameters[index].Name)],
+                "the moments",
+                $"there are {weight.RowCount} independent moments for {Free.Length} parameters",
+                "Add moments, or fix parameters."
+            );
         var objective = new MomentObjective(moments, Around(start), weight);
         var estimate = Minimise(stage, objective, Around(start));
         if (!estimate.Converged)
             return (estimate, null);
-        var jacobian = (objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free))
-            .Columns([.. estimate.Interior.Select(index => Array.IndexOf(Free, index))]);
-        var lost = Algebra.Range(jacobian.ColumnCount).Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(weight * jacobian))).ToList();
+        var jacobian = (objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free)).Columns([
+            .. estimate.Interior.Select(index => Array.IndexOf(Free, index)),
+        ]);
+        var lost = Algebra
+            .Range(jacobian.ColumnCount)
+            .Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(weight * jacobian)))
+            .ToList();
         if (weight.RowCount == estimate.Interior.Length && estimate.Criterion < -1e-3)
-            return (estimate with
-            {
-                Convergence = Convergence.Stalled,
-                Interior = [],
-                Warnings = ["The moment equations have no solution near the start. Try more draws or other instruments."]
-            }, null);
-        return lost.Count == 0 ? (estimate, jacobian) : throw Diagnosis.FlatError([.. lost.Select(index => Parameters[estimate.Interior[index]])]);
+            return (
+                estimate with
+                {
+                    Convergence = Convergence.Stalled,
+                    Interior = [],
+                    Warnings = ["The moment equations have no solution near the start. Try more draws or other instruments."],
+                },
+                null
+            );
+        return lost.Count == 0
+            ? (estimate, jacobian)
+            : throw Diagnosis.FlatError([.. lost.Select(index => Parameters[estimate.Interior[index]])]);
     }
 
     private static int[] FreeAmong(ImmutableArray<ParameterDeclaration> parameters) =>
@@ -125,27 +170,42 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     {
         var values = restriction.Expand(state.Point);
         if (state.Status == SolverStatus.Undefined)
-            throw new UserFunctionException("the criterion",
+            throw new UserFunctionException(
+                "the criterion",
                 $"it or its derivative is NaN or infinite at the start, {UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
-                "Give start values and bounds under [parameters] at which every expression is defined.");
-        var estimate =
-            new Estimate(values,
-                state.Status switch
-                {
-                    SolverStatus.Converged => Convergence.Converged,
-                    SolverStatus.IterationLimit => Convergence.IterationLimit,
-                    _ => Convergence.Stalled
-                },
-            state.Iterations, state.Value)
-            { Decrement = state.Decrement };
-        return estimate.Converged ? estimate : estimate.Warn(state.Status == SolverStatus.IterationLimit
-            ? $"Not converged in {MaxIterations} iterations. Raise max_iterations, or simplify the model."
-            : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a kink or an undefined region in the model, or try other start values.");
+                "Give start values and bounds under [parameters] at which every expression is defined."
+            );
+        var estimate = new Estimate(
+            values,
+            state.Status switch
+            {
+                SolverStatus.Converged => Convergence.Converged,
+                SolverStatus.IterationLimit => Convergence.IterationLimit,
+                _ => Convergence.Stalled,
+            },
+            state.Iterations,
+            state.Value
+        )
+        {
+            Decrement = state.Decrement,
+        };
+        return estimate.Converged
+            ? estimate
+            : estimate.Warn(
+                state.Status == SolverStatus.IterationLimit
+                    ? $"Not converged in {MaxIterations} iterations. Raise max_iterations, or simplify the model."
+                    : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a kink or an undefined region in the model, or try other start values."
+            );
     }
 
     private int[] Inside(SolverState state) =>
-        [.. Free.Index().Where(each => state.Point[each.Index] > Parameters[each.Item].Lower
-            && state.Point[each.Index] < Parameters[each.Item].Upper).Select(each => each.Index)];
+        [
+            .. Free.Index()
+                .Where(each =>
+                    state.Point[each.Index] > Parameters[each.Item].Lower && state.Point[each.Index] < Parameters[each.Item].Upper
+                )
+                .Select(each => each.Index),
+        ];
 
     private string OnBound(int index, Vector values) =>
         $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."

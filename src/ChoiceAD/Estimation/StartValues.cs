@@ -10,20 +10,39 @@ internal static class StartValues
             return (job, []);
         var function = job.Function;
         var (start, warnings) = (LinkStart(job, function), new List<string>());
-        if (function.IsMixed || !function.Mixing.Randoms.IsEmpty || !(function.Kernel.IsLogit || function.Kernel.Plain?.Build == function.Kernel.Build))
+        if (
+            function.IsMixed
+            || !function.Mixing.Randoms.IsEmpty
+            || !(function.Kernel.IsLogit || function.Kernel.Plain?.Build == function.Kernel.Build)
+        )
         {
             var plain = Plain(job);
             var factor = function.Utilities.IsLinear ? function.Kernel.StartFactor : 1;
-            var guesses = function.Mixing.Randoms.ToDictionary(random => random.Name,
-                random => Guess(job, random.Name, factor * plain.GetValueOrDefault(random.Name)));
+            var guesses = function.Mixing.Randoms.ToDictionary(
+                random => random.Name,
+                random => Guess(job, random.Name, factor * plain.GetValueOrDefault(random.Name))
+            );
             function = function.With(function.Mixing with { Guesses = guesses });
-            start = Vector.Build.Dense([.. function.Parameters.Select(each => each.IsFixed
-                || each.Role is not (ParameterRole.Coefficient or ParameterRole.Kernel) || !plain.TryGetValue(each.Stem, out var value)
-                ? each.Start : each.Role == ParameterRole.Kernel ? value : factor * value)]);
-            warnings.AddRange(function.Mixing.Randoms.Where(random => random.Distribution.OneSigned
-                && guesses[random.Name].Estimate * (random.Distribution.IsNegated ? -1 : 1) < 0).Select(random =>
-                $"The data contradict the sign of '{random.Name}': its distribution is {(random.Distribution.IsNegated ? "negative" : "positive")}, but without mixing its estimate is {Text.Number(guesses[random.Name].Estimate, 3)}. "
-                + $"Did you mean \"{(random.Distribution.IsNegated ? "" : "-")}{random.Distribution.Name}\"?"));
+            start = Vector.Build.Dense([
+                .. function.Parameters.Select(each =>
+                    each.IsFixed
+                    || each.Role is not (ParameterRole.Coefficient or ParameterRole.Kernel)
+                    || !plain.TryGetValue(each.Stem, out var value)
+                        ? each.Start
+                    : each.Role == ParameterRole.Kernel ? value
+                    : factor * value
+                ),
+            ]);
+            warnings.AddRange(
+                function
+                    .Mixing.Randoms.Where(random =>
+                        random.Distribution.OneSigned && guesses[random.Name].Estimate * (random.Distribution.IsNegated ? -1 : 1) < 0
+                    )
+                    .Select(random =>
+                        $"The data contradict the sign of '{random.Name}': its distribution is {(random.Distribution.IsNegated ? "negative" : "positive")}, but without mixing its estimate is {Text.Number(guesses[random.Name].Estimate, 3)}. "
+                        + $"Did you mean \"{(random.Distribution.IsNegated ? "" : "-")}{random.Distribution.Name}\"?"
+                    )
+            );
         }
 
         job = job with { Function = function };
@@ -35,8 +54,14 @@ internal static class StartValues
     private static Vector Better(EstimationJob job, Vector found)
     {
         var warm = job.Bound.Model.WarmStart;
-        var given = Vector.Build.Dense([.. job.Function.Parameters.Select((each, index) => !each.IsFixed && warm.TryGetValue(each.Name, out var value) ? value
-            : each.HasUserStart ? each.Start : found[index])]);
+        var given = Vector.Build.Dense([
+            .. job.Function.Parameters.Select(
+                (each, index) =>
+                    !each.IsFixed && warm.TryGetValue(each.Name, out var value) ? value
+                    : each.HasUserStart ? each.Start
+                    : found[index]
+            ),
+        ]);
         if (given.Equals(found) || !warm.IsEmpty || job.Settings.MaxIterations == 0)
             return given;
         using var problem = job.Problem(job.Settings.Sequence == Sequence.Quadrature || job.Bound.Model.OwnDraws is not null ? 0 : 20);
@@ -51,34 +76,59 @@ internal static class StartValues
         using (torch.NewDisposeScope())
         {
             var tensors = TensorFactory.Cpu;
-            var tastes = function.Tastes(function.ClassParameters(tensors.From(function.Starts).unsqueeze(0), 0), 1,
+            var tastes = function.Tastes(
+                function.ClassParameters(tensors.From(function.Starts).unsqueeze(0), 0),
+                1,
                 key => DrawSet.FromUniform(tensors.Full(0.5, 1, 1), key.Kind),
-                data => tensors.Full(job.Sample.Cells.Numbers(data)[job.Sample.People[0].FirstCell], 1, 1));
+                data => tensors.Full(job.Sample.Cells.Numbers(data)[job.Sample.People[0].FirstCell], 1, 1)
+            );
             foreach (var random in function.Mixing.Randoms)
             {
-                var free = function.IndexOf(random.Name) is >= 0 and var index ? !function.Parameters[index].IsFixed
-                    : random.Distribution != Distribution.ErrorComponent && function.Utilities.Terms.Any(term => term.Simple == random.Name);
+                var free = function.IndexOf(random.Name) is >= 0 and var index
+                    ? !function.Parameters[index].IsFixed
+                    : random.Distribution != Distribution.ErrorComponent
+                        && function.Utilities.Terms.Any(term => term.Simple == random.Name);
                 medians[random.Name] = free ? new ParameterValue(random.Name) : new Constant(tastes.Random(random.Name).ToValues()[0]);
             }
         }
 
-        Expr Replace(Expr node) => node is RandomValue random ? medians[random.Name] : node is Call { IsData: false } call
-            ? new Call(call.Function, [.. call.Children.Select(Replace)]) : node;
-        var utilities =
-            function.Utilities with
-            {
-                Terms = [.. function.Utilities.Terms.Select(term => term with { Coefficient = Replace(term.Coefficient) })],
-                Remainder = Replace(function.Utilities.Remainder)
-            };
-        var names = utilities.Terms.Select(term => term.Coefficient).Append(utilities.Remainder).SelectMany(each => each.Descendants()).OfType<ParameterValue>()
-            .Select(each => each.Name).ToHashSet();
+        Expr Replace(Expr node) =>
+            node is RandomValue random ? medians[random.Name]
+            : node is Call { IsData: false } call ? new Call(call.Function, [.. call.Children.Select(Replace)])
+            : node;
+        var utilities = function.Utilities with
+        {
+            Terms = [.. function.Utilities.Terms.Select(term => term with { Coefficient = Replace(term.Coefficient) })],
+            Remainder = Replace(function.Utilities.Remainder),
+        };
+        var names = utilities
+            .Terms.Select(term => term.Coefficient)
+            .Append(utilities.Remainder)
+            .SelectMany(each => each.Descendants())
+            .OfType<ParameterValue>()
+            .Select(each => each.Name)
+            .ToHashSet();
         if (names.Count == 0)
             return [];
         var kernel = function.Kernel.Plain ?? KernelPlan.Logit;
-        var plain = new ChoiceFunction(utilities, MixingPlan.None, kernel,
-            ClassPlan.Single, [.. function.Settings.Where(setting => !medians.ContainsKey(setting.Name.Text)
-            && (names.Contains(setting.Name.Text) || (kernel.Build == function.Kernel.Build
-                && function.Parameters.Any(each => each.Name == setting.Name.Text && each.Role == ParameterRole.Kernel))))]);
+        var plain = new ChoiceFunction(
+            utilities,
+            MixingPlan.None,
+            kernel,
+            ClassPlan.Single,
+            [
+                .. function.Settings.Where(setting =>
+                    !medians.ContainsKey(setting.Name.Text)
+                    && (
+                        names.Contains(setting.Name.Text)
+                        || (
+                            kernel.Build == function.Kernel.Build
+                            && function.Parameters.Any(each => each.Name == setting.Name.Text && each.Role == ParameterRole.Kernel)
+                        )
+                    )
+                ),
+            ]
+        );
         var inner = job with { Function = plain, Reached = null };
         using var problem = inner.Problem();
         var values = inner.Optimiser.Approach("start values", problem.Likelihood, LinkStart(job, plain), 1e-3, 60);
@@ -89,17 +139,27 @@ internal static class StartValues
     private static Guess Guess(EstimationJob job, string name, double estimate)
     {
         var variation = job.Function.Utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone
-            ? Identification.Variation(job.Function, job.Sample, alone.Attribute) : [];
+            ? Identification.Variation(job.Function, job.Sample, alone.Attribute)
+            : [];
         var size = Math.Sqrt(Algebra.Dot(variation, variation) / Math.Max(1, variation.Length));
-        return new(estimate, size > 0 ? 0.5 / size : estimate != 0 ? 0.3 * Math.Abs(estimate) : 0.3);
+        return new(
+            estimate,
+            size > 0 ? 0.5 / size
+                : estimate != 0 ? 0.3 * Math.Abs(estimate)
+                : 0.3
+        );
     }
 
     // The linear and log-linear links are flat, or give probability 0 or 1, at an index of 0.
     private static Vector LinkStart(EstimationJob job, ChoiceFunction function)
     {
         var start = function.Starts;
-        if (job.Bound.Model.Kernel is IndexDefinition { Link: var link } && (link == Link.Linear || link == Link.LogLinear)
-            && function.IndexOf("constant") is >= 0 and var index && !function.Parameters[index].HasUserStart)
+        if (
+            job.Bound.Model.Kernel is IndexDefinition { Link: var link }
+            && (link == Link.Linear || link == Link.LogLinear)
+            && function.IndexOf("constant") is >= 0 and var index
+            && !function.Parameters[index].HasUserStart
+        )
         {
             var counts = job.Sample.ChoiceCounts(person => person.Weight);
             start[index] = link == Link.Linear ? counts[1] / counts.Sum() : Math.Log(counts[1] / counts.Sum());

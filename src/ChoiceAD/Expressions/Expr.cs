@@ -12,7 +12,8 @@ internal enum Uses
 /// <summary>An expression tree. Nodes compare by reference, so that a variable used twice is computed once.</summary>
 internal abstract class Expr
 {
-    public static readonly Expr Zero = new Constant(0), One = new Constant(1);
+    public static readonly Expr Zero = new Constant(0),
+        One = new Constant(1);
 
     protected Expr(Uses own, params Expr[] children)
     {
@@ -37,9 +38,15 @@ internal abstract class Expr
 
     public virtual bool IsText => false;
 
-    public static Expr operator +(Expr left, Expr right) => left == Zero ? right : right == Zero ? left : new Call(Functions.Add, left, right);
+    public static Expr operator +(Expr left, Expr right) =>
+        left == Zero ? right
+        : right == Zero ? left
+        : new Call(Functions.Add, left, right);
 
-    public static Expr operator *(Expr left, Expr right) => left == One ? right : right == One ? left : new Call(Functions.Multiply, left, right);
+    public static Expr operator *(Expr left, Expr right) =>
+        left == One ? right
+        : right == One ? left
+        : new Call(Functions.Multiply, left, right);
 
     public static Expr operator /(Expr left, Expr right) => new Call(Functions.Divide, left, right);
 
@@ -47,7 +54,11 @@ internal abstract class Expr
 
     /// <summary>A balanced sum, so that many terms do not make a deep tree.</summary>
     public static Expr Sum(ReadOnlySpan<Expr> terms) =>
-        terms.Length <= 1 ? terms.IsEmpty ? Zero : terms[0] : Sum(terms[..(terms.Length / 2)]) + Sum(terms[(terms.Length / 2)..]);
+        terms.Length <= 1
+            ? terms.IsEmpty
+                ? Zero
+                : terms[0]
+            : Sum(terms[..(terms.Length / 2)]) + Sum(terms[(terms.Length / 2)..]);
 
     /// <summary>This node and all below it, each once, from left to right.</summary>
     public IEnumerable<Expr> Descendants()
@@ -105,7 +116,8 @@ internal sealed class AlternativeName() : Expr(Uses.Data)
 }
 
 /// <summary>An expression for some alternatives, by their position, and another for the rest.</summary>
-internal sealed class ByAlternative(IReadOnlyDictionary<int, Expr> branches, Expr otherwise) : Expr(Uses.Data, [.. branches.Values, otherwise])
+internal sealed class ByAlternative(IReadOnlyDictionary<int, Expr> branches, Expr otherwise)
+    : Expr(Uses.Data, [.. branches.Values, otherwise])
 {
     public IReadOnlyDictionary<int, Expr> Branches => branches;
 

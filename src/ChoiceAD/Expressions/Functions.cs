@@ -16,24 +16,57 @@ internal static class Functions
     public static readonly Function Subtract = Binary("-", (x, y) => x - y, (x, y) => x - y);
     public static readonly Function Multiply = Binary("*", (x, y) => x * y, (x, y) => x * y);
     public static readonly Function Divide = Binary("/", (x, y) => x / y, (x, y) => x / y);
-    public static readonly Function Power = Binary("^", (x, y) => double.IsNaN(x) || double.IsNaN(y) ? double.NaN : Math.Pow(x, y), SafePower);
+    public static readonly Function Power = Binary(
+        "^",
+        (x, y) => double.IsNaN(x) || double.IsNaN(y) ? double.NaN : Math.Pow(x, y),
+        SafePower
+    );
     public static readonly Function Negate = Unary("minus", x => -x, x => -x);
     public static readonly Function Equal = Comparison("==", (x, y) => x == y, (x, y) => x.eq(y));
     public static readonly Function NotEqual = Comparison("!=", (x, y) => x != y, (x, y) => x.ne(y));
-    public static readonly Function If =
-        new("if", 3, (test, x, y) => double.IsNaN(test) ? test : test != 0 ? x : y, all => torch.where(all[0].ne(0), all[1], all[2]));
+    public static readonly Function If = new(
+        "if",
+        3,
+        (test, x, y) =>
+            double.IsNaN(test) ? test
+            : test != 0 ? x
+            : y,
+        all => torch.where(all[0].ne(0), all[1], all[2])
+    );
 
     public static readonly IReadOnlyDictionary<string, Function> ByName = new[]
     {
-        Add, Subtract, Multiply, Divide, Power, Negate, Equal, NotEqual, If,
+        Add,
+        Subtract,
+        Multiply,
+        Divide,
+        Power,
+        Negate,
+        Equal,
+        NotEqual,
+        If,
         Comparison("<", (x, y) => x < y, (x, y) => x.lt(y)),
         Comparison("<=", (x, y) => x <= y, (x, y) => x.le(y)),
         Comparison(">", (x, y) => x > y, (x, y) => x.gt(y)),
         Comparison(">=", (x, y) => x >= y, (x, y) => x.ge(y)),
         // One side can settle these even when the other is missing.
-        Binary("and", (x, y) => x == 0 || y == 0 ? 0 : double.IsNaN(x) || double.IsNaN(y) ? double.NaN : 1, (x, y) => Flag(x.ne(0).logical_and(y.ne(0)))),
+        Binary(
+            "and",
+            (x, y) =>
+                x == 0 || y == 0 ? 0
+                : double.IsNaN(x) || double.IsNaN(y) ? double.NaN
+                : 1,
+            (x, y) => Flag(x.ne(0).logical_and(y.ne(0)))
+        ),
         Binary("or", (x, y) => Math.Abs(x) > 0 || Math.Abs(y) > 0 ? 1 : x + y, (x, y) => Flag(x.ne(0).logical_or(y.ne(0)))),
-        Unary("not", x => double.IsNaN(x) ? x : x == 0 ? 1 : 0, x => Flag(x.eq(0))),
+        Unary(
+            "not",
+            x =>
+                double.IsNaN(x) ? x
+                : x == 0 ? 1
+                : 0,
+            x => Flag(x.eq(0))
+        ),
         Unary("missing", x => double.IsNaN(x) ? 1 : 0, x => Flag(x.isnan())),
         Unary("exp", Math.Exp, x => x.exp()),
         Unary("log", Math.Log, x => x.log()),
@@ -50,14 +83,24 @@ internal static class Functions
         Unary("tanh", Math.Tanh, x => x.tanh()),
         Unary("asinh", Math.Asinh, x => x.asinh()),
         Unary("logistic", x => 1 / (1 + Math.Exp(-x)), x => x.sigmoid()),
-        Unary("softplus", x => Math.Max(x, 0) + MathNet.Numerics.SpecialFunctions.Log1p(Math.Exp(-Math.Abs(x))), x => -torch.nn.functional.logsigmoid(-x)),
+        Unary(
+            "softplus",
+            x => Math.Max(x, 0) + MathNet.Numerics.SpecialFunctions.Log1p(Math.Exp(-Math.Abs(x))),
+            x => -torch.nn.functional.logsigmoid(-x)
+        ),
         Unary("normal_cdf", x => Normal.CDF(0, 1, x), StandardNormal.Cdf),
         Unary("normal_log_cdf", x => OnOneNumber(StandardNormal.LogCdf, x), StandardNormal.LogCdf),
         Unary("normal_quantile", x => x is >= 0 and <= 1 ? Normal.InvCDF(0, 1, x) : double.NaN, StandardNormal.Quantile),
         Binary("min", Math.Min, (x, y) => x.minimum(y)),
         Binary("max", Math.Max, (x, y) => x.maximum(y)),
-        Binary("boxcox", (x, power) => power == 0 ? Math.Log(x) : x < 0 ? double.NaN
-            : MathNet.Numerics.SpecialFunctions.Expm1(power * Math.Log(x)) / power, BoxCox),
+        Binary(
+            "boxcox",
+            (x, power) =>
+                power == 0 ? Math.Log(x)
+                : x < 0 ? double.NaN
+                : MathNet.Numerics.SpecialFunctions.Expm1(power * Math.Log(x)) / power,
+            BoxCox
+        ),
     }.ToDictionary(function => function.Name);
 
     private static Function Unary(string name, Func<double, double> number, Func<Tensor, Tensor> tensor) =>
@@ -67,7 +110,14 @@ internal static class Functions
         new(name, 2, (x, y, _) => number(x, y), all => tensor(all[0], all[1]));
 
     private static Function Comparison(string name, Func<double, double, bool> number, Func<Tensor, Tensor, Tensor> tensor) =>
-        Binary(name, (x, y) => double.IsNaN(x) || double.IsNaN(y) ? double.NaN : number(x, y) ? 1 : 0, (x, y) => Flag(tensor(x, y)));
+        Binary(
+            name,
+            (x, y) =>
+                double.IsNaN(x) || double.IsNaN(y) ? double.NaN
+                : number(x, y) ? 1
+                : 0,
+            (x, y) => Flag(tensor(x, y))
+        );
 
     private static Tensor Flag(Tensor holds) => holds.to(torch.float64);
 

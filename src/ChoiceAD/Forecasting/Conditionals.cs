@@ -9,43 +9,100 @@ public sealed class Conditionals : Printable
     {
         var (function, sample) = (job.Function, job.Sample);
         if (!function.IsMixed)
-            throw new ModelException("conditionals", "everyone has the same tastes in this model", "Fit one with random coefficients or latent classes.");
+            throw new ModelException(
+                "conditionals",
+                "everyone has the same tastes in this model",
+                "Fit one with random coefficients or latent classes."
+            );
         var classes = function.Classes.Count;
-        var coefficients = function.Mixing.Randoms.Select(random => (random.Name, Value: (Expr)new RandomValue(random.Name)))
-            .Concat(function.Parameters.Where(each => each is { Class: 0, Role: ParameterRole.Coefficient })
-                .Select(each => (Name: each.Stem, Value: (Expr)new ParameterValue(each.Stem)))).ToList();
+        var coefficients = function
+            .Mixing.Randoms.Select(random => (random.Name, Value: (Expr)new RandomValue(random.Name)))
+            .Concat(
+                function
+                    .Parameters.Where(each => each is { Class: 0, Role: ParameterRole.Coefficient })
+                    .Select(each => (Name: each.Stem, Value: (Expr)new ParameterValue(each.Stem)))
+            )
+            .ToList();
         using var problem = job.Problem();
-        var rows = problem.Criterion((parameters, block) =>
-        {
-            var (values, prior) = function.OverMixture(parameters, block, one =>
-                torch.stack([one.LogLikelihood(),
-                    .. coefficients.Select(each => one.Tastes.Evaluate(each.Value).expand(block.Count, block.Draws.MixingCount))], 1));
-            var (posterior, tastes) = ((values.select(1, 0) + prior).softmax(1).unsqueeze(2), values.narrow(1, 1, coefficients.Count));
-            var means = tastes.bmm(posterior);
-            return torch.cat([means, (tastes - means).square().bmm(posterior).sqrt(), posterior.view(block.Count, classes, -1).SumOver(2, true),
-                posterior.square().SumOver(1, true).reciprocal()], 1).squeeze(2);
-        }).Values(job.Start!);
-        string[] names = [.. coefficients.Select(each => $"mean:{each.Name}"), .. coefficients.Select(each => $"sd:{each.Name}"),
-            .. Enumerable.Range(1, classes > 1 ? classes : 0).Select(number => $"class:{number}")];
-        ByPerson = names.Index()
-            .Aggregate(Table.Empty.WithText("person", sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))), (table, each) =>
-                table.WithNumbers(each.Item, rows.Column(each.Index)));
+        var rows = problem
+            .Criterion(
+                (parameters, block) =>
+                {
+                    var (values, prior) = function.OverMixture(parameters, block, one =>
+                        torch.stack(
+                            [
+                                one.LogLikelihood(),
+                                .. coefficients.Select(each =>
+                                    one.Tastes.Evaluate(each.Value).expand(block.Count, block.Draws.MixingCount)
+                                ),
+                            ],
+                            1
+                        )
+                    );
+                    var (posterior, tastes) = (
+                        (values.select(1, 0) + prior).softmax(1).unsqueeze(2),
+                        values.narrow(1, 1, coefficients.Count)
+                    );
+                    var means = tastes.bmm(posterior);
+                    return torch
+                        .cat(
+                            [
+                                means,
+                                (tastes - means).square().bmm(posterior).sqrt(),
+                                posterior.view(block.Count, classes, -1).SumOver(2, true),
+                                posterior.square().SumOver(1, true).reciprocal(),
+                            ],
+                            1
+                        )
+                        .squeeze(2);
+                }
+            )
+            .Values(job.Start!);
+        string[] names =
+        [
+            .. coefficients.Select(each => $"mean:{each.Name}"),
+            .. coefficients.Select(each => $"sd:{each.Name}"),
+            .. Enumerable.Range(1, classes > 1 ? classes : 0).Select(number => $"class:{number}"),
+        ];
+        ByPerson = names
+            .Index()
+            .Aggregate(
+                Table.Empty.WithText("person", sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))),
+                (table, each) => table.WithNumbers(each.Item, rows.Column(each.Index))
+            );
         var weights = Vector.Build.Dense(sample.Weights) / sample.Weights.Sum();
         object[] Row(string name, int column, bool hasSpread)
         {
             var mean = rows.Column(column) * weights;
-            return [name, mean, Math.Sqrt((rows.Column(column) - mean).PointwisePower(2) * weights),
-                hasSpread ? Math.Sqrt(rows.Column(coefficients.Count + column).PointwisePower(2) * weights) : double.NaN];
+            return
+            [
+                name,
+                mean,
+                Math.Sqrt((rows.Column(column) - mean).PointwisePower(2) * weights),
+                hasSpread ? Math.Sqrt(rows.Column(coefficients.Count + column).PointwisePower(2) * weights) : double.NaN,
+            ];
         }
 
-        summary = new("Tastes given each person's choices", ["Coefficient", "Mean of the means", "Spread between people", "Spread within a person"],
-            [.. coefficients.Select((each, column) => Row(each.Name, column, true)),
-                .. names.Index().Skip(2 * coefficients.Count).Select(each => Row(each.Item, each.Index, false))],
-            "In a well-specified model the mean is the population's, and the two variances add up to the population's.");
+        summary = new(
+            "Tastes given each person's choices",
+            ["Coefficient", "Mean of the means", "Spread between people", "Spread within a person"],
+            [
+                .. coefficients.Select((each, column) => Row(each.Name, column, true)),
+                .. names.Index().Skip(2 * coefficients.Count).Select(each => Row(each.Item, each.Index, false)),
+            ],
+            "In a well-specified model the mean is the population's, and the two variances add up to the population's."
+        );
         var thin = function.Dimensions.IsEmpty ? 0 : rows.Column(rows.ColumnCount - 1).Count(effective => effective < 5);
-        Warnings = [.. result.Caveats(job),
-            .. thin > 0 ? [$"For {Text.Count(thin)} people fewer than 5 draws carry the posterior, so their figures are rough. Fit with more draws."]
-            : Array.Empty<string>()];
+        Warnings =
+        [
+            .. result.Caveats(job),
+            .. thin > 0
+                ?
+                [
+                    $"For {Text.Count(thin)} people fewer than 5 draws carry the posterior, so their figures are rough. Fit with more draws.",
+                ]
+                : Array.Empty<string>(),
+        ];
     }
 
     /// <summary>A row for each person: <c>mean:</c> and <c>sd:</c> of each coefficient, and the probability of each <c>class:</c>.</summary>
@@ -58,9 +115,18 @@ public sealed class Conditionals : Printable
         var columns = ByPerson.ColumnNames.Skip(1).Select(name => (Name: name, Values: ByPerson.Numbers(name))).ToList();
         return
         [
-            ("summary", summary.Rows.Select(row => Json.Object(("name", row[0]), ("mean", row[1]), ("between", row[2]), ("within", row[3])))),
-            ("persons", ByPerson.Text("person")
-                .Select((id, row) => Json.Object([("person", id), .. columns.Select(column => (column.Name, (object?)column.Values[row]))]))),
+            (
+                "summary",
+                summary.Rows.Select(row => Json.Object(("name", row[0]), ("mean", row[1]), ("between", row[2]), ("within", row[3])))
+            ),
+            (
+                "persons",
+                ByPerson
+                    .Text("person")
+                    .Select(
+                        (id, row) => Json.Object([("person", id), .. columns.Select(column => (column.Name, (object?)column.Values[row]))])
+                    )
+            ),
         ];
     }
 }

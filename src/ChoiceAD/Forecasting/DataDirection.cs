@@ -12,7 +12,11 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
     {
         var value = Resolve(job, name);
         if (value.IsText)
-            throw new ModelException($"the variable {name}", "it holds categories, which have no slope", "Compare scenarios with predict instead.");
+            throw new ModelException(
+                $"the variable {name}",
+                "it holds categories, which have no slope",
+                "Compare scenarios with predict instead."
+            );
         return new(name, -1, IsStem(job, name, value) ? [.. ((ByAlternative)value).Branches.Values] : [value], false);
     }
 
@@ -21,11 +25,18 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
     {
         var (whole, value) = (Whole(job, name), Resolve(job, name));
         if (IsStem(job, name, value))
-            return ((ByAlternative)value).Branches.OrderBy(branch => branch.Key).Select(branch => new DataDirection(name, branch.Key, [branch.Value], false));
+            return ((ByAlternative)value)
+                .Branches.OrderBy(branch => branch.Key)
+                .Select(branch => new DataDirection(name, branch.Key, [branch.Value], false));
         var values = job.Sample.Cells.Numbers(value);
-        return job.Sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]]))) ? [whole]
-            : job.Sample.Situations.SelectMany(situation => situation.Cells).Select(cell => job.Sample.Cells.Alternatives[cell]).Distinct().Order()
-            .Select(position => whole with { Alternative = position, OnlyOwnCells = true });
+        return job.Sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]])))
+            ? [whole]
+            : job
+                .Sample.Situations.SelectMany(situation => situation.Cells)
+                .Select(cell => job.Sample.Cells.Alternatives[cell])
+                .Distinct()
+                .Order()
+                .Select(position => whole with { Alternative = position, OnlyOwnCells = true });
     }
 
     public bool Moves(Expr expression) => expression.Descendants().Any(Targets.Contains);
@@ -42,18 +53,28 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
         Tensor Evaluate(int[] members)
         {
             var (own, step) = (cells.Subset(members), steps.index_select(1, tensors.Indices(members)));
-            Expr Branch(Expr node) => Targets.Contains(node) || !Moves(node) ? node : node switch
-            {
-                ByAlternative split => Branch(split.Branches.GetValueOrDefault(own.Alternatives[0], split.Otherwise)),
-                Call call when !call.Children.Any(child => child.IsText) => new Call(call.Function, [.. call.Children.Select(Branch)]),
-                _ => new Computed(own.Numbers(node)),
-            };
+            Expr Branch(Expr node) =>
+                Targets.Contains(node) || !Moves(node)
+                    ? node
+                    : node switch
+                    {
+                        ByAlternative split => Branch(split.Branches.GetValueOrDefault(own.Alternatives[0], split.Otherwise)),
+                        Call call when !call.Children.Any(child => child.IsText) => new Call(
+                            call.Function,
+                            [.. call.Children.Select(Branch)]
+                        ),
+                        _ => new Computed(own.Numbers(node)),
+                    };
             Tensor Values(Expr node) => tensors.From(own.Numbers(node), members.Length);
-            return new TensorExpression(tensors, node => Targets.Contains(node) ? Values(node) * (1 + step[1]) + step[0] : Moves(node) ? null : Values(node))
-                .Evaluate(Branch(expression)).sum();
+            return new TensorExpression(tensors, node => Targets.Contains(node) ? Values(node) * (1 + step[1]) + step[0]
+                : Moves(node) ? null
+                : Values(node)).Evaluate(Branch(expression)).sum();
         }
 
-        var used = sample.Situations.SelectMany(situation => situation.Cells).Distinct().GroupBy(cell => cells.Alternatives[cell])
+        var used = sample
+            .Situations.SelectMany(situation => situation.Cells)
+            .Distinct()
+            .GroupBy(cell => cells.Alternatives[cell])
             .Where(group => !OnlyOwnCells || group.Key == Alternative);
         var slopes = Autograd.PullSum(torch.stack([.. used.Select(group => Evaluate([.. group]))]), steps);
 
@@ -63,8 +84,12 @@ internal sealed record DataDirection(string Variable, int Alternative, Expr[] Ta
 
     // The raw column comes first, even if a variable derived from it has taken its name.
     private static Expr Resolve(EstimationJob job, string name) =>
-        (job.Bound.Table.Find(name, exact: true) is not null || job.Bound.Scope.Stems().Contains(name) ? job.Bound.Scope.Column(name) : null)
-            ?? job.Bound.Scope.Name(new(name, "the variable"));
+        (
+            job.Bound.Table.Find(name, exact: true) is not null || job.Bound.Scope.Stems().Contains(name)
+                ? job.Bound.Scope.Column(name)
+                : null
+        ) ?? job.Bound.Scope.Name(new(name, "the variable"));
 
-    private static bool IsStem(EstimationJob job, string name, Expr value) => value is ByAlternative && value == job.Bound.Scope.Column(name);
+    private static bool IsStem(EstimationJob job, string name, Expr value) =>
+        value is ByAlternative && value == job.Bound.Scope.Column(name);
 }

@@ -14,8 +14,8 @@ public sealed class Elasticities : Printable
     private readonly Uncertainty uncertainty;
     private readonly Lazy<Table> byPerson;
 
-    internal Elasticities(IReadOnlyList<Response> aggregate, Uncertainty uncertainty, Func<Table> byPerson) => (Aggregate,
-        this.uncertainty, this.byPerson) = (aggregate, uncertainty, new(byPerson));
+    internal Elasticities(IReadOnlyList<Response> aggregate, Uncertainty uncertainty, Func<Table> byPerson) =>
+        (Aggregate, this.uncertainty, this.byPerson) = (aggregate, uncertainty, new(byPerson));
 
     /// <summary>The responses of the shares: people's elasticities weighted by their probabilities.</summary>
     public IReadOnlyList<Response> Aggregate { get; }
@@ -24,19 +24,41 @@ public sealed class Elasticities : Printable
     public Table ByPerson => byPerson.Value;
 
     internal override IEnumerable<Section> Sections() =>
-    [
-        new("Aggregate elasticities and marginal effects", ["Variable", "Of", "On the share of", "Elasticity", "Std. error", "Marginal effect", "Std. error"],
-            [.. Aggregate.Select(each =>
-                new object[] { each.Variable, each.Of, each.On, each.Elasticity.Estimate, each.Elasticity.StandardError, each.MarginalEffect.Estimate,
-                    each.MarginalEffect.StandardError })],
-            uncertainty.Note),
-    ];
+        [
+            new(
+                "Aggregate elasticities and marginal effects",
+                ["Variable", "Of", "On the share of", "Elasticity", "Std. error", "Marginal effect", "Std. error"],
+                [
+                    .. Aggregate.Select(each =>
+                        new object[]
+                        {
+                            each.Variable,
+                            each.Of,
+                            each.On,
+                            each.Elasticity.Estimate,
+                            each.Elasticity.StandardError,
+                            each.MarginalEffect.Estimate,
+                            each.MarginalEffect.StandardError,
+                        }
+                    ),
+                ],
+                uncertainty.Note
+            ),
+        ];
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
-    [
-        ("elasticities",
-            Aggregate.Select(each =>
-                Json.Object([("variable", each.Variable), ("of", each.Of), ("on", each.On),
-                    .. each.Elasticity.Fields()[1..], ("marginalEffect", each.MarginalEffect.Fields()[1..])]))),
-    ];
+        [
+            (
+                "elasticities",
+                Aggregate.Select(each =>
+                    Json.Object([
+                        ("variable", each.Variable),
+                        ("of", each.Of),
+                        ("on", each.On),
+                        .. each.Elasticity.Fields()[1..],
+                        ("marginalEffect", each.MarginalEffect.Fields()[1..]),
+                    ])
+                )
+            ),
+        ];
 }

@@ -19,27 +19,44 @@ internal sealed class Forecast : IDisposable
     /// For each person: the probabilities of each alternative, the log-sum, that over the price coefficient, that coefficient, and 1, each
     /// summed over situations.
     /// </summary>
-    private Criterion Sums => problem.Criterion((parameters, block) =>
-    {
-        var (probabilities, welfare) = Evaluate(parameters, block);
-        var shares = block.Tensors.Full(0, block.Count, job.Sample.Alternatives.Count).scatter_add(1, block.Alternatives.flatten(1), probabilities.flatten(1));
-        return torch.cat([shares, welfare.SumOver(1), block.Present.to(torch.float64).SumOver(1)], 1);
-    });
+    private Criterion Sums =>
+        problem.Criterion(
+            (parameters, block) =>
+            {
+                var (probabilities, welfare) = Evaluate(parameters, block);
+                var shares = block
+                    .Tensors.Full(0, block.Count, job.Sample.Alternatives.Count)
+                    .scatter_add(1, block.Alternatives.flatten(1), probabilities.flatten(1));
+                return torch.cat([shares, welfare.SumOver(1), block.Present.to(torch.float64).SumOver(1)], 1);
+            }
+        );
 
     public static Prediction Run(FitResult result, Table data, ForecastOptions options, Session session)
     {
         var job = result.On(data, session, withChoices: false);
         var changed = options.Scenario.IsUnchanged ? null : result.On(data, session, withChoices: false, options.Scenario);
         if (changed is not null && changed.Sample.SituationCount != job.Sample.SituationCount)
-            throw new InputException(data.Source, "the scenario leaves some situations with a missing value or no alternative", "Change it, or leave those situations out of the data.");
+            throw new InputException(
+                data.Source,
+                "the scenario leaves some situations with a missing value or no alternative",
+                "Change it, or leave those situations out of the data."
+            );
         var past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         var warnings = result.Caveats(changed ?? job).ToList();
-        var priceName = changed is null ? null : options.Price.Length > 0 ? options.Price : Marginals.UsualPrice(job);
+        var priceName =
+            changed is null ? null
+            : options.Price.Length > 0 ? options.Price
+            : Marginals.UsualPrice(job);
         var price = priceName is null ? null : Marginals.Coefficient(job, priceName);
         var crosses = price is not null && Marginals.ReachesZero(job, price);
-        warnings.AddRange(crosses
-            ? [$"The coefficient of '{priceName}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."]
-            : []);
+        warnings.AddRange(
+            crosses
+                ?
+                [
+                    $"The coefficient of '{priceName}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead.",
+                ]
+                : []
+        );
         warnings.AddRange(changed is not null && price is null ? ["Name the price to get the change in consumer surplus in money."] : []);
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.ConvertAll(each => new Forecast(each, past, price));
@@ -49,20 +66,41 @@ internal sealed class Forecast : IDisposable
             var (before, after) = (job.Sample.Alternatives.Count, cases[^1].Sample.Alternatives.Count);
             Tensor Summarise(Tensor totals)
             {
-                var (first, last) = (totals.narrow(0, 0, before + 4) / totals[before + 3],
-                    totals.narrow(0, totals.shape[0] - after - 4, after + 4) / totals[-1]);
-                var (shares, baseShares) = (last.narrow(0, 0, after), torch.cat([first.narrow(0, 0, before), TensorFactory.Cpu.Full(0, after - before)]));
+                var (first, last) = (
+                    totals.narrow(0, 0, before + 4) / totals[before + 3],
+                    totals.narrow(0, totals.shape[0] - after - 4, after + 4) / totals[-1]
+                );
+                var (shares, baseShares) = (
+                    last.narrow(0, 0, after),
+                    torch.cat([first.narrow(0, 0, before), TensorFactory.Cpu.Full(0, after - before)])
+                );
                 var gain = last[after] - first[before];
-                return torch.cat([shares, baseShares, shares - baseShares,
-                    torch.stack([last[after], gain, price is null ? gain : crosses ? gain / -first[before + 2] : first[before + 1] - last[after + 1]])]);
+                return torch.cat([
+                    shares,
+                    baseShares,
+                    shares - baseShares,
+                    torch.stack([
+                        last[after],
+                        gain,
+                        price is null ? gain
+                        : crosses ? gain / -first[before + 2]
+                        : first[before + 1] - last[after + 1],
+                    ]),
+                ]);
             }
 
             var names = cases[^1].Sample.Alternatives.Names;
-            var all = options.Uncertainty.Apply([.. names, .. names, .. names, "Mean log-sum", "Change in log-sum",
-                $"Change in consumer surplus, in units of {priceName}"], result,
-                forecasts.ConvertAll(each => each.Sums), Summarise, rough.ConvertAll(each => each.Sums));
-            var shown = Algebra.Range(after)
-                .Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0).ToList();
+            var all = options.Uncertainty.Apply(
+                [.. names, .. names, .. names, "Mean log-sum", "Change in log-sum", $"Change in consumer surplus, in units of {priceName}"],
+                result,
+                forecasts.ConvertAll(each => each.Sums),
+                Summarise,
+                rough.ConvertAll(each => each.Sums)
+            );
+            var shown = Algebra
+                .Range(after)
+                .Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0)
+                .ToList();
             var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
             return new(options.Uncertainty, () => ProbabilityTable.Of([.. cases.Select(each => ByCell(each, past))], hasLogSums))
             {
@@ -107,12 +145,18 @@ internal sealed class Forecast : IDisposable
             var utilities = one.Utilities();
             var logSums = one.Kernel.LogSums(utilities, block) ?? utilities.select(2, 0) * 0;
             var coefficient = price is null ? null : (one.Tastes.Evaluate(price) + block.Tensors.Full(0, block.Count, 1)).unsqueeze(1);
-            welfare.Add(coefficient is null ? logSums.unsqueeze(2)
-                : torch.stack([logSums, logSums / coefficient.Where(coefficient.ne(0), 1), coefficient.expand_as(logSums)], 2));
+            welfare.Add(
+                coefficient is null
+                    ? logSums.unsqueeze(2)
+                    : torch.stack([logSums, logSums / coefficient.Where(coefficient.ne(0), 1), coefficient.expand_as(logSums)], 2)
+            );
             return one.Kernel.Probabilities(utilities, block);
         });
         logWeights = history?.Posterior(parameters, block, logWeights) ?? logWeights;
         var means = ChoiceCriteria.MeanOverDraws(welfare.Count == 1 ? welfare[0] : torch.cat(welfare, 3), logWeights).expand(-1, -1, 3);
-        return (ChoiceCriteria.Normalised(ChoiceCriteria.MeanOverDraws(probabilities, logWeights) * block.Mask), means.Where(block.Present, 0));
+        return (
+            ChoiceCriteria.Normalised(ChoiceCriteria.MeanOverDraws(probabilities, logWeights) * block.Mask),
+            means.Where(block.Present, 0)
+        );
     }
 }

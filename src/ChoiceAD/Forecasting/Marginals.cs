@@ -4,24 +4,45 @@ namespace ChoiceAD;
 internal static class Marginals
 {
     /// <summary>The coefficients that stand alone, then the columns that enter through products of them.</summary>
-    public static IEnumerable<string> Names(EstimationJob job) => job.Function.Utilities.Terms.Select(term => term.Simple).OfType<string>()
-        .Union(Columns(job, job.Function.Utilities.Terms.Where(term => term.Simple is null).Select(term => term.Attribute)));
+    public static IEnumerable<string> Names(EstimationJob job) =>
+        job
+            .Function.Utilities.Terms.Select(term => term.Simple)
+            .OfType<string>()
+            .Union(Columns(job, job.Function.Utilities.Terms.Where(term => term.Simple is null).Select(term => term.Attribute)));
 
     public static string? UsualPrice(EstimationJob job) =>
-        Names(job).Concat(Columns(job, job.Function.Utilities.Terms.Select(term => term.Attribute)))
+        Names(job)
+            .Concat(Columns(job, job.Function.Utilities.Terms.Select(term => term.Attribute)))
             .FirstOrDefault(name => name.ToUpperInvariant() is "PRICE" or "COST" && Find(job, name) is not null);
 
     /// <summary>The raw numeric columns under some expressions, a wide table's by their common stem.</summary>
     public static IEnumerable<string> Columns(EstimationJob job, IEnumerable<Expr> expressions)
     {
-        var columns = expressions.SelectMany(each => each.Descendants()).OfType<ColumnValue>().Where(column => !column.IsText).Distinct().ToList();
-        var stems = job.Bound.Scope.Stems().Distinct().Select(stem => (Name: stem, Value: job.Bound.Scope.Column(stem) as ByAlternative)).ToList();
-        return columns.Select(column => stems.FirstOrDefault(stem => stem.Value?.Children.Contains(column) == true).Name ?? column.Column.Name).Distinct();
+        var columns = expressions
+            .SelectMany(each => each.Descendants())
+            .OfType<ColumnValue>()
+            .Where(column => !column.IsText)
+            .Distinct()
+            .ToList();
+        var stems = job
+            .Bound.Scope.Stems()
+            .Distinct()
+            .Select(stem => (Name: stem, Value: job.Bound.Scope.Column(stem) as ByAlternative))
+            .ToList();
+        return columns
+            .Select(column => stems.FirstOrDefault(stem => stem.Value?.Children.Contains(column) == true).Name ?? column.Column.Name)
+            .Distinct();
     }
 
-    public static Expr Coefficient(EstimationJob job, string name) => Find(job, name) ?? throw new ModelException($"the price '{name}'",
-        job.Bound.Scope.Lookup(name) is null ? "it is not a coefficient or a variable of the model" : "its marginal utility is zero, or changes with the data",
-        Text.Suggest(name, Names(job)));
+    public static Expr Coefficient(EstimationJob job, string name) =>
+        Find(job, name)
+        ?? throw new ModelException(
+            $"the price '{name}'",
+            job.Bound.Scope.Lookup(name) is null
+                ? "it is not a coefficient or a variable of the model"
+                : "its marginal utility is zero, or changes with the data",
+            Text.Suggest(name, Names(job))
+        );
 
     /// <summary>The coefficient of this name or, failing that, the slope of utility in this variable if it is the same in every cell.</summary>
     public static Expr? Find(EstimationJob job, string name)
@@ -29,7 +50,10 @@ internal static class Marginals
         var utilities = job.Function.Utilities;
         if (utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone)
             return alone.Coefficient;
-        if (job.Bound.Scope.Lookup(name) is null or { IsText: true } || DataDirection.Whole(job, name) is var direction && direction.Moves(utilities.Remainder))
+        if (
+            job.Bound.Scope.Lookup(name) is null or { IsText: true }
+            || DataDirection.Whole(job, name) is var direction && direction.Moves(utilities.Remainder)
+        )
             return null;
         var (sum, used) = (Expr.Zero, job.Sample.Situations.SelectMany(situation => situation.Cells).ToList());
         foreach (var term in utilities.Terms.Append(new("", Expr.One, utilities.Offset)).Where(term => direction.Moves(term.Attribute)))
@@ -48,11 +72,21 @@ internal static class Marginals
     {
         var (function, population) = (job.Function, new Population(job.Function, job.Sample));
         using var scope = torch.NewDisposeScope();
-        var randoms = coefficient.Descendants().OfType<RandomValue>().Select(each => function.Mixing.Find(each.Name).Distribution.Name).ToList();
-        return Algebra.Range(function.Classes.Count)
+        var randoms = coefficient
+            .Descendants()
+            .OfType<RandomValue>()
+            .Select(each => function.Mixing.Find(each.Name).Distribution.Name)
+            .ToList();
+        return Algebra
+            .Range(function.Classes.Count)
             .Select(index => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values)
-            .Any(values => (values.Smallest() <= 0 && values.Largest() >= 0)
-                || (randoms.Exists(name => name is "normal" or "truncated-normal" or "tied-uniform") && values.Smallest() < values.Largest()
-                    && coefficient is RandomValue));
+            .Any(values =>
+                (values.Smallest() <= 0 && values.Largest() >= 0)
+                || (
+                    randoms.Exists(name => name is "normal" or "truncated-normal" or "tied-uniform")
+                    && values.Smallest() < values.Largest()
+                    && coefficient is RandomValue
+                )
+            );
     }
 }

@@ -22,7 +22,8 @@ public sealed class Prediction : Printable
     private readonly Uncertainty uncertainty;
     private readonly Lazy<Table> probabilities;
 
-    internal Prediction(Uncertainty uncertainty, Func<Table> probabilities) => (this.uncertainty, this.probabilities) = (uncertainty, new(probabilities));
+    internal Prediction(Uncertainty uncertainty, Func<Table> probabilities) =>
+        (this.uncertainty, this.probabilities) = (uncertainty, new(probabilities));
 
     /// <summary>Each alternative's weighted mean probability.</summary>
     public IReadOnlyList<Quantity> Shares { get; internal init; } = [];
@@ -49,21 +50,44 @@ public sealed class Prediction : Printable
 
     internal override IEnumerable<Section> Sections()
     {
-        yield return BaseShares.Count == 0 ? Section.Of("Predicted shares", "Alternative", Shares, uncertainty, uncertainty.Note)
-            : new("Predicted shares", ["Alternative", "Base", "Scenario", "Change", "Std. error", $"{uncertainty.Percent} lower",
-                $"{uncertainty.Percent} upper"],
-                [.. ShareChanges.Select((each, index) =>
-                    new object[] { each.Name, BaseShares[index].Estimate, Shares[index].Estimate, each.Estimate,
-                        each.StandardError, each.Lower, each.Upper })], uncertainty.Note);
+        yield return BaseShares.Count == 0
+            ? Section.Of("Predicted shares", "Alternative", Shares, uncertainty, uncertainty.Note)
+            : new(
+                "Predicted shares",
+                ["Alternative", "Base", "Scenario", "Change", "Std. error", $"{uncertainty.Percent} lower", $"{uncertainty.Percent} upper"],
+                [
+                    .. ShareChanges.Select(
+                        (each, index) =>
+                            new object[]
+                            {
+                                each.Name,
+                                BaseShares[index].Estimate,
+                                Shares[index].Estimate,
+                                each.Estimate,
+                                each.StandardError,
+                                each.Lower,
+                                each.Upper,
+                            }
+                    ),
+                ],
+                uncertainty.Note
+            );
         if (new[] { MeanLogSum, LogSumChange, SurplusChange }.Where(each => double.IsFinite(each.Estimate)).ToList() is [_, ..] welfare)
             yield return Section.Of("Welfare, for each situation", "Measure", welfare, uncertainty);
     }
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
-    [
-        ("shares", Json.ByName(Shares)), ("meanLogsum", MeanLogSum.Estimate), ("shareIntervals", Shares),
-        .. BaseShares.Count == 0 ? []
-            : Json.Object(("baseShares", Json.ByName(BaseShares)), ("shareChanges", ShareChanges), ("logsumChange", LogSumChange),
-                ("consumerSurplusChange", SurplusChange)),
-    ];
+        [
+            ("shares", Json.ByName(Shares)),
+            ("meanLogsum", MeanLogSum.Estimate),
+            ("shareIntervals", Shares),
+            .. BaseShares.Count == 0
+                ? []
+                : Json.Object(
+                    ("baseShares", Json.ByName(BaseShares)),
+                    ("shareChanges", ShareChanges),
+                    ("logsumChange", LogSumChange),
+                    ("consumerSurplusChange", SurplusChange)
+                ),
+        ];
 }

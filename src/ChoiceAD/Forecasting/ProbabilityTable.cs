@@ -11,7 +11,8 @@ internal static class ProbabilityTable
         var (cells, names, layout, ids) = (job.Sample.Cells, job.Sample.Alternatives.Names, job.Bound.Model.Layout, job.Bound.Ids);
 
         // An added alternative's row follows the row that it copies.
-        var rows = layout.Alternative is null ? Algebra.Range(cells.Count).Where(cell => cells.Alternatives[cell] == 0).ToArray()
+        var rows = layout.Alternative is null
+            ? Algebra.Range(cells.Count).Where(cell => cells.Alternatives[cell] == 0).ToArray()
             : [.. Algebra.Range(cells.Count).OrderBy(cell => cells.Rows[cell])];
         var table = Table.Empty.WithNumbers("row", rows.Select(cell => cells.Rows[cell] + 1.0));
         table = layout.Person is null ? table : table.WithText("person", rows.Select(ids.PersonId));
@@ -20,17 +21,31 @@ internal static class ProbabilityTable
         foreach (var (index, (each, probabilities, logSums)) in cases.Index().Reverse())
         {
             var (own, prefix) = (each.Sample.Cells, index < cases.Length - 1 ? "base_" : "");
-            var bySituation =
-                each.Sample.Situations.ToDictionary(situation => each.Bound.Ids.SituationKey(situation.Cells[0]), situation => logSums[situation.Cells[0]]);
-            var byPlace = each.Sample.Situations.SelectMany(situation => situation.Cells)
+            var bySituation = each.Sample.Situations.ToDictionary(
+                situation => each.Bound.Ids.SituationKey(situation.Cells[0]),
+                situation => logSums[situation.Cells[0]]
+            );
+            var byPlace = each
+                .Sample.Situations.SelectMany(situation => situation.Cells)
                 .ToDictionary(cell => (own.Rows[cell], own.Alternatives[cell]), cell => probabilities[cell]);
             double Probability(int cell, int alternative) =>
-                byPlace.GetValueOrDefault((cells.Rows[cell], alternative), bySituation.ContainsKey(ids.SituationKey(cell)) ? 0 : double.NaN);
-            table = layout.Alternative is not null ? table.WithNumbers($"{prefix}probability", rows.Select(cell => Probability(cell, cells.Alternatives[cell])))
-                : Algebra.Range(names.Count).Aggregate(table, (sofar, position) =>
-                    sofar.WithNumbers($"{prefix}probability.{names[position]}", rows.Select(cell => Probability(cell, position))));
+                byPlace.GetValueOrDefault(
+                    (cells.Rows[cell], alternative),
+                    bySituation.ContainsKey(ids.SituationKey(cell)) ? 0 : double.NaN
+                );
+            table = layout.Alternative is not null
+                ? table.WithNumbers($"{prefix}probability", rows.Select(cell => Probability(cell, cells.Alternatives[cell])))
+                : Algebra
+                    .Range(names.Count)
+                    .Aggregate(table, (sofar, position) =>
+                        sofar.WithNumbers($"{prefix}probability.{names[position]}", rows.Select(cell => Probability(cell, position)))
+                    );
             table = hasLogSums
-                ? table.WithNumbers($"{prefix}logsum", rows.Select(cell => bySituation.GetValueOrDefault(ids.SituationKey(cell), double.NaN))) : table;
+                ? table.WithNumbers(
+                    $"{prefix}logsum",
+                    rows.Select(cell => bySituation.GetValueOrDefault(ids.SituationKey(cell), double.NaN))
+                )
+                : table;
         }
 
         return table;

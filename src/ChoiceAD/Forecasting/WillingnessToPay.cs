@@ -23,14 +23,22 @@ public sealed class WillingnessToPay : Printable
         // In WTP space the scale multiplies the price, and has no value of its own.
         var ofPrice = function.Utilities.Terms.Where(term => direction?.Moves(term.Attribute) == true).ToList();
         var own = ofPrice.Exists(term => term.Simple == price) ? [price] : ofPrice.Select(term => term.Simple).Append(price);
-        var others = Marginals.Names(job).Where(name => !own.Contains(name)).Select(name => (Name: name, Value: Marginals.Find(job, name)))
-            .Where(each => each.Value is not null).ToList();
+        var others = Marginals
+            .Names(job)
+            .Where(name => !own.Contains(name))
+            .Select(name => (Name: name, Value: Marginals.Find(job, name)))
+            .Where(each => each.Value is not null)
+            .ToList();
         Valuation Value(string name, Expr coefficient, int classIndex)
         {
             Tensor Ratio(Tastes tastes) => -tastes.Evaluate(coefficient) / tastes.Evaluate(money);
             name += function.Suffix(classIndex);
             if (!(coefficient.Uses | money.Uses).HasFlag(Uses.Draws))
-                return new(uncertainty.Apply([name], result, parameters => Ratio(function.TastesAt(parameters, classIndex)).flatten())[0], "ratio", []);
+                return new(
+                    uncertainty.Apply([name], result, parameters => Ratio(function.TastesAt(parameters, classIndex)).flatten())[0],
+                    "ratio",
+                    []
+                );
             var figures = uncertainty.Apply([name, .. Points.Select(point => $"{Text.Number(100 * point)}%")], result, parameters =>
             {
                 var spread = population.Of(parameters, classIndex, Ratio);
@@ -39,17 +47,31 @@ public sealed class WillingnessToPay : Printable
             return new(figures[0], noMean ? "median" : "mean", figures[1..]);
         }
 
-        Values = [.. Algebra.Range(function.Classes.Count).SelectMany(index => others.Select(each => Value(each.Name, each.Value!, index)))];
-        var weak = Algebra.Range(function.Classes.Count).Select(index => function.IndexOf(price, index))
+        Values =
+        [
+            .. Algebra.Range(function.Classes.Count).SelectMany(index => others.Select(each => Value(each.Name, each.Value!, index))),
+        ];
+        var weak = Algebra
+            .Range(function.Classes.Count)
+            .Select(index => function.IndexOf(price, index))
             .Any(index => index >= 0 && !money.Uses.HasFlag(Uses.Draws) && Math.Abs(result.Parameters[index].Z) < 3);
-        var entangled = ofPrice.Exists(term => term.Simple == price) && (ofPrice.Count > 1 || direction!.Moves(function.Utilities.Remainder));
+        var entangled =
+            ofPrice.Exists(term => term.Simple == price) && (ofPrice.Count > 1 || direction!.Moves(function.Utilities.Remainder));
         Warnings =
         [
             .. result.Caveats(job),
-            .. noMean ? [$"The coefficient of '{price}' comes arbitrarily near zero, as a normal one does, so willingness to pay has no mean or variance. Medians are given; a lognormal price or WTP space avoids this."] : Array.Empty<string>(),
-            .. weak ? [$"The coefficient of '{price}' is within 3 standard errors of zero, so intervals for ratios to it are unreliable."]
+            .. noMean
+                ?
+                [
+                    $"The coefficient of '{price}' comes arbitrarily near zero, as a normal one does, so willingness to pay has no mean or variance. Medians are given; a lognormal price or WTP space avoids this.",
+                ]
                 : Array.Empty<string>(),
-            .. entangled ? [$"'{price}' also enters through other terms, and these ratios use its own coefficient alone."] : Array.Empty<string>(),
+            .. weak
+                ? [$"The coefficient of '{price}' is within 3 standard errors of zero, so intervals for ratios to it are unreliable."]
+                : Array.Empty<string>(),
+            .. entangled
+                ? [$"'{price}' also enters through other terms, and these ratios use its own coefficient alone."]
+                : Array.Empty<string>(),
         ];
     }
 
@@ -59,17 +81,32 @@ public sealed class WillingnessToPay : Printable
     /// <summary>The value for the coefficient of this name.</summary>
     public Valuation this[string name] =>
         Values.FirstOrDefault(each => each.Value.Name == name)
-            ?? throw new ModelException("willingness to pay", $"there is none for '{name}'", Text.Suggest(name, Values.Select(each => each.Value.Name)));
+        ?? throw new ModelException(
+            "willingness to pay",
+            $"there is none for '{name}'",
+            Text.Suggest(name, Values.Select(each => each.Value.Name))
+        );
 
     internal override IEnumerable<Section> Sections()
     {
-        yield return Section.Of($"Willingness to pay, in units of {price}", "For", Values.Select(each => each.Summary == "ratio" ? each.Value
-            : each.Value with { Name = $"{each.Value.Name} ({each.Summary})" }), uncertainty, uncertainty.Note);
+        yield return Section.Of(
+            $"Willingness to pay, in units of {price}",
+            "For",
+            Values.Select(each => each.Summary == "ratio" ? each.Value : each.Value with { Name = $"{each.Value.Name} ({each.Summary})" }),
+            uncertainty,
+            uncertainty.Note
+        );
         if (Values.Where(each => each.Quantiles.Count > 0).ToList() is [var first, ..] random)
-            yield return new("Its distribution over people (errors in brackets)", ["For", .. first.Quantiles.Select(each => each.Name)],
-                [.. random.Select(each => (object[])[each.Value.Name, .. each.Quantiles.Select(Figure.WithError)])]);
+            yield return new(
+                "Its distribution over people (errors in brackets)",
+                ["For", .. first.Quantiles.Select(each => each.Name)],
+                [.. random.Select(each => (object[])[each.Value.Name, .. each.Quantiles.Select(Figure.WithError)])]
+            );
     }
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
-        [("price", price), ("wtp", Values.Select(each => Json.Object([.. each.Value.Fields(), ("summary", each.Summary), ("quantiles", each.Quantiles)])))];
+        [
+            ("price", price),
+            ("wtp", Values.Select(each => Json.Object([.. each.Value.Fields(), ("summary", each.Summary), ("quantiles", each.Quantiles)]))),
+        ];
 }

@@ -12,32 +12,67 @@ internal sealed class Declarations
     private readonly List<ParameterDeclaration> asked = [];
     private readonly List<(DrawKey Key, int Order)> draws = [];
 
-    public Declarations(Utilities utilities, MixingPlan mixing, KernelPlan kernel, ClassPlan classes, ImmutableArray<ParameterSetting> settings)
+    public Declarations(
+        Utilities utilities,
+        MixingPlan mixing,
+        KernelPlan kernel,
+        ClassPlan classes,
+        ImmutableArray<ParameterSetting> settings
+    )
     {
         Discover(utilities, mixing, kernel, settings);
         static int Group(ParameterDeclaration each) =>
-            each.Role switch { ParameterRole.Coefficient or ParameterRole.Location => 0, ParameterRole.Kernel => 2, _ => 1 };
+            each.Role switch
+            {
+                ParameterRole.Coefficient or ParameterRole.Location => 0,
+                ParameterRole.Kernel => 2,
+                _ => 1,
+            };
         Base = [.. asked.OrderBy(Group)];
         DrawKeys = [.. draws.OrderBy(draw => draw.Order).Select(draw => draw.Key)];
         Covariates = [.. Covariates.Concat(classes.Membership.Select(each => each.Value)).Distinct()];
         foreach (var name in classes.Shared.Where(name => Base.All(each => each.Name != name.Text)))
-            throw new ModelException(name.Place, $"'{name.Text}' is not a parameter", Text.Suggest(name.Text, Base.Select(each => each.Name)));
+            throw new ModelException(
+                name.Place,
+                $"'{name.Text}' is not a parameter",
+                Text.Suggest(name.Text, Base.Select(each => each.Name))
+            );
         bool IsShared(ParameterDeclaration each) => classes.Count == 1 || classes.Shared.Any(name => name.Text == each.Name);
-        var membership = classes.Membership.Select(each => $"class:{each.Name}").Prepend("class")
+        var membership = classes
+            .Membership.Select(each => $"class:{each.Name}")
+            .Prepend("class")
             .Select(name => new ParameterDeclaration(name, 0, ParameterRole.Membership));
         ParameterDeclaration In(ParameterDeclaration each, int index) =>
-            each with { Name = $"{each.Name}@{index + 1}", Class = index, SignedBy = each.SignedBy is null ? null : $"{each.SignedBy}@{index + 1}" };
+            each with
+            {
+                Name = $"{each.Name}@{index + 1}",
+                Class = index,
+                SignedBy = each.SignedBy is null ? null : $"{each.SignedBy}@{index + 1}",
+            };
         ParameterDeclaration[] all =
         [
-            .. Algebra.Range(classes.Count).SelectMany(index => Base.Where(each => !IsShared(each)).Select(each => In(each, index))), .. Base.Where(IsShared),
+            .. Algebra.Range(classes.Count).SelectMany(index => Base.Where(each => !IsShared(each)).Select(each => In(each, index))),
+            .. Base.Where(IsShared),
             .. Enumerable.Range(1, classes.Count - 1).SelectMany(index => membership.Select(each => In(each, index))),
         ];
         Limits.Require(all.Length, Limits.Parameters, "the model", "parameters", "Use fewer levels, specific variables or classes.");
-        foreach (var setting in settings.Where(setting => all.All(each => each.Name != setting.Name.Text && each.Stem != setting.Name.Text)))
-            throw new ModelException(setting.Name.Place, $"the parameter '{setting.Name.Text}' is not used",
-                $"{Text.Suggest(setting.Name.Text, all.Select(each => each.Name))} In an expression, a column or variable of the same name comes first.");
-        All = [.. all.Select(each => Adjust(Adjust(each, settings.FirstOrDefault(setting => setting.Name.Text == each.Stem)),
-            settings.FirstOrDefault(setting => setting.Name.Text == each.Name)))];
+        foreach (
+            var setting in settings.Where(setting => all.All(each => each.Name != setting.Name.Text && each.Stem != setting.Name.Text))
+        )
+            throw new ModelException(
+                setting.Name.Place,
+                $"the parameter '{setting.Name.Text}' is not used",
+                $"{Text.Suggest(setting.Name.Text, all.Select(each => each.Name))} In an expression, a column or variable of the same name comes first."
+            );
+        All =
+        [
+            .. all.Select(each =>
+                Adjust(
+                    Adjust(each, settings.FirstOrDefault(setting => setting.Name.Text == each.Stem)),
+                    settings.FirstOrDefault(setting => setting.Name.Text == each.Name)
+                )
+            ),
+        ];
     }
 
     /// <summary>The parameters of one class.</summary>
@@ -55,13 +90,23 @@ internal sealed class Declarations
     {
         if (setting is null)
             return declared;
-        var (lower, upper) = (double.IsFinite(setting.Lower) ? setting.Lower : declared.Lower, double.IsFinite(setting.Upper) ? setting.Upper : declared.Upper);
+        var (lower, upper) = (
+            double.IsFinite(setting.Lower) ? setting.Lower : declared.Lower,
+            double.IsFinite(setting.Upper) ? setting.Upper : declared.Upper
+        );
         if (lower > upper || setting.Start < lower || setting.Start > upper)
-            throw new ModelException(setting.Name.Place,
-                $"'{setting.Name.Text}' must lie between {Text.Number(lower)} and {Text.Number(upper)}", "Correct its start or its bounds.");
-        var start = setting.Start ?? (declared.Start > lower && declared.Start < upper ? declared.Start
-            : double.IsFinite(upper - lower) ? (lower + upper) / 2 : declared.Role == ParameterRole.Coefficient || declared.Start != lower
-            ? Math.Clamp(declared.Start, lower, upper) : lower + 0.5);
+            throw new ModelException(
+                setting.Name.Place,
+                $"'{setting.Name.Text}' must lie between {Text.Number(lower)} and {Text.Number(upper)}",
+                "Correct its start or its bounds."
+            );
+        var start = setting.Start
+            ?? (
+                declared.Start > lower && declared.Start < upper ? declared.Start
+                : double.IsFinite(upper - lower) ? (lower + upper) / 2
+                : declared.Role == ParameterRole.Coefficient || declared.Start != lower ? Math.Clamp(declared.Start, lower, upper)
+                : lower + 0.5
+            );
         // In an expression, a parameter bounded at zero from below is most likely a scale.
         var role = declared.Role == ParameterRole.Shape && lower == 0 && double.IsInfinity(upper) ? ParameterRole.Scale : declared.Role;
         return declared with { Start = start, Lower = lower, Upper = upper, Role = role, HasUserStart = setting.Start is not null };
@@ -70,7 +115,8 @@ internal sealed class Declarations
     private void Discover(Utilities utilities, MixingPlan mixing, KernelPlan kernel, ImmutableArray<ParameterSetting> settings)
     {
         // Odd sizes, so that a wrongly shaped result cannot pass by chance.
-        const int Units = 3, Draws = 7;
+        const int Units = 3,
+            Draws = 7;
         TorchRuntime.Load();
         using var scope = torch.NewDisposeScope();
         var (tensors, inKernel) = (TensorFactory.Cpu, false);
@@ -79,9 +125,22 @@ internal sealed class Declarations
         Tensor Parameter(ParameterDeclaration declared)
         {
             if (!double.IsFinite(declared.Start) || !(declared.Lower <= declared.Upper))
-                throw new ModelException($"parameter {declared.Name}", "its start is not finite, or its bounds are crossed", "Correct them.");
-            asked.Add(inKernel ? declared with { Role = ParameterRole.Kernel }
-                : declared with { Start = Math.Clamp(declared.Start, declared.Lower, declared.Upper) });
+                throw new ModelException(
+                    $"parameter {declared.Name}",
+                    "its start is not finite, or its bounds are crossed",
+                    "Correct them."
+                );
+            asked.Add(
+                inKernel
+                    ? declared with
+                    {
+                        Role = ParameterRole.Kernel,
+                    }
+                    : declared with
+                    {
+                        Start = Math.Clamp(declared.Start, declared.Lower, declared.Upper),
+                    }
+            );
             return tensors.Full(settings.FirstOrDefault(setting => setting.Name.Text == declared.Name)?.Start ?? declared.Start, Units, 1);
         }
 
@@ -98,16 +157,28 @@ internal sealed class Declarations
         }
 
         tastes = new(mixing, tensors, Units, Draws, new(Parameter, Draw, Covariate)) { IsDeclaring = true };
-        foreach (var node in utilities.Terms.Select(term => term.Coefficient).Append(utilities.Remainder).SelectMany(each => each.Descendants())
-            .Where(node => node is ParameterValue or RandomValue))
+        foreach (
+            var node in utilities
+                .Terms.Select(term => term.Coefficient)
+                .Append(utilities.Remainder)
+                .SelectMany(each => each.Descendants())
+                .Where(node => node is ParameterValue or RandomValue)
+        )
             tastes.Evaluate(node);
         foreach (var random in mixing.Randoms.Where(random => !tastes.HasComputed(random.Name)))
-            throw new ModelException(random.Place, $"the random coefficient '{random.Name}' is not in the utility",
-                $"{Text.Suggest(random.Name, utilities.Terms.Select(term => term.Name))} List it under generic, or use it in a term under a name that no column has.");
+            throw new ModelException(
+                random.Place,
+                $"the random coefficient '{random.Name}' is not in the utility",
+                $"{Text.Suggest(random.Name, utilities.Terms.Select(term => term.Name))} List it under generic, or use it in a term under a name that no column has."
+            );
         tastes.LogWeights();
         inKernel = true;
         kernel.Build(tastes);
         if (asked.Count == 0)
-            throw new ModelException("the utility", "it has no parameter", "Add generic or specific variables, constants, or terms under [utility].");
+            throw new ModelException(
+                "the utility",
+                "it has no parameter",
+                "Add generic or specific variables, constants, or terms under [utility]."
+            );
     }
 }

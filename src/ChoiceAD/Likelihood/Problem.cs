@@ -12,25 +12,14 @@ internal sealed class Problem : IDisposable
     public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session)
     {
         (Function, Sample, Draws, this.session) = (function, sample, draws, session);
-        var compact = function.Kernel.IsLogit;
-        // People of like size go together, which keeps padding small.
-        var shapes = sample.People.Select((person, unit) => (Unit: unit, Situations: person.Situations.Length,
-            Slots: ChoiceBlock.Width(person, sample, compact)))
-            .GroupBy(shape => ((long)shape.Situations << 32) + shape.Slots).OrderBy(same => same.Key).SelectMany(same => same).ToList();
-        var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
-        var total = shapes.Sum(shape => (double)shape.Situations * shape.Slots) * depth;
-        // An even number of blocks, however many threads there are: the cuts fix the order of sums.
-        var target = total < session.BlockElements / 4.0 ? double.PositiveInfinity : total / (2 * Math.Ceiling(total / session.BlockElements / 2));
         var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
-        for (int start = 0, end = 0; start < shapes.Count; start = end)
+        var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
+        foreach (var (units, situations) in BlockPlan.Cut(sample, function.Kernel.IsLogit, depth, session.BlockElements))
         {
-            for (var slots = 0; end < shapes.Count
-                && (end == start || (end - start) * depth * shapes[end].Situations * Math.Max(slots, shapes[end].Slots) < target); end++)
-                slots = Math.Max(slots, shapes[end].Slots);
-            drawBytes += 8.0 * (end - start) * draws.Count * (1 + function.Dimensions.Length
-                + function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : shapes[end - 1].Situations));
-            blocks.Add(new(sample, [.. shapes.GetRange(start, end - start).Select(shape => shape.Unit)], compact, draws, session.Tensors,
-                drawBytes <= session.Options.DrawBytes) { Keeping = Count });
+            var kernelDimensions = function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : situations);
+            drawBytes += 8.0 * units.Length * draws.Count * (1 + function.Dimensions.Length + kernelDimensions);
+            var keepsDraws = drawBytes <= session.Options.DrawBytes;
+            blocks.Add(new(sample, units, function.Kernel.IsLogit, draws, session.Tensors, keepsDraws) { Keeping = NoteKept });
         }
 
         Blocks = [.. blocks];
@@ -50,10 +39,18 @@ internal sealed class Problem : IDisposable
         {
             if (Blocks.Any(block => Parts(block) is null))
                 RequireMemory(Blocks.Where(block => Parts(block) is null));
-            return new([.. Blocks.Select(block =>
-                new CriterionBlock(block.Units,
-                    parameters => Function.LogLikelihood(parameters, block)) { LogParts = Parts(block), Shortcut = Parts(block) is null
-                    ? Function.Shortcut(block, LogitKernel.LogLikelihoodOfContrasts) : null })], Sample.Weights, session.Tensors, session)
+            return new(
+                [
+                    .. Blocks.Select(block => new CriterionBlock(block.Units, parameters => Function.LogLikelihood(parameters, block))
+                    {
+                        LogParts = Parts(block),
+                        Shortcut = Parts(block) is null ? Function.Shortcut(block, LogitKernel.LogLikelihoodOfContrasts) : null,
+                    }),
+                ],
+                Sample.Weights,
+                session.Tensors,
+                session
+            )
             {
                 SuitsNewton = SuitsNewton,
             };
@@ -63,18 +60,24 @@ internal sealed class Problem : IDisposable
     public Criterion Criterion(Func<Tensor, ChoiceBlock, Tensor> contributions)
     {
         RequireMemory(Blocks);
-        return new([.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))],
-            Sample.Weights, session.Tensors, session);
+        return new(
+            [.. Blocks.Select(block => new CriterionBlock(block.Units, parameters => contributions(parameters, block)))],
+            Sample.Weights,
+            session.Tensors,
+            session
+        );
     }
 
     /// <summary>For a plain logit: a sum over situations of a function of their contrasts [U, T, J - 1, 1], as [U, 1].</summary>
     public Criterion OfContrasts(Func<Tensor, Tensor> contributions)
     {
-        var criterion = Criterion((parameters, block) => contributions(new Respondents(Function, parameters, block).Contrasts()).squeeze(1));
+        var criterion = Criterion(
+            (parameters, block) => contributions(new Respondents(Function, parameters, block).Contrasts()).squeeze(1)
+        );
         return criterion with
         {
             SuitsNewton = SuitsNewton,
-            Blocks = [.. criterion.Blocks.Zip(Blocks, (each, block) => each with { Shortcut = Function.Shortcut(block, contributions) })]
+            Blocks = [.. criterion.Blocks.Zip(Blocks, (each, block) => each with { Shortcut = Function.Shortcut(block, contributions) })],
         };
     }
 
@@ -82,8 +85,11 @@ internal sealed class Problem : IDisposable
     public double[][] ByCell(Vector parameters, Func<Tensor, ChoiceBlock, Tensor> compute)
     {
         RequireMemory(Blocks);
-        var results = session.Map(Blocks.Length,
-            index => CollectionGuard.Values(() => compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues()));
+        var results = session.Map(Blocks.Length, index =>
+            CollectionGuard.Values(() =>
+                compute(session.Tensors.From(parameters).expand(Blocks[index].Count, -1), Blocks[index]).ToValues()
+            )
+        );
         var width = results[0].Length / Blocks[0].Cells.Length;
         var columns = Array.ConvertAll(Algebra.Range(width), _ => new double[Sample.Cells.Count]);
         foreach (var (block, values) in Blocks.Zip(results))
@@ -112,7 +118,7 @@ internal sealed class Problem : IDisposable
         Function.IsPlainLogit && Function.Utilities.IsLinear && Function.Parameters.Length <= 40 && Blocks.All(block => block.Slots <= 8);
 
     // A kept tensor, however small, strands a scratch buffer that glibc cannot reuse for aligned requests.
-    private void Count(long size)
+    private void NoteKept(long size)
     {
         var bytes = Math.Max(size, 64 << 10);
         var total = Interlocked.Add(ref keptBytes, bytes);
@@ -123,7 +129,11 @@ internal sealed class Problem : IDisposable
     private double Elements(ChoiceBlock block) => (double)block.Count * block.Situations * block.Slots * Draws.Count;
 
     private void RequireMemory(IEnumerable<ChoiceBlock> blocks) =>
-        Limits.RequireMemory(blocks.Max(Elements) * Function.Classes.Count * 8 * 20, "one person's situations times alternatives times draws", "Use fewer draws.");
+        Limits.RequireMemory(
+            blocks.Max(Elements) * Function.Classes.Count * 8 * 20,
+            "one person's situations times alternatives times draws",
+            "Use fewer draws."
+        );
 
     private Func<Tensor, Tensor>[]? Parts(ChoiceBlock block)
     {
@@ -131,7 +141,13 @@ internal sealed class Problem : IDisposable
         if (block.Count > 1 || Elements(block) <= most || Draws.MixingCount == 1 || Function.Kernel.DrawDimensions > 0)
             return null;
         var size = Math.Max(1, (int)(Draws.Count * most / Elements(block)));
-        return [.. Algebra.Range(Draws.Count).Chunk(size).Select(range => new BlockView(block, range[0], range.Length))
-            .Select(view => (Func<Tensor, Tensor>)(parameters => Function.LogLikelihood(parameters, view)))];
+        return
+        [
+            .. Algebra
+                .Range(Draws.Count)
+                .Chunk(size)
+                .Select(range => new BlockView(block, range[0], range.Length))
+                .Select(view => (Func<Tensor, Tensor>)(parameters => Function.LogLikelihood(parameters, view))),
+        ];
     }
 }

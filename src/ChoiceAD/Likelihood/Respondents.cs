@@ -17,7 +17,8 @@ internal sealed record BlockView(ChoiceBlock Block, int FirstDraw, int DrawCount
 
     public Tensor Values(Expr data) => Nudge?.Invoke(data) is { } nudge ? Block.Values(data) + nudge : Block.Values(data);
 
-    public Tensor Covariate(Expr data) => Nudge?.Invoke(data) is { } nudge ? Block.Covariate(data) + nudge.select(1, 0).select(1, 0) : Block.Covariate(data);
+    public Tensor Covariate(Expr data) =>
+        Nudge?.Invoke(data) is { } nudge ? Block.Covariate(data) + nudge.select(1, 0).select(1, 0) : Block.Covariate(data);
 }
 
 /// <summary>A block's people as members of one class: their tastes, utilities and choice probabilities on each draw.</summary>
@@ -30,7 +31,8 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     private ChoiceBlock Block => view.Block;
 
     /// <summary>[U, R], the log probability of each person's choices.</summary>
-    public Tensor LogLikelihood() => function.Kernel.IsLogit ? LogitKernel.LogLikelihoodOfContrasts(Contrasts()) : Kernel.LogLikelihood(Utilities(), Block);
+    public Tensor LogLikelihood() =>
+        function.Kernel.IsLogit ? LogitKernel.LogLikelihoodOfContrasts(Contrasts()) : Kernel.LogLikelihood(Utilities(), Block);
 
     /// <summary>[U, T, J, R].</summary>
     public Tensor LogProbabilities() => Kernel.LogProbabilities(Utilities(), Block);
@@ -47,18 +49,28 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
         var rule = Block.QuadratureWeights;
         if (function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null))
             return rule is null ? null : view.Narrow(rule);
-        var tastes = view.DrawCount == Block.Draws.MixingCount ? Tastes : function.Tastes(parameters, Block.Draws.MixingCount, Block.Draw, view.Covariate);
+        var tastes =
+            view.DrawCount == Block.Draws.MixingCount
+                ? Tastes
+                : function.Tastes(parameters, Block.Draws.MixingCount, Block.Draw, view.Covariate);
         return view.Narrow((rule is null ? tastes.LogWeights()! : tastes.LogWeights()! + rule).log_softmax(1));
     }
 
     /// <summary>[U, T, J, R], the sum over terms of a coefficient times whatever stands in for its attribute.</summary>
     public Tensor? Combine(Func<Expr, Tensor?> standIn)
     {
-        var terms = function.Utilities.Terms.Append(new("", Expr.One, function.Utilities.Offset))
-            .Select(term => (term.Coefficient, Values: standIn(term.Attribute))).Where(term => term.Values is not null).ToList();
-        return terms.Count == 0 ? null
-            : torch.cat([.. terms.Select(term => term.Values!)], 3).flatten(1,
-                2).bmm(Coefficients(terms.Select(term => term.Coefficient))).reshape(Block.Count, Block.Situations, Block.Slots, -1);
+        var terms = function
+            .Utilities.Terms.Append(new("", Expr.One, function.Utilities.Offset))
+            .Select(term => (term.Coefficient, Values: standIn(term.Attribute)))
+            .Where(term => term.Values is not null)
+            .ToList();
+        return terms.Count == 0
+            ? null
+            : torch
+                .cat([.. terms.Select(term => term.Values!)], 3)
+                .flatten(1, 2)
+                .bmm(Coefficients(terms.Select(term => term.Coefficient)))
+                .reshape(Block.Count, Block.Situations, Block.Slots, -1);
     }
 
     private Tensor Coefficients(IEnumerable<Expr> coefficients) =>
@@ -68,7 +80,8 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     {
         var linear = function.Linear;
         var left = linear.Apply(parameters, Block, contrasts);
-        var right = linear.Draws.IsEmpty && linear.Others.Length == 0 && view.DrawCount == 1 ? null
+        var right =
+            linear.Draws.IsEmpty && linear.Others.Length == 0 && view.DrawCount == 1 ? null
             : view.OtherDraws is null ? view.Narrow(Block.OnesAndDraws(linear))
             : torch.stack([Block.Tensors.Full(1, Block.Count, view.DrawCount), .. linear.Draws.Select(view.Draw)], 1);
         if (linear.Others.Length > 0)
@@ -87,8 +100,9 @@ internal sealed class Respondents(ChoiceFunction function, Tensor parameters, Bl
     {
         if (function.Utilities.Remainder == Expr.Zero)
             return null;
-        var evaluator = new TensorExpression(Block.Tensors,
-            node => node.IsData ? view.Values(node) : node.IsCoefficient ? Tastes.Evaluate(node).reshape(Block.Count, 1, 1, -1) : null);
+        var evaluator = new TensorExpression(Block.Tensors, node => node.IsData ? view.Values(node)
+            : node.IsCoefficient ? Tastes.Evaluate(node).reshape(Block.Count, 1, 1, -1)
+            : null);
         return evaluator.Evaluate(function.Utilities.Remainder, Block.Available).Where(Block.Available, 0);
     }
 }

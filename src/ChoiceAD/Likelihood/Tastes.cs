@@ -11,8 +11,13 @@ internal enum ParameterRole
     Membership,
 }
 
-internal sealed record ParameterDeclaration(string Name, double Start, ParameterRole Role, double Lower = double.NegativeInfinity,
-    double Upper = double.PositiveInfinity)
+internal sealed record ParameterDeclaration(
+    string Name,
+    double Start,
+    ParameterRole Role,
+    double Lower = double.NegativeInfinity,
+    double Upper = double.PositiveInfinity
+)
 {
     /// <summary>The scale that multiplies the same draw. Changing the sign of both gives the same distribution.</summary>
     public string? SignedBy { get; init; }
@@ -84,43 +89,63 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
 
     /// <summary>A kernel's formula, whose arguments are [U, T, R].</summary>
     public Tensor Evaluate(Expr formula, Func<string, Tensor> argument) =>
-        new TensorExpression(tensors, node => node is Placeholder named ? argument(named.Name) : Leaf(node)?.unsqueeze(2)).Evaluate(formula);
+        new TensorExpression(tensors, node => node is Placeholder named ? argument(named.Name) : Leaf(node)?.unsqueeze(2)).Evaluate(
+            formula
+        );
 
     /// <summary>The log weights [U, R] that distributions put on their draws, not normalised; null if none does.</summary>
-    public Tensor? LogWeights() => mixing.Randoms.Where(random => random.Distribution.LogWeight is not null).Select(random =>
-    {
-        Current = random;
-        return Call(random, () => random.Distribution.LogWeight!(new(this, random))).expand(units, draws);
-    }).Aggregate((Tensor?)null, (sum, term) => sum is null ? term : sum + term);
+    public Tensor? LogWeights() =>
+        mixing
+            .Randoms.Where(random => random.Distribution.LogWeight is not null)
+            .Select(random =>
+            {
+                Current = random;
+                return Call(random, () => random.Distribution.LogWeight!(new(this, random))).expand(units, draws);
+            })
+            .Aggregate((Tensor?)null, (sum, term) => sum is null ? term : sum + term);
 
-    public string Describe() => UserFunction.Describe(parameters.Keys.TakeLast(12), parameters.Values.TakeLast(12).Select(value => value.ToValues()[0]));
+    public string Describe() =>
+        UserFunction.Describe(parameters.Keys.TakeLast(12), parameters.Values.TakeLast(12).Select(value => value.ToValues()[0]));
 
-    private Tensor? Leaf(Expr node) => node switch
-    {
-        ParameterValue parameter => Parameter(new(parameter.Name, 0, Current is null ? ParameterRole.Coefficient : ParameterRole.Shape)),
-        RandomValue random => Random(random.Name),
-        DrawValue draw => Draw(draw.Key),
-        ChoiceAD.Call { Children: var parts } when !parts.Any(part => part.IsText) => null,
-        _ => tensors.Full(new Cells(Table.Empty, [0], [0], null).Numbers(node)[0]),
-    };
+    private Tensor? Leaf(Expr node) =>
+        node switch
+        {
+            ParameterValue parameter => Parameter(
+                new(parameter.Name, 0, Current is null ? ParameterRole.Coefficient : ParameterRole.Shape)
+            ),
+            RandomValue random => Random(random.Name),
+            DrawValue draw => Draw(draw.Key),
+            ChoiceAD.Call { Children: var parts } when !parts.Any(part => part.IsText) => null,
+            _ => tensors.Full(new Cells(Table.Empty, [0], [0], null).Numbers(node)[0]),
+        };
 
     private Tensor Call(RandomCoefficient random, Func<Tensor> function)
     {
-        var value = UserFunction.Evaluate($"the distribution of '{random.Name}'", Describe, function,
-            result => result.shape is [] || (result.shape is [var rows, var columns] && rows == units && (columns == 1 || columns == draws)),
-            $"one value for each person and draw, here [{units}, {draws}]");
+        var value = UserFunction.Evaluate(
+            $"the distribution of '{random.Name}'",
+            Describe,
+            function,
+            result =>
+                result.shape is [] || (result.shape is [var rows, var columns] && rows == units && (columns == 1 || columns == draws)),
+            $"one value for each person and draw, here [{units}, {draws}]"
+        );
         return value.dim() == 0 ? value.expand(units, 1) : value;
     }
 
     // An option that a distribution ignores would silently give another model than the one asked for.
     private void RequireAllUsed(RandomCoefficient random, MixingInputs inputs)
     {
-        var ignored = !inputs.UsedLocation && !random.Distribution.MeanCovariates.IsEmpty ? "location for mean covariates"
+        var ignored =
+            !inputs.UsedLocation && !random.Distribution.MeanCovariates.IsEmpty ? "location for mean covariates"
             : !inputs.UsedLocation && mixing.Factors.Any(factor => factor.Members.Contains(random.Name)) ? "location for factor loadings"
             : !inputs.UsedSpread && !random.Distribution.VarianceCovariates.IsEmpty ? "spread for variance covariates"
-            : !inputs.UsedOwnDraw && mixing.Correlated.Contains(random.Name) ? "draw of its own to correlate" : null;
+            : !inputs.UsedOwnDraw && mixing.Correlated.Contains(random.Name) ? "draw of its own to correlate"
+            : null;
         if (ignored is not null)
-            throw new ModelException(random.Place,
-                $"the distribution of '{random.Name}' has no {ignored}", "Write the effect into an expression; numbered draws such as normal(1) can be shared between coefficients.");
+            throw new ModelException(
+                random.Place,
+                $"the distribution of '{random.Name}' has no {ignored}",
+                "Write the effect into an expression; numbered draws such as normal(1) can be shared between coefficients."
+            );
     }
 }

@@ -13,24 +13,52 @@ internal static class AcceptRejectScores
     public static Estimate Run(EstimationJob job)
     {
         var function = job.Function;
-        job.Require(function.Dimensions.Length > 0 && function.Classes.Count == 1 && function.Kernel.DrawDimensions == 0
-            && function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null),
-            "for accept-reject, continuous mixing over a kernel in closed form");
+        job.Require(
+            function.Dimensions.Length > 0
+                && function.Classes.Count == 1
+                && function.Kernel.DrawDimensions == 0
+                && function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null),
+            "for accept-reject, continuous mixing over a kernel in closed form"
+        );
         var (wanted, rough) = (job.DrawsOr(10), Preliminary.Fit(job));
         using var problem = job.IndependentProblem(1, Batch);
         var rarest = problem.Likelihood.Values(rough.Values).Column(0).Minimum();
-        Limits.Require(wanted * Math.Exp(-rarest),
-            MostTrials, "accept_reject", "trials for the person whose choices are least likely", "It suits cross-sections and short panels: use fewer draws, or leave accept_reject out.");
+        Limits.Require(
+            wanted * Math.Exp(-rarest),
+            MostTrials,
+            "accept_reject",
+            "trials for the person whose choices are least likely",
+            "It suits cross-sections and short panels: use fewer draws, or leave accept_reject out."
+        );
         using var smooth = job.IndependentProblem(2, 500);
-        return Solve(job.Optimiser, smooth.Likelihood, Preliminary.AwayFromZero(job, rough.Values), problem.Criterion((parameters, block) =>
-        {
-            Tensor Conditional(Tensor at, Tensor normals) => new Respondents(function, at, new(block, 0, (int)normals.shape[2])
-            {
-                OtherDraws = key => DrawSet.FromNormal(normals.select(1, function.Dimensions.IndexOf(key.Dimension)), key.Kind),
-            }).LogLikelihood();
-            return MeanOverAccepted(Conditional, parameters, [.. block.People.Select(person => person.Index)],
-                function.Dimensions.Length, wanted, job.Settings.Seed);
-        }));
+        return Solve(
+            job.Optimiser,
+            smooth.Likelihood,
+            Preliminary.AwayFromZero(job, rough.Values),
+            problem.Criterion(
+                (parameters, block) =>
+                {
+                    Tensor Conditional(Tensor at, Tensor normals) =>
+                        new Respondents(
+                            function,
+                            at,
+                            new(block, 0, (int)normals.shape[2])
+                            {
+                                OtherDraws = key =>
+                                    DrawSet.FromNormal(normals.select(1, function.Dimensions.IndexOf(key.Dimension)), key.Kind),
+                            }
+                        ).LogLikelihood();
+                    return MeanOverAccepted(
+                        Conditional,
+                        parameters,
+                        [.. block.People.Select(person => person.Index)],
+                        function.Dimensions.Length,
+                        wanted,
+                        job.Settings.Seed
+                    );
+                }
+            )
+        );
     }
 
     /// <summary>[U], the mean log probability over accepted draws, whose gradient is the unbiased score.</summary>
@@ -40,13 +68,30 @@ internal static class AcceptRejectScores
     /// <param name="dimensions">The normals in one draw.</param>
     /// <param name="wanted">Accepted draws for each unit.</param>
     /// <param name="seed">Fixes the streams.</param>
-    public static Tensor MeanOverAccepted(Func<Tensor, Tensor, Tensor> conditional, Tensor parameters, int[] people, int dimensions, int wanted, int seed)
+    public static Tensor MeanOverAccepted(
+        Func<Tensor, Tensor, Tensor> conditional,
+        Tensor parameters,
+        int[] people,
+        int dimensions,
+        int wanted,
+        int seed
+    )
     {
         var (tensors, rows) = (TensorFactory.Beside(parameters), dimensions + 1);
-        var (accepted, counts, uniforms) = (new double[people.Length * dimensions * wanted], new int[people.Length], new double[people.Length * rows * Batch]);
+        var (accepted, counts, uniforms) = (
+            new double[people.Length * dimensions * wanted],
+            new int[people.Length],
+            new double[people.Length * rows * Batch]
+        );
         for (var round = 0; counts.Min() < wanted; round++)
         {
-            Limits.Require((double)round * Batch, 20 * MostTrials, "accept_reject", "trials for one person", "Use the smooth simulated score.");
+            Limits.Require(
+                (double)round * Batch,
+                20 * MostTrials,
+                "accept_reject",
+                "trials for one person",
+                "Use the smooth simulated score."
+            );
             using var scope = torch.NewDisposeScope();
             var source = UniformDraws.PseudoRandom((long)RandomStream.Hash(seed, round, 5));
             foreach (var row in Algebra.Range(people.Length * rows).Where(row => counts[row / rows] < wanted))
@@ -54,7 +99,11 @@ internal static class AcceptRejectScores
             var candidates = tensors.From(uniforms, people.Length, rows, Batch);
             var chances = conditional(parameters.detach(), StandardNormal.Quantile(candidates.narrow(1, 0, dimensions))).exp().ToValues();
             if (chances.Any(chance => !(chance <= 1 + 1e-9)))
-                throw new UserFunctionException("accept-reject", "a probability is NaN or above 1", "It needs the probability of a discrete outcome, not a density.");
+                throw new UserFunctionException(
+                    "accept-reject",
+                    "a probability is NaN or above 1",
+                    "It needs the probability of a discrete outcome, not a density."
+                );
             for (var unit = 0; unit < people.Length; unit++)
             {
                 for (var trial = 0; trial < Batch && counts[unit] < wanted; trial++)
@@ -62,7 +111,9 @@ internal static class AcceptRejectScores
                     if (uniforms[(unit * rows + dimensions) * Batch + trial] > chances[unit * Batch + trial])
                         continue;
                     for (var dimension = 0; dimension < dimensions; dimension++)
-                        accepted[(unit * dimensions + dimension) * wanted + counts[unit]] = uniforms[(unit * rows + dimension) * Batch + trial];
+                        accepted[(unit * dimensions + dimension) * wanted + counts[unit]] = uniforms[
+                            (unit * rows + dimension) * Batch + trial
+                        ];
                     counts[unit]++;
                 }
             }
@@ -87,8 +138,17 @@ internal static class AcceptRejectScores
             values = optimiser.Around(new Restriction(values, inside).Expand(values.Select(inside) + step / (1 + steps / 3))).Template;
         }
 
-        var estimate = new Estimate(best.Values, Convergence.Converged, steps, -0.5 * best.Decrement) { Decrement = best.Decrement, Warnings = near.Warnings };
-        return best.Decrement < 0.1 * inside.Length ? estimate.WithSandwich(optimiser.People, inside, best.Scores!, bread)
-            : estimate with { Convergence = Convergence.Stalled, Warnings = ["The accept-reject score jumps too much to have a clear root. Raise draws."] };
+        var estimate = new Estimate(best.Values, Convergence.Converged, steps, -0.5 * best.Decrement)
+        {
+            Decrement = best.Decrement,
+            Warnings = near.Warnings,
+        };
+        return best.Decrement < 0.1 * inside.Length
+            ? estimate.WithSandwich(optimiser.People, inside, best.Scores!, bread)
+            : estimate with
+            {
+                Convergence = Convergence.Stalled,
+                Warnings = ["The accept-reject score jumps too much to have a clear root. Raise draws."],
+            };
     }
 }

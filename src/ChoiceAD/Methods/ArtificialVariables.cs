@@ -31,36 +31,72 @@ internal static class ArtificialVariables
     public static Regressor[] Talvitie(EstimationJob job)
     {
         var (function, mixing) = (job.Function, job.Function.Mixing);
-        job.Require(function.Kernel.IsLogit && function.Utilities.IsLinear
-            && function.Classes.Count == 1, "variables under [estimate], unless the model is a mixed logit with linear utilities");
+        job.Require(
+            function.Kernel.IsLogit && function.Utilities.IsLinear && function.Classes.Count == 1,
+            "variables under [estimate], unless the model is a mixed logit with linear utilities"
+        );
         var terms = function.Utilities.Terms;
-        var logit = LinearLogit.Of(job, terms.Select(term => new Regressor(term.Name, term.Attribute))) with { Offset = function.Utilities.Offset };
+        var logit = LinearLogit.Of(job, terms.Select(term => new Regressor(term.Name, term.Attribute))) with
+        {
+            Offset = function.Utilities.Offset,
+        };
         var probabilities = (logit with { Values = logit.Fit().Values }).Probabilities();
-        var random = terms.Where(term => term.Coefficient is RandomValue)
-            .Select(term => (Name: term.Simple!, term.Attribute, Centred: Centred(job.Sample, job.Sample.Cells.Numbers(term.Attribute), probabilities)))
+        var random = terms
+            .Where(term => term.Coefficient is RandomValue)
+            .Select(term =>
+                (Name: term.Simple!, term.Attribute, Centred: Centred(job.Sample, job.Sample.Cells.Numbers(term.Attribute), probabilities))
+            )
             .ToList();
-        bool Tied(string first, string second) => first == second
-            || mixing.Factors.Select(factor => factor.Members).Append(mixing.Correlated).Any(set => set.Contains(first) && set.Contains(second));
-        var products = random.SelectMany((first, index) => random.Take(index + 1).Where(second => Tied(first.Name, second.Name))
-            .Select(second => new Regressor($"{first.Name} x {second.Name}", Product(first.Centred, second.Centred)))).ToList();
-        var shifted = random.SelectMany(each => mixing.Covariates(each.Name, mixing.Find(each.Name).Distribution.MeanCovariates)
-            .Select(covariate => new Regressor($"{each.Name} x {covariate.Name}", each.Attribute * covariate.Value))
-            .Concat(mixing.Covariates(each.Name, mixing.Find(each.Name).Distribution.VarianceCovariates)
-                .Select(covariate => new Regressor($"{each.Name} squared x {covariate.Name}", Product(each.Centred, each.Centred) * covariate.Value))));
+        bool Tied(string first, string second) =>
+            first == second
+            || mixing
+                .Factors.Select(factor => factor.Members)
+                .Append(mixing.Correlated)
+                .Any(set => set.Contains(first) && set.Contains(second));
+        var products = random
+            .SelectMany(
+                (first, index) =>
+                    random
+                        .Take(index + 1)
+                        .Where(second => Tied(first.Name, second.Name))
+                        .Select(second => new Regressor($"{first.Name} x {second.Name}", Product(first.Centred, second.Centred)))
+            )
+            .ToList();
+        var shifted = random.SelectMany(each =>
+            mixing
+                .Covariates(each.Name, mixing.Find(each.Name).Distribution.MeanCovariates)
+                .Select(covariate => new Regressor($"{each.Name} x {covariate.Name}", each.Attribute * covariate.Value))
+                .Concat(
+                    mixing
+                        .Covariates(each.Name, mixing.Find(each.Name).Distribution.VarianceCovariates)
+                        .Select(covariate => new Regressor(
+                            $"{each.Name} squared x {covariate.Name}",
+                            Product(each.Centred, each.Centred) * covariate.Value
+                        ))
+                )
+        );
         return logit.Adding([.. products, .. shifted]).Columns;
     }
 
     /// <summary>The user's variables, which must have a value on every available cell.</summary>
     public static Regressor[] Named(EstimationJob job, IEnumerable<string> names, string place)
     {
-        Regressor[] Find(string name) => job.Function.Utilities.Terms.FirstOrDefault(term => term.Name == name) is { } term ? [new(name, term.Attribute)]
-            : job.Bound.Builder.Regressors(new(name, place));
+        Regressor[] Find(string name) =>
+            job.Function.Utilities.Terms.FirstOrDefault(term => term.Name == name) is { } term
+                ? [new(name, term.Attribute)]
+                : job.Bound.Builder.Regressors(new(name, place));
         var found = names.Distinct().SelectMany(Find).ToArray();
         foreach (var (name, value) in found)
-            foreach (var cell in job.Sample.Situations.SelectMany(situation => situation.Cells)
-                .Where(cell => !double.IsFinite(job.Sample.Cells.Numbers(value)[cell])))
-                throw new InputException(job.Bound.Table.Place(job.Sample.Cells.Rows[cell]),
-                    $"'{name}' is missing or not a number", "Fill it in, or leave the situation out with keep.");
+            foreach (
+                var cell in job
+                    .Sample.Situations.SelectMany(situation => situation.Cells)
+                    .Where(cell => !double.IsFinite(job.Sample.Cells.Numbers(value)[cell]))
+            )
+                throw new InputException(
+                    job.Bound.Table.Place(job.Sample.Cells.Rows[cell]),
+                    $"'{name}' is missing or not a number",
+                    "Fill it in, or leave the situation out with keep."
+                );
         return found;
     }
 }

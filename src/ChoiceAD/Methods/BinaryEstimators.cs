@@ -9,9 +9,18 @@ internal static class BinaryEstimators
         job.Require(job.Bound.Model.Layout.Trials is not null, "grouped data: give trials under [data]");
         var (attributes, offset) = Design(job);
         var (people, free) = (job.Sample.People, job.Optimiser.Free);
-        var groups = people.GroupBy(person => person.FirstCell).Select(group => (Cell: group.Key, Trials: group.Sum(person => person.Frequency),
-            Share: (group.Sum(person => person.Frequency * Outcome(job, person.Situations[0])) + 0.5) / (group.Sum(person => person.Frequency) + 1),
-            group.First().SamplingWeight)).ToList();
+        var groups = people
+            .GroupBy(person => person.FirstCell)
+            .Select(group =>
+                (
+                    Cell: group.Key,
+                    Trials: group.Sum(person => person.Frequency),
+                    Share: (group.Sum(person => person.Frequency * Outcome(job, person.Situations[0])) + 0.5)
+                        / (group.Sum(person => person.Frequency) + 1),
+                    group.First().SamplingWeight
+                )
+            )
+            .ToList();
         var x = Matrix.Build.Dense(groups.Count, free.Length, (group, column) => attributes[column][groups[group].Cell]);
         var shift = Vector.Build.Dense([.. groups.Select(group => offset[group.Cell])]);
         var observed = Inverse(job, Vector.Build.Dense([.. groups.Select(group => group.Share)]));
@@ -22,8 +31,12 @@ internal static class BinaryEstimators
             // A fitted index outside a bounded link's range has no variance, so the observed one stands in.
             var fitted = pass == 0 ? atObserved : Cdf(job, x * coefficients + shift);
             var usable = fitted.Select((each, at) => each is { Value: > 1e-9 and < 1 - 1e-9, Density: > 0 } ? each : atObserved[at]);
-            weights = [.. groups.Zip(usable, (group, each) =>
-                group.SamplingWeight * group.Trials * each.Density * each.Density / (each.Value * (1 - each.Value)))];
+            weights =
+            [
+                .. groups.Zip(usable, (group, each) =>
+                    group.SamplingWeight * group.Trials * each.Density * each.Density / (each.Value * (1 - each.Value))
+                ),
+            ];
             bread = x.WeightedGram(weights).ScaledInverse();
             coefficients = bread * x.TransposeThisAndMultiply((observed - shift).PointwiseMultiply(Vector.Build.Dense(weights)));
         }
@@ -31,15 +44,27 @@ internal static class BinaryEstimators
         var statistic = (observed - shift - x * coefficients).PointwisePower(2).DotProduct(Vector.Build.Dense(weights));
         var place = groups.Index().ToDictionary(each => each.Item.Cell, each => each.Index);
         Vector Equation(int at, int outcome) =>
-            x.Row(at) * (weights[at] / (groups[at].SamplingWeight * groups[at].Trials * atObserved[at].Density) * (outcome - groups[at].Share));
-        var equations = Matrix.Build.DenseOfRowVectors(people.Select(person => Equation(place[person.FirstCell], Outcome(job, person.Situations[0]))));
+            x.Row(at)
+            * (weights[at] / (groups[at].SamplingWeight * groups[at].Trials * atObserved[at].Density) * (outcome - groups[at].Share));
+        var equations = Matrix.Build.DenseOfRowVectors(
+            people.Select(person => Equation(place[person.FirstCell], Outcome(job, person.Situations[0])))
+        );
         var estimate = new Estimate(job.Optimiser.Around(job.Start!).Expand(coefficients), Convergence.Converged, 2, -statistic / 2)
-            .WithSandwich(people, free, equations, bread).With(Covariance.Hessian, bread) with
+            .WithSandwich(people, free, equations, bread)
+            .With(Covariance.Hessian, bread) with
         {
-            Test = groups.Count > free.Length && job.Sample.IsSimple
-                ? TestResult.ChiSquared("minimum chi-square", statistic, groups.Count - free.Length, "the groups' shares depart from the model") : null,
+            Test =
+                groups.Count > free.Length && job.Sample.IsSimple
+                    ? TestResult.ChiSquared(
+                        "minimum chi-square",
+                        statistic,
+                        groups.Count - free.Length,
+                        "the groups' shares depart from the model"
+                    )
+                    : null,
         };
-        return groups.All(group => group.Trials >= 10) ? estimate
+        return groups.All(group => group.Trials >= 10)
+            ? estimate
             : estimate.Warn("Some groups have fewer than 10 trials, which biases minimum chi-square. Prefer the method 'likelihood'.");
     }
 
@@ -49,9 +74,15 @@ internal static class BinaryEstimators
         var (function, people, tensors) = (job.Function, job.Sample.People, TensorFactory.Cpu);
         var (attributes, offset) = Design(job);
         var constant = function.IndexOf("constant");
-        job.Require(job.Bound.Model.Kernel is IndexDefinition { Link: var link } && link == Link.Logit && constant >= 0
-            && attributes.Length == function.Parameters.Length && attributes.Length > 1 && offset.All(value => value == 0),
-            "a binary logit with a constant, some variables and no fixed parameter");
+        job.Require(
+            job.Bound.Model.Kernel is IndexDefinition { Link: var link }
+                && link == Link.Logit
+                && constant >= 0
+                && attributes.Length == function.Parameters.Length
+                && attributes.Length > 1
+                && offset.All(value => value == 0),
+            "a binary logit with a constant, some variables and no fixed parameter"
+        );
         using var scope = torch.NewDisposeScope();
         using var recording = torch.enable_grad();
         var rows = people.SelectMany((person, unit) => person.Situations.Select(situation => (Unit: unit, Situation: situation))).ToList();
@@ -65,14 +96,25 @@ internal static class BinaryEstimators
         var within = x - y.outer(high) - (1 - y).outer(low);
         var pooled = (within.t() * w).mm(within) / (ones + zeros);
         if (!pooled.ToMatrix().IsPositiveDefinite())
-            throw new IdentificationException([],
-                job.Place, "a combination of the variables is constant within each outcome, which is separation", "Remove it.");
+            throw new IdentificationException(
+                [],
+                job.Place,
+                "a combination of the variables is constant within each outcome, which is separation",
+                "Remove it."
+            );
         var beta = torch.linalg.solve(pooled, high - low);
-        var all = torch.cat([beta.narrow(0, 0, constant), ((ones / zeros).log() - 0.5 * (high + low).dot(beta)).unsqueeze(0),
-            beta.narrow(0, constant, slopes.Count - constant)]);
+        var all = torch.cat([
+            beta.narrow(0, 0, constant),
+            ((ones / zeros).log() - 0.5 * (high + low).dot(beta)).unsqueeze(0),
+            beta.narrow(0, constant, slopes.Count - constant),
+        ]);
         return new Estimate(all.ToVector(), Convergence.Converged, 0, double.NaN)
-            .WithSandwich(people, job.Optimiser.Free, Autograd.Jacobian(all, personWeights).ToMatrix().Transpose(),
-                Matrix.Build.DenseIdentity(attributes.Length))
+            .WithSandwich(
+                people,
+                job.Optimiser.Free,
+                Autograd.Jacobian(all, personWeights).ToMatrix().Transpose(),
+                Matrix.Build.DenseIdentity(attributes.Length)
+            )
             .Warn("The discriminant estimator is consistent only if the variables are normal, with one covariance, given each outcome.");
     }
 
@@ -81,11 +123,16 @@ internal static class BinaryEstimators
     private static (double[][] Attributes, double[] Offset) Design(EstimationJob job)
     {
         var function = job.Function;
-        job.Require(job.Bound.Model.Kernel is IndexDefinition { Ordered: false, Errors: PanelErrors.Independent } && function.Utilities.IsLinear
-            && function.Mixing.Randoms.IsEmpty && !function.IsMixed
-            && function.Parameters.All(each => each.Role != ParameterRole.Kernel
-                && (each.IsFixed || (double.IsInfinity(each.Lower) && double.IsInfinity(each.Upper)))),
-            "a binary model with a linear index, and no mixing, bounds or parameters in its link");
+        job.Require(
+            job.Bound.Model.Kernel is IndexDefinition { Ordered: false, Errors: PanelErrors.Independent }
+                && function.Utilities.IsLinear
+                && function.Mixing.Randoms.IsEmpty
+                && !function.IsMixed
+                && function.Parameters.All(each =>
+                    each.Role != ParameterRole.Kernel && (each.IsFixed || (double.IsInfinity(each.Lower) && double.IsInfinity(each.Upper)))
+                ),
+            "a binary model with a linear index, and no mixing, bounds or parameters in its link"
+        );
         var linear = LinearLogit.At(job, new(job.Start!, Convergence.Converged, 0, 0) { Interior = job.Optimiser.Free });
         return ([.. linear.Columns.Select(column => job.Sample.Cells.Numbers(column.Value))], job.Sample.Cells.Numbers(linear.Offset));
     }
@@ -96,7 +143,9 @@ internal static class BinaryEstimators
         using var recording = torch.enable_grad();
         var at = Autograd.Variable(TensorFactory.Cpu.From(indices));
         var values = ((BinaryKernel)job.Function.Kernel.Build(job.Function.TastesAt(TensorFactory.Cpu.From(job.Start!))))
-            .Law.LogCdf(at.view(1, -1, 1)).exp().flatten();
+            .Law.LogCdf(at.view(1, -1, 1))
+            .exp()
+            .flatten();
         return [.. values.ToValues().Zip(Autograd.PullSum(values, at).ToValues())];
     }
 

@@ -16,7 +16,11 @@ internal static class ExpectationMaximisation
                 break;
             var current = values;
             var expected = logJoint.Zip(logJoint, (parameters, joint, _) =>
-                ChoiceCriteria.ExpectedLogJoint(joint(parameters), joint(logJoint.Tensors.From(current).expand(parameters.shape)).softmax(1)));
+                ChoiceCriteria.ExpectedLogJoint(
+                    joint(parameters),
+                    joint(logJoint.Tensors.From(current).expand(parameters.shape)).softmax(1)
+                )
+            );
             (previous, values) = (reached, optimiser.Approach("EM", expected, values, 1e-3, 4));
         }
 

@@ -22,8 +22,11 @@ internal sealed class HierarchicalBayes
         job.Require(job.Sample.People.All(person => person.Weight == 1 && person.Cluster < 0), "data without weights or clusters");
         rough = Preliminary.Fit(job);
         if (!rough.Converged)
-            throw new ModelException(job.Place, "the likelihood has no clear maximum, so the posterior under flat priors may not exist",
-                string.Join(' ', rough.Warnings));
+            throw new ModelException(
+                job.Place,
+                "the likelihood has no clear maximum, so the posterior under flat priors may not exist",
+                string.Join(' ', rough.Warnings)
+            );
         population = new(job, index, Preliminary.AwayFromZero(job, rough.Values));
         common = [.. job.Optimiser.Free.Except(population.Scales.Select(each => each.Parameter))];
     }
@@ -38,17 +41,31 @@ internal sealed class HierarchicalBayes
         var (count, free, tail) = (job.Function.Parameters.Length, job.Optimiser.Free, 2 * method.People * method.Size);
         var chains = job.Session.Replicate("chains", job.Settings.Chains, method.Chain);
         var draws = Array.ConvertAll(chains, chain => Matrix.Build.DenseOfRowMajor((chain.Length - tail) / count, count, chain[..^tail]));
-        var summaries = free.Select(at => ChainSummary.Of(job.Function.Parameters[at].Name, [.. draws.Select(chain => chain.Column(at).ToArray())])).ToArray();
+        var summaries = free.Select(at =>
+                ChainSummary.Of(job.Function.Parameters[at].Name, [.. draws.Select(chain => chain.Column(at).ToArray())])
+            )
+            .ToArray();
         var all = draws.Aggregate((above, below) => above.Stack(below));
         var agreed = summaries.All(each => each.SplitRHat < Disagreement);
-        var estimate = new Estimate(new Restriction(method.rough.Values, free).Expand(all.ColumnSums().Select(free) / all.RowCount),
-            agreed ? Convergence.Converged : Convergence.IterationLimit, job.Settings.ChainLength, double.NaN)
+        var estimate = new Estimate(
+            new Restriction(method.rough.Values, free).Expand(all.ColumnSums().Select(free) / all.RowCount),
+            agreed ? Convergence.Converged : Convergence.IterationLimit,
+            job.Settings.ChainLength,
+            double.NaN
+        )
         {
-            Posterior = new(summaries, method.Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])),
+            Posterior = new(
+                summaries,
+                method.Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])
+            ),
             Warnings = [.. ChainSummary.Disagreement(summaries)],
         };
-        return !agreed ? estimate
-            : (estimate with { Interior = free, Replicates = all }).With(Covariance.Posterior, Bootstrap.SampleCovariance(all.Columns(free)));
+        return !agreed
+            ? estimate
+            : (estimate with { Interior = free, Replicates = all }).With(
+                Covariance.Posterior,
+                Bootstrap.SampleCovariance(all.Columns(free))
+            );
     }
 
     /// <summary>The kept draws of the parameters, then the means of each person's coefficients and of their squares.</summary>
@@ -57,7 +74,10 @@ internal sealed class HierarchicalBayes
         var (random, length) = (new RandomStream(job.Settings.Seed, chain, 7), job.Settings.ChainLength);
         using var problem = (job with { Session = session }).IndependentProblem(1, 1);
         var errors = rough.Covariances[Covariance.Hessian].Diagonal().PointwiseSqrt();
-        var state = population.Start(job.Optimiser.Around(rough.Values + 2 * errors.PointwiseMultiply(random.NextNormals(errors.Count))).Template, random);
+        var state = population.Start(
+            job.Optimiser.Around(rough.Values + 2 * errors.PointwiseMultiply(random.NextNormals(errors.Count))).Template,
+            random
+        );
         Matrix Normals() => Matrix.Build.Dense(People, Size, (_, _) => random.NextNormal());
         var tastes = state.Means + Normals().Transform(state.Factor);
         var heights = Evaluate(problem, state.Values, tastes, one => one.LogLikelihood()).Column(0);
@@ -78,11 +98,15 @@ internal sealed class HierarchicalBayes
 
             steps = step == length / 12 || step == length / 6 ? JointSteps(problem, state, tastes) : steps;
             var move = commonRule.StepLength * (steps * random.NextNormals(steps.RowCount));
-            var (moved, logPrior) = population.Stretch(state, new Restriction(state.Values, common)
-                .Expand(state.Values.Select(common) + move.Select(Algebra.Range(common.Length))), move.SubVector(common.Length, Size));
+            var (moved, logPrior) = population.Stretch(
+                state,
+                new Restriction(state.Values, common).Expand(state.Values.Select(common) + move.Select(Algebra.Range(common.Length))),
+                move.SubVector(common.Length, Size)
+            );
             candidates = moved.Means + state.Standardise(tastes).Transform(moved.Factor);
             proposed = job.Optimiser.Around(moved.Values).Template.Equals(moved.Values)
-                ? Evaluate(problem, moved.Values, candidates, one => one.LogLikelihood()).Column(0) : heights * double.NaN;
+                ? Evaluate(problem, moved.Values, candidates, one => one.LogLikelihood()).Column(0)
+                : heights * double.NaN;
             if (commonRule.Accepts(proposed.Sum() - heights.Sum() + logPrior, random, warmingUp))
                 (state, tastes, heights) = (moved, candidates, proposed);
 
@@ -101,12 +125,25 @@ internal sealed class HierarchicalBayes
     private Matrix JointSteps(Problem problem, PopulationState state, Matrix tastes)
     {
         var scores = WithDraws(problem, state.Standardise(tastes), one => one.LogLikelihood().squeeze(1))
-            .Differentiate(state.Values, Algebra.Range(state.Values.Count), hessian: false).Scores;
-        var stretches = Algebra.Range(Size).Select(row => population.Scales.Where(each => each.Row == row)
-            .Select(each => scores.Column(each.Parameter) * state.Values[each.Parameter]).Aggregate((sum, each) => sum + each));
+            .Differentiate(state.Values, Algebra.Range(state.Values.Count), hessian: false)
+            .Scores;
+        var stretches = Algebra
+            .Range(Size)
+            .Select(row =>
+                population
+                    .Scales.Where(each => each.Row == row)
+                    .Select(each => scores.Column(each.Parameter) * state.Values[each.Parameter])
+                    .Aggregate((sum, each) => sum + each)
+            );
         var information = Algebra.Gram([.. common.Select(scores.Column).Concat(stretches).Select(column => column.ToArray())]);
-        information.SetDiagonal(information.Diagonal()
-            .MapIndexed((at, own) => at < common.Length ? Math.Max(1.001 * own, 1e-12) : own + 4, MathNet.Numerics.LinearAlgebra.Zeros.Include));
+        information.SetDiagonal(
+            information
+                .Diagonal()
+                .MapIndexed(
+                    (at, own) => at < common.Length ? Math.Max(1.001 * own, 1e-12) : own + 4,
+                    MathNet.Numerics.LinearAlgebra.Zeros.Include
+                )
+        );
         return information.ScaledInverse().Cholesky().Factor;
     }
 
@@ -114,18 +151,38 @@ internal sealed class HierarchicalBayes
     private Matrix Evaluate(Problem problem, Vector values, Matrix tastes, Func<Respondents, Tensor> value) =>
         WithDraws(problem, tastes, value).Values(population.Standardised(values));
 
-    private Criterion WithDraws(Problem problem, Matrix draws, Func<Respondents, Tensor> value) => problem.Criterion((parameters, block) =>
-    {
-        var own = block.Tensors.From(draws.AsColumnMajorArray(), Size, People).index_select(1,
-            block.Cached("units", () => block.Tensors.Indices(block.Units))).unsqueeze(2).unbind();
-        return value(new(job.Function, parameters, new(block, 0, 1) { OtherDraws = key => own[Array.IndexOf(index.Names, key.Dimension)] }));
-    });
+    private Criterion WithDraws(Problem problem, Matrix draws, Func<Respondents, Tensor> value) =>
+        problem.Criterion(
+            (parameters, block) =>
+            {
+                var own = block
+                    .Tensors.From(draws.AsColumnMajorArray(), Size, People)
+                    .index_select(1, block.Cached("units", () => block.Tensors.Indices(block.Units)))
+                    .unsqueeze(2)
+                    .unbind();
+                return value(
+                    new(job.Function, parameters, new(block, 0, 1) { OtherDraws = key => own[Array.IndexOf(index.Names, key.Dimension)] })
+                );
+            }
+        );
 
-    private Table Individuals(double[] moments) => Algebra.Range(Size)
-        .Aggregate(Table.Empty.WithText("person", job.Sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))), (table, row) =>
-    {
-        var (means, squares) = (moments[(row * People)..((row + 1) * People)], moments[((Size + row) * People)..((Size + row + 1) * People)]);
-        return table.WithNumbers($"mean:{index.Names[row]}", means)
-            .WithNumbers($"sd:{index.Names[row]}", squares.Zip(means, (square, mean) => Math.Sqrt(Math.Max(0, square - mean * mean))));
-    });
+    private Table Individuals(double[] moments) =>
+        Algebra
+            .Range(Size)
+            .Aggregate(
+                Table.Empty.WithText("person", job.Sample.People.Select(person => job.Bound.Ids.PersonId(person.FirstCell))),
+                (table, row) =>
+                {
+                    var (means, squares) = (
+                        moments[(row * People)..((row + 1) * People)],
+                        moments[((Size + row) * People)..((Size + row + 1) * People)]
+                    );
+                    return table
+                        .WithNumbers($"mean:{index.Names[row]}", means)
+                        .WithNumbers(
+                            $"sd:{index.Names[row]}",
+                            squares.Zip(means, (square, mean) => Math.Sqrt(Math.Max(0, square - mean * mean)))
+                        );
+                }
+            );
 }

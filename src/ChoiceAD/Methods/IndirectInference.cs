@@ -19,33 +19,54 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
     public Estimate Run(Distance distance, Vector start, Vector auxiliaryStart)
     {
         if (auxiliary.Free.Length < optimiser.Free.Length)
-            throw new IdentificationException([.. optimiser.Free.Select(index => optimiser.Parameters[index].Name)], "the auxiliary model",
-                $"it has {auxiliary.Free.Length} parameters to match {optimiser.Free.Length}", "Enrich it, or fix parameters.");
+            throw new IdentificationException(
+                [.. optimiser.Free.Select(index => optimiser.Parameters[index].Name)],
+                "the auxiliary model",
+                $"it has {auxiliary.Free.Length} parameters to match {optimiser.Free.Length}",
+                "Enrich it, or fix parameters."
+            );
         var fitted = auxiliary.Maximise("auxiliary model", observed, auxiliaryStart);
         if (!fitted.Converged || fitted.Interior.Length < auxiliary.Free.Length)
-            throw new ModelException("the auxiliary model", "it has no interior maximum on the real data", string.Join(' ', fitted.Warnings));
+            throw new ModelException(
+                "the auxiliary model",
+                "it has no interior maximum on the real data",
+                string.Join(' ', fitted.Warnings)
+            );
         var real = observed.Differentiate(fitted.Values, auxiliary.Free, hessian: true);
 
         // The real scores sum to zero; subtracting them leaves each unit's share of the sampling and simulation noise.
         var gaps = simulated.With(real.Scores, (parameters, contributions, scores) =>
         {
             var psi = Autograd.Variable(simulated.Tensors.From(fitted.Values).expand(parameters.shape[0], -1));
-            return Autograd.PullSum(contributions(torch.cat([parameters, psi], 1)), psi, parameters.requires_grad).index_select(1,
-                simulated.Tensors.Indices(auxiliary.Free)) - scores;
+            return Autograd
+                    .PullSum(contributions(torch.cat([parameters, psi], 1)), psi, parameters.requires_grad)
+                    .index_select(1, simulated.Tensors.Indices(auxiliary.Free)) - scores;
         });
         var byScore = Gmm.Efficient(optimiser, "indirect inference", gaps, start, Finding);
         if (distance == Distance.Score || !byScore.Converged)
             return byScore;
 
         var (information, people) = (-real.Hessian!, optimiser.People);
-        var weight = distance == Distance.Wald ? information * people.VarianceOfSum(gaps.Values(byScore.Values)).ScaledInverse() * information : information;
-        var objective = new Mismatch(this, optimiser.Around(byScore.Values), fitted.Values, distance == Distance.Wald ? null : observed, weight);
+        var weight =
+            distance == Distance.Wald
+                ? information * people.VarianceOfSum(gaps.Values(byScore.Values)).ScaledInverse() * information
+                : information;
+        var objective = new Mismatch(
+            this,
+            optimiser.Around(byScore.Values),
+            fitted.Values,
+            distance == Distance.Wald ? null : observed,
+            weight
+        );
         var estimate = optimiser.Minimise("indirect inference", objective, optimiser.Around(byScore.Values));
         if (!estimate.Converged)
             return estimate;
         var (rows, jacobian) = (gaps.Values(estimate.Values), gaps.Jacobian(estimate.Values, estimate.Interior));
         var inverse = information.ScaledInverse();
-        return estimate.WithMoments(people, rows, jacobian, inverse * weight * inverse) with { Test = Gmm.Projected(people, rows, jacobian, Finding) };
+        return estimate.WithMoments(people, rows, jacobian, inverse * weight * inverse) with
+        {
+            Test = Gmm.Projected(people, rows, jacobian, Finding),
+        };
     }
 
     /// <summary>The auxiliary estimates on the data simulated at θ, and their slopes in θ by the implicit function theorem.</summary>
@@ -53,18 +74,27 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
     {
         var (inner, outer) = (Inner, optimiser.Free);
         var restriction = new Restriction(Vector.Build.Dense([.. theta, .. psi]), inner);
-        var state = Maximiser.Maximise(new SumObjective(simulated, restriction), restriction.Start,
-            auxiliary.Settings with { Tolerance = Optimiser.TightTolerance });
+        var state = Maximiser.Maximise(
+            new SumObjective(simulated, restriction),
+            restriction.Start,
+            auxiliary.Settings with
+            {
+                Tolerance = Optimiser.TightTolerance,
+            }
+        );
         optimiser.Session.Options.Cancellation.ThrowIfCancellationRequested();
         if (state.Status != SolverStatus.Converged)
             return null;
         var joint = restriction.Expand(state.Point);
-        var cross = simulated.Differentiate(joint, [.. inner, .. outer], hessian: true).Hessian!.SubMatrix(0, inner.Length, inner.Length, outer.Length);
+        var cross = simulated
+            .Differentiate(joint, [.. inner, .. outer], hessian: true)
+            .Hessian!.SubMatrix(0, inner.Length, inner.Length, outer.Length);
         return (joint.SubVector(theta.Count, psi.Count), state.Information.ScaledInverse() * cross);
     }
 
     /// <summary>Minus half the Wald distance or, given the real data's criterion, that criterion at the simulated estimates.</summary>
-    private sealed class Mismatch(IndirectInference method, Restriction restriction, Vector fitted, Criterion? observed, Matrix weight) : IObjective
+    private sealed class Mismatch(IndirectInference method, Restriction restriction, Vector fitted, Criterion? observed, Matrix weight)
+        : IObjective
     {
         public Evaluation Evaluate(Vector point, Curvature curvature)
         {
@@ -72,8 +102,11 @@ internal sealed class IndirectInference(Optimiser optimiser, Optimiser auxiliary
                 return new(double.NaN, point * double.NaN, Matrix.Build.DenseIdentity(point.Count));
             var gap = (fitted - psi).Select(method.AuxiliaryFree);
             var real = observed?.Differentiate(psi, method.AuxiliaryFree, hessian: false);
-            return new(real?.Value ?? -0.5 * gap * weight * gap, slopes.TransposeThisAndMultiply(real?.Gradient ?? weight * gap),
-                curvature == Curvature.None ? null : slopes.TransposeThisAndMultiply(weight * slopes));
+            return new(
+                real?.Value ?? -0.5 * gap * weight * gap,
+                slopes.TransposeThisAndMultiply(real?.Gradient ?? weight * gap),
+                curvature == Curvature.None ? null : slopes.TransposeThisAndMultiply(weight * slopes)
+            );
         }
     }
 }

@@ -19,17 +19,28 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         if (function.Utilities.IsLinear && function.Mixing.Randoms.IsEmpty)
         {
             var attributes = function.Utilities.Terms.ToDictionary(term => function.IndexOf(term.Simple!), term => term.Attribute);
-            return new(job, [.. free.Select(index => new Regressor(function.Parameters[index].Name, attributes[index]))],
-                Expr.Sum([function.Utilities.Offset,
-                    .. attributes.Where(each => !free.Contains(each.Key)).Select(each => new Constant(values[each.Key]) * each.Value)]), values.Select(free));
+            return new(
+                job,
+                [.. free.Select(index => new Regressor(function.Parameters[index].Name, attributes[index]))],
+                Expr.Sum([
+                    function.Utilities.Offset,
+                    .. attributes.Where(each => !free.Contains(each.Key)).Select(each => new Constant(values[each.Key]) * each.Value),
+                ]),
+                values.Select(free)
+            );
         }
 
         using var problem = (job with { Sample = job.Sample.FirstChoices() }).Problem();
         Tensor Utilities(Tensor parameters, ChoiceBlock block) => new Respondents(function, parameters, block).Utilities().squeeze(3);
         var (levels, slopes) = (problem.ByCell(values, Utilities)[0], problem.SlopesByCell(values, free, Utilities));
-        return new(job, [.. free.Select((index, column) => new Regressor(function.Parameters[index].Name, new Computed(slopes[column])))],
-            new Computed([.. levels.Select((level, cell) => level - free.Index().Sum(each => values[each.Item] * slopes[each.Index][cell]))]),
-                values.Select(free));
+        return new(
+            job,
+            [.. free.Select((index, column) => new Regressor(function.Parameters[index].Name, new Computed(slopes[column])))],
+            new Computed([
+                .. levels.Select((level, cell) => level - free.Index().Sum(each => values[each.Item] * slopes[each.Index][cell])),
+            ]),
+            values.Select(free)
+        );
     }
 
     public static LinearLogit Of(EstimationJob job, IEnumerable<Regressor> columns) =>
@@ -45,7 +56,7 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         return this with
         {
             Columns = [.. kept.Select(index => all[index])],
-            Values = Vector.Build.Dense([.. kept.Select(index => index < Values.Count ? Values[index] : 0)])
+            Values = Vector.Build.Dense([.. kept.Select(index => index < Values.Count ? Values[index] : 0)]),
         };
     }
 
@@ -58,13 +69,14 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         return (this with { Columns = [.. kept.Select(index => Columns[index])], Values = map * Values }, map);
     }
 
-    public EstimationJob AsJob() => Job with
-    {
-        Function = ChoiceFunction.Logit(Columns, Offset),
-        Start = Values,
-        Reached = null,
-        Settings = Job.Settings with { MaxIterations = 1000 },
-    };
+    public EstimationJob AsJob() =>
+        Job with
+        {
+            Function = ChoiceFunction.Logit(Columns, Offset),
+            Start = Values,
+            Reached = null,
+            Settings = Job.Settings with { MaxIterations = 1000 },
+        };
 
     public Estimate Fit()
     {
@@ -86,5 +98,6 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         return problem.ByCell(Values, (parameters, block) => problem.Function.Probabilities(parameters, block))[0];
     }
 
-    private Matrix Gram(Regressor[] columns) => Algebra.Gram([.. columns.Select(column => Sample.Contrasts(Sample.Cells.Numbers(column.Value)))]);
+    private Matrix Gram(Regressor[] columns) =>
+        Algebra.Gram([.. columns.Select(column => Sample.Contrasts(Sample.Cells.Numbers(column.Value)))]);
 }

@@ -20,17 +20,22 @@ internal static class Mass
         Estimate? previous = null;
         foreach (var (level, (residuals, instruments)) in refinements.Index())
         {
-            Estimate Solve() => Step(optimiser, residuals, instruments, previous?.Values ?? Step(optimiser, residuals, instruments, start).Values);
+            Estimate Solve() =>
+                Step(optimiser, residuals, instruments, previous?.Values ?? Step(optimiser, residuals, instruments, start).Values);
 
             // A coarse partition may not identify every parameter.
             var estimate = level == refinements.Count - 1 ? Solve() : Bootstrap.Attempt(Solve);
             if (estimate is { Converged: true } && previous is not null)
             {
                 var both = estimate.Interior.Intersect(previous.Interior).ToArray();
-                var change = RestrictionTests.Hausman($"refinement {level + 1} of {refinements.Count}",
-                    optimiser.People, (estimate.Values - previous.Values).Select(both),
+                var change = RestrictionTests.Hausman(
+                    $"refinement {level + 1} of {refinements.Count}",
+                    optimiser.People,
+                    (estimate.Values - previous.Values).Select(both),
                     (estimate.Influence! - previous.Influence!).Columns(both),
-                    estimate.Covariances[Covariance.Robust].Select(both), "the last refinement moved the estimates, so the model may be wrong");
+                    estimate.Covariances[Covariance.Robust].Select(both),
+                    "the last refinement moved the estimates, so the model may be wrong"
+                );
                 estimate = estimate with { Test = change };
                 var (now, before) = (estimate.Covariances[Covariance.Robust], previous.Covariances[Covariance.Robust]);
                 if (change.PValue > 0.05 && both.All(index => Math.Sqrt(now[index, index] / before[index, index]) > 1 - LeastGain))
@@ -46,15 +51,18 @@ internal static class Mass
     private static Estimate Step(Optimiser optimiser, Criterion residuals, Criterion instruments, Vector values)
     {
         // W = ∇ log(P(observed) / P(sibling)) / P(parent). An empty sibling has no slope and no probability.
-        var weights = instruments.Zip(instruments, (parameters, nodes, _) =>
-        {
-            var at = Autograd.Variable(parameters);
-            var halves = nodes(at).chunk(2, 1);
-            var parent = halves[0].logaddexp(halves[1]).detach().clamp_min(-600);
-            return (Autograd.UnitSlopes(halves[0] - halves[1], at, optimiser.Free) * (-parent).exp().unsqueeze(2)).flatten(1);
-        }).Values(values);
+        var weights = instruments
+            .Zip(instruments, (parameters, nodes, _) =>
+            {
+                var at = Autograd.Variable(parameters);
+                var halves = nodes(at).chunk(2, 1);
+                var parent = halves[0].logaddexp(halves[1]).detach().clamp_min(-600);
+                return (Autograd.UnitSlopes(halves[0] - halves[1], at, optimiser.Free) * (-parent).exp().unsqueeze(2)).flatten(1);
+            })
+            .Values(values);
         var moments = residuals.With(weights, (parameters, nodes, rows) =>
-            nodes(parameters).chunk(2, 1)[1].exp().unsqueeze(1).bmm(rows.view(rows.shape[0], -1, optimiser.Free.Length)).squeeze(1));
+            nodes(parameters).chunk(2, 1)[1].exp().unsqueeze(1).bmm(rows.view(rows.shape[0], -1, optimiser.Free.Length)).squeeze(1)
+        );
         return Gmm.Efficient(optimiser, "MASS", moments, values, "");
     }
 }

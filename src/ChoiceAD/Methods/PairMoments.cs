@@ -17,12 +17,22 @@ internal sealed class PairMoments
         foreach (var situation in sample.Situations)
             foreach (var cell in situation.Cells)
                 if (cell != situation.Chosen)
-                    (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(members, Pair(situation.Chosen, cell), out _) ??= [])
-                        .Add((situation.Chosen, cell));
+                    (
+                        System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                            members,
+                            Pair(situation.Chosen, cell),
+                            out _
+                        ) ??= []
+                    ).Add((situation.Chosen, cell));
         foreach (var (pair, cells) in members.OrderBy(each => each.Key))
         {
-            var varying = Algebra.Range(columns.Length).Where(column => cells.Exists(each => Difference(column, each.Chosen, each.Other) != 0)).ToArray();
-            var gram = Algebra.Gram([.. varying.Select(column => cells.ConvertAll(each => Difference(column, each.Chosen, each.Other)).ToArray())]);
+            var varying = Algebra
+                .Range(columns.Length)
+                .Where(column => cells.Exists(each => Difference(column, each.Chosen, each.Other) != 0))
+                .ToArray();
+            var gram = Algebra.Gram([
+                .. varying.Select(column => cells.ConvertAll(each => Difference(column, each.Chosen, each.Other)).ToArray()),
+            ]);
             var kept = Array.ConvertAll(Algebra.IndependentColumns(gram), index => varying[index]);
             byPair[pair] = (Count, kept);
             (Count, width) = (Count + kept.Length, Math.Max(width, kept.Length));
@@ -34,12 +44,23 @@ internal sealed class PairMoments
     public Criterion Criterion(Problem problem)
     {
         var function = problem.Function;
-        var criterion = problem.Criterion((parameters, block) => ChoiceCriteria.PairwiseMoments(
-            ChoiceCriteria.PairResiduals(Contrasts(function, parameters, block)), Instruments(block), Places(block), Count));
+        var criterion = problem.Criterion(
+            (parameters, block) =>
+                ChoiceCriteria.PairwiseMoments(
+                    ChoiceCriteria.PairResiduals(Contrasts(function, parameters, block)),
+                    Instruments(block),
+                    Places(block),
+                    Count
+                )
+        );
         if (!function.HasLinearUtilities || width > MostInstrumentsForShortcut)
             return criterion;
-        var blocks = criterion.Blocks.Zip(problem.Blocks,
-            (each, block) => each with { JacobianShortcut = (parameters, weights) => Jacobian(function, parameters, weights, block) });
+        var blocks = criterion.Blocks.Zip(problem.Blocks, (each, block) =>
+            each with
+            {
+                JacobianShortcut = (parameters, weights) => Jacobian(function, parameters, weights, block),
+            }
+        );
         return criterion with { Blocks = [.. blocks] };
     }
 
@@ -52,18 +73,24 @@ internal sealed class PairMoments
     {
         var contrasts = Autograd.Variable(Contrasts(function, parameters.expand(block.Count, -1), block));
         var byContrast = Autograd.Pull(ChoiceCriteria.PairResiduals(contrasts), unitWeights.view(-1, 1, 1).expand_as(contrasts), contrasts);
-        var byParameter = block.Cached((this, "slopes"),
-            () => block.Tensors.From(function.Linear.Slopes).mm(function.Linear.Design(block, contrasts: true).flatten(0, 1).t()));
+        var byParameter = block.Cached((this, "slopes"), () =>
+            block.Tensors.From(function.Linear.Slopes).mm(function.Linear.Design(block, contrasts: true).flatten(0, 1).t())
+        );
         var slopes = (byParameter * byContrast.flatten()).view(parameters.shape[0], -1, block.Slots - 1);
-        return ChoiceCriteria.PairwiseMoments(slopes, Instruments(block).flatten(0, 1), Places(block).view(1, -1).expand(slopes.shape[0], -1), Count).t();
+        return ChoiceCriteria
+            .PairwiseMoments(slopes, Instruments(block).flatten(0, 1), Places(block).view(1, -1).expand(slopes.shape[0], -1), Count)
+            .t();
     }
 
     /// <summary>[U, T, J - 1, Z].</summary>
     private Tensor Instruments(ChoiceBlock block) =>
-        block.Cached((this, "instruments"), () => Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other)));
+        block.Cached((this, "instruments"), () =>
+            Arrange(block, (_, column, chosen, other, sign) => sign * Difference(column, chosen, other))
+        );
 
     /// <summary>[U, T · (J - 1) · Z].</summary>
-    private Tensor Places(ChoiceBlock block) => block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
+    private Tensor Places(ChoiceBlock block) =>
+        block.Cached((this, "places"), () => Arrange(block, (place, _, _, _, _) => place).flatten(1).to(torch.int64));
 
     private long Pair(int cell, int other) =>
         1_000_000_007L * Math.Min(alternatives[cell], alternatives[other]) + Math.Max(alternatives[cell], alternatives[other]);
@@ -79,7 +106,10 @@ internal sealed class PairMoments
         {
             for (var slot = 0; slot < others && cells[situation * block.Slots + slot + 1] is >= 0 and var other; slot++)
             {
-                var (chosen, sign) = (cells[situation * block.Slots], block.People[situation / block.Situations].Situations[situation % block.Situations].Sign);
+                var (chosen, sign) = (
+                    cells[situation * block.Slots],
+                    block.People[situation / block.Situations].Situations[situation % block.Situations].Sign
+                );
                 var (first, kept) = byPair[Pair(chosen, other)];
                 for (var index = 0; index < kept.Length; index++)
                     values[(situation * others + slot) * width + index] = value(first + index, kept[index], chosen, other, sign);

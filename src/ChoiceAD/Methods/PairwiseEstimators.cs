@@ -10,7 +10,9 @@ internal static class PairwiseEstimators
     {
         job = OnPairs(job);
         using var problem = job.Problem();
-        return job.Optimiser.Maximise("composite likelihood", problem.OfContrasts(ChoiceCriteria.PairwiseLogLikelihood), job.Start!).RobustOnly();
+        return job
+            .Optimiser.Maximise("composite likelihood", problem.OfContrasts(ChoiceCriteria.PairwiseLogLikelihood), job.Start!)
+            .RobustOnly();
     }
 
     public static Estimate Gmm(EstimationJob job)
@@ -27,8 +29,13 @@ internal static class PairwiseEstimators
     {
         job = OnPairs(job);
         var moments = new PairMoments(job.Sample, [.. columns.Select(column => job.Sample.Cells.Numbers(column.Value))]);
-        Limits.Require(moments.Count,
-            Limits.Moments, "pairs", "moments", "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix.");
+        Limits.Require(
+            moments.Count,
+            Limits.Moments,
+            "pairs",
+            "moments",
+            "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix."
+        );
         Limits.RequireMemory(40.0 * moments.Count * job.Sample.People.Length, "the people times the moments", "Use fewer pairs.");
         using var problem = job.Problem();
         return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", moments.Criterion(problem), likelihood, Finding);
@@ -46,11 +53,14 @@ internal static class PairwiseEstimators
             return job;
         var (alternatives, counts) = (sample.Alternatives, sample.ChoiceCounts(person => person.Weight));
         var sorted = Algebra.Range(alternatives.Known).OrderBy(position => counts[position]).ToList();
-        var listed = pairs == Pairs.Base ? sorted.Select(position => (position, alternatives.Base))
+        var listed =
+            pairs == Pairs.Base ? sorted.Select(position => (position, alternatives.Base))
             : pairs == Pairs.Sorted ? sorted.Zip(sorted.Skip(1))
-            : pairs.Listed.Select(pair => pair.First != pair.Second
-                ? (alternatives.Find(new(pair.First, "pairs")), alternatives.Find(new(pair.Second, "pairs")))
-                : throw new ModelException("pairs", $"'{pair.First}' is paired with itself", "Name two alternatives."));
+            : pairs.Listed.Select(pair =>
+                pair.First != pair.Second
+                    ? (alternatives.Find(new(pair.First, "pairs")), alternatives.Find(new(pair.Second, "pairs")))
+                    : throw new ModelException("pairs", $"'{pair.First}' is paired with itself", "Name two alternatives.")
+            );
         var partners = listed.SelectMany(pair => new[] { pair, (pair.Item2, pair.Item1) }).ToHashSet();
         var of = sample.Cells.Alternatives;
         return job with
@@ -58,9 +68,11 @@ internal static class PairwiseEstimators
             Sample = sample.Map(situation =>
                 situation with
                 {
-                    Cells = Array.FindAll(situation.Cells,
-                    cell => cell == situation.Chosen || partners.Contains((of[cell], of[situation.Chosen])))
-                }),
+                    Cells = Array.FindAll(situation.Cells, cell =>
+                        cell == situation.Chosen || partners.Contains((of[cell], of[situation.Chosen]))
+                    ),
+                }
+            ),
         };
     }
 }

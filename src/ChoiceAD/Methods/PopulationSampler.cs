@@ -27,8 +27,10 @@ internal sealed class PopulationSampler
     private readonly (int Parameter, int Row, double[] Values)[] regressors;
     private readonly int[][] blocks;
     private readonly int[] free;
-    private readonly Vector reach, floor;
-    private readonly Matrix design, gram;
+    private readonly Vector reach,
+        floor;
+    private readonly Matrix design,
+        gram;
 
     public PopulationSampler(EstimationJob job, NormalIndex index, Vector rough)
     {
@@ -36,19 +38,40 @@ internal sealed class PopulationSampler
         var correlated = function.Mixing.Correlated.Length;
         regressors =
         [
-            .. names.SelectMany((name, row) => function.Mixing.Covariates(name, function.Mixing.Find(name).Distribution.MeanCovariates)
-                .Select(each => each with { Name = $"mean:{name}:{each.Name}" })
-                .Prepend(new(name, Expr.One))
-                .Select(each => (function.IndexOf(each.Name), row, Array.ConvertAll(people, person => job.Sample.Cells.Numbers(each.Value)[person.FirstCell]))))
+            .. names
+                .SelectMany(
+                    (name, row) =>
+                        function
+                            .Mixing.Covariates(name, function.Mixing.Find(name).Distribution.MeanCovariates)
+                            .Select(each => each with { Name = $"mean:{name}:{each.Name}" })
+                            .Prepend(new(name, Expr.One))
+                            .Select(each =>
+                                (
+                                    function.IndexOf(each.Name),
+                                    row,
+                                    Array.ConvertAll(people, person => job.Sample.Cells.Numbers(each.Value)[person.FirstCell])
+                                )
+                            )
+                )
                 .Where(each => each.Item1 >= 0),
         ];
-        Scales = [.. names.SelectMany((name, row) => row < correlated ? Algebra.Range(row + 1)
-            .Select(column => (function.IndexOf($"chol:{name}:{names[column]}"), row, column)) : [(function.IndexOf($"sd:{name}"), row, row)])];
-        job.Require(regressors.Length + Scales.Length == index.Parameters.Length
-            && regressors.Select(each => function.Parameters[each.Parameter])
-            .All(each => each.IsFixed || (double.IsInfinity(each.Lower) && double.IsInfinity(each.Upper)))
-            && Scales.Select(each => function.Parameters[each.Parameter]).All(each => each.Lower <= 0 && double.IsInfinity(each.Upper)),
-            "free, unbounded means and spreads, without variance covariates");
+        Scales =
+        [
+            .. names.SelectMany(
+                (name, row) =>
+                    row < correlated
+                        ? Algebra.Range(row + 1).Select(column => (function.IndexOf($"chol:{name}:{names[column]}"), row, column))
+                        : [(function.IndexOf($"sd:{name}"), row, row)]
+            ),
+        ];
+        job.Require(
+            regressors.Length + Scales.Length == index.Parameters.Length
+                && regressors
+                    .Select(each => function.Parameters[each.Parameter])
+                    .All(each => each.IsFixed || (double.IsInfinity(each.Lower) && double.IsInfinity(each.Upper)))
+                && Scales.Select(each => function.Parameters[each.Parameter]).All(each => each.Lower <= 0 && double.IsInfinity(each.Upper)),
+            "free, unbounded means and spreads, without variance covariates"
+        );
         blocks = [.. Algebra.Range(names.Length).GroupBy(row => Math.Max(row, correlated - 1)).Select(block => block.ToArray())];
         free = [.. Algebra.Range(regressors.Length).Where(at => !function.Parameters[regressors[at].Parameter].IsFixed)];
         design = Matrix.Build.Dense(people.Length, regressors.Length, (person, at) => regressors[at].Values[person]);
@@ -64,16 +87,21 @@ internal sealed class PopulationSampler
     public (PopulationState State, double LogPrior) Stretch(PopulationState state, Vector values, Vector stretches)
     {
         var precision = state.Factor.Inverse().ColumnNorms(2).PointwisePower(2);
-        double Term(int row, double stretch, int size) => (1 - PriorDegrees - size) * stretch - (PriorDegrees
-            + size) / 2 * Math.Log(PriorDegrees * precision[row] * Math.Exp(-2 * stretch) + 1 / (reach[row] * reach[row]));
-        return (StateOf(values, state.Factor.MapIndexed((row, _, entry) => entry * Math.Exp(stretches[row]))),
-            blocks.Sum(rows => rows.Sum(row => Term(row, stretches[row], rows.Length) - Term(row, 0, rows.Length))));
+        double Term(int row, double stretch, int size) =>
+            (1 - PriorDegrees - size) * stretch
+            - (PriorDegrees + size) / 2 * Math.Log(PriorDegrees * precision[row] * Math.Exp(-2 * stretch) + 1 / (reach[row] * reach[row]));
+        return (
+            StateOf(values, state.Factor.MapIndexed((row, _, entry) => entry * Math.Exp(stretches[row]))),
+            blocks.Sum(rows => rows.Sum(row => Term(row, stretches[row], rows.Length) - Term(row, 0, rows.Length)))
+        );
     }
 
     public PopulationState Start(Vector values, RandomStream random)
     {
         var factor = FactorOf(values);
-        factor.SetDiagonal(factor.Diagonal().PointwiseMaximum(floor).PointwiseMultiply((0.2 * random.NextNormals(floor.Count)).PointwiseExp()));
+        factor.SetDiagonal(
+            factor.Diagonal().PointwiseMaximum(floor).PointwiseMultiply((0.2 * random.NextNormals(floor.Count)).PointwiseExp())
+        );
         return StateOf(values, factor);
     }
 
@@ -93,9 +121,13 @@ internal sealed class PopulationSampler
         {
             // Seemingly unrelated regressions with a known covariance.
             var pulls = design.TransposeThisAndMultiply(tastes - state.Means) * precision;
-            var variance = Matrix.Build.Dense(free.Length,
-                free.Length, (i, j) => gram[free[i], free[j]] * precision[regressors[free[i]].Row, regressors[free[j]].Row]).ScaledInverse();
-            var move = variance * Vector.Build.Dense([.. free.Select(at => pulls[at, regressors[at].Row])])
+            var variance = Matrix
+                .Build.Dense(free.Length, free.Length, (i, j) =>
+                    gram[free[i], free[j]] * precision[regressors[free[i]].Row, regressors[free[j]].Row]
+                )
+                .ScaledInverse();
+            var move =
+                variance * Vector.Build.Dense([.. free.Select(at => pulls[at, regressors[at].Row])])
                 + variance.Cholesky().Factor * random.NextNormals(free.Length);
             foreach (var (step, at) in move.Zip(free))
                 values[regressors[at].Parameter] += step;
@@ -106,12 +138,20 @@ internal sealed class PopulationSampler
         foreach (var rows in blocks)
         {
             var prior = Array.ConvertAll(rows, row =>
-                2 * PriorDegrees * Gamma.Sample(random.AsRandom, (PriorDegrees + rows.Length) / 2, PriorDegrees * precision[row, row] + 1 / (reach[row] * reach[row])));
+                2
+                * PriorDegrees
+                * Gamma.Sample(
+                    random.AsRandom,
+                    (PriorDegrees + rows.Length) / 2,
+                    PriorDegrees * precision[row, row] + 1 / (reach[row] * reach[row])
+                )
+            );
 
             // Bartlett's decomposition of a Wishart matrix.
-            var root = (squares.Select(rows) + Matrix.Build.DenseOfDiagonalArray(prior)).ScaledInverse().Cholesky()
-                .Factor * Matrix.Build.Dense(rows.Length, rows.Length,
-                (i, j) => i < j ? 0 : i > j ? random.NextNormal()
+            var root =
+                (squares.Select(rows) + Matrix.Build.DenseOfDiagonalArray(prior)).ScaledInverse().Cholesky().Factor
+                * Matrix.Build.Dense(rows.Length, rows.Length, (i, j) => i < j ? 0
+                    : i > j ? random.NextNormal()
                     : Math.Sqrt(Gamma.Sample(random.AsRandom, (PriorDegrees + rows.Length - 1 + tastes.RowCount - i) / 2, 0.5)));
             factor.SetSubMatrix(rows[0], rows[0], root.TransposeAndMultiply(root).ScaledInverse().Cholesky().Factor);
         }
@@ -120,14 +160,28 @@ internal sealed class PopulationSampler
     }
 
     private Matrix FactorOf(Vector values) =>
-        Matrix.Build.DenseOfIndexed(Scales[^1].Row + 1, Scales[^1].Row + 1, Scales.Select(each => (each.Row, each.Column, values[each.Parameter])));
+        Matrix.Build.DenseOfIndexed(
+            Scales[^1].Row + 1,
+            Scales[^1].Row + 1,
+            Scales.Select(each => (each.Row, each.Column, values[each.Parameter]))
+        );
 
     private PopulationState StateOf(Vector values, Matrix factor)
     {
         values = values.Clone();
         Array.ForEach(Scales, each => values[each.Parameter] = factor[each.Row, each.Column]);
-        return new(values, regressors.Length == 0 ? Matrix.Build.Dense(design.RowCount, factor.RowCount)
-            : design.Transform(Matrix.Build.DenseOfIndexed(factor.RowCount, regressors.Length,
-                regressors.Select((each, at) => (each.Row, at, values[each.Parameter])))), factor);
+        return new(
+            values,
+            regressors.Length == 0
+                ? Matrix.Build.Dense(design.RowCount, factor.RowCount)
+                : design.Transform(
+                    Matrix.Build.DenseOfIndexed(
+                        factor.RowCount,
+                        regressors.Length,
+                        regressors.Select((each, at) => (each.Row, at, values[each.Parameter]))
+                    )
+                ),
+            factor
+        );
     }
 }

@@ -22,16 +22,24 @@ internal static class SequentialNested
         }
 
         // [J, members of every nest]: the level's weight where an alternative's path takes that member.
-        var edges = tree.Branches.SelectMany((branch, index) => branch.Members.Select(member => (member.Node, Height: heights[tree.Leaves + index]))).ToList();
-        var paths = Matrix.Build.Dense(tree.Leaves, edges.Count, (leaf, edge) => leaves[edges[edge].Node].Contains(leaf)
-            ? Math.Pow(Dominance, (heights[^1] - edges[edge].Height) / (heights[^1] - 1.0)) : 0);
+        var edges = tree
+            .Branches.SelectMany((branch, index) => branch.Members.Select(member => (member.Node, Height: heights[tree.Leaves + index])))
+            .ToList();
+        var paths = Matrix.Build.Dense(tree.Leaves, edges.Count, (leaf, edge) =>
+            leaves[edges[edge].Node].Contains(leaf) ? Math.Pow(Dominance, (heights[^1] - edges[edge].Height) / (heights[^1] - 1.0)) : 0
+        );
         using var problem = job.Problem();
-        var criterion = problem.Criterion((parameters, block) =>
-        {
-            var people = new Respondents(job.Function, parameters, block);
-            var conditionals = torch.cat(((NestedKernel)people.Kernel).Ascend(people.Utilities(), block).Conditionals, 2).squeeze(3);
-            return (conditionals * block.Cached("paths", () => block.Choices.flatten(0, 1).mm(block.Tensors.From(paths)).view(conditionals.shape))).sum([1, 2]);
-        });
+        var criterion = problem.Criterion(
+            (parameters, block) =>
+            {
+                var people = new Respondents(job.Function, parameters, block);
+                var conditionals = torch.cat(((NestedKernel)people.Kernel).Ascend(people.Utilities(), block).Conditionals, 2).squeeze(3);
+                return (
+                    conditionals
+                    * block.Cached("paths", () => block.Choices.flatten(0, 1).mm(block.Tensors.From(paths)).view(conditionals.shape))
+                ).sum([1, 2]);
+            }
+        );
         var start = job.Optimiser.Approach("start values", problem.Likelihood, job.Start!, 0.01);
         return job.Optimiser.Maximise("sequential", criterion, start, tolerance: 1e-8).RobustOnly();
     }

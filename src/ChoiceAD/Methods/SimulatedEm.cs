@@ -15,22 +15,42 @@ internal static class SimulatedEm
         var (index, start) = (new NormalIndex(job), Preliminary.Values(job));
         var (size, onlyMixing) = (index.Names.Length, job.Optimiser.Free.All(index.Parameters.Contains));
         using var problem = job.Problem(job.DrawsOr(DrawSet.UsualCount));
-        return ExpectationMaximisation.Fit(job.Optimiser, start, problem.Criterion((parameters, block) =>
-        {
-            var drawnAt = block.Tensors.From(start).expand(block.Count, -1);
-            Tensor Choices(Tensor at, Tensor normals) =>
-                new Respondents(job.Function, at,
-                    new(block, 0, block.Draws.Count) { OtherDraws = key => normals.select(1, Array.IndexOf(index.Names, key.Dimension)) }).LogLikelihood();
-            var sample = block.Cached("importance sample", () =>
-                Sample(torch.stack([.. index.Names.Select(name => block.Draw(new(name, DrawKind.Normal)))], 1), normals => Choices(drawnAt, normals)));
-            var normals = sample.narrow(1, 0, size);
-            var tastes = block.Cached("tastes", () => index.At(normals, drawnAt, block));
-            var logWeights = block.Cached("log weights", () => sample.select(1, size) - index.LogDensity(tastes, drawnAt, block) - Math.Log(block.Draws.Count));
-            var ofMixing = block.Tensors.From([.. Algebra.Range(start.Count).Select(at => index.Parameters.Contains(at) ? 1.0 : 0)], start.Count).gt(0);
-            var choices = onlyMixing ? block.Cached("choices given tastes", () => Choices(drawnAt, normals))
-                : Choices(torch.where(ofMixing, drawnAt, parameters), normals);
-            return choices + index.LogDensity(tastes, parameters, block) + logWeights;
-        }));
+        return ExpectationMaximisation.Fit(
+            job.Optimiser,
+            start,
+            problem.Criterion(
+                (parameters, block) =>
+                {
+                    var drawnAt = block.Tensors.From(start).expand(block.Count, -1);
+                    Tensor Choices(Tensor at, Tensor normals) =>
+                        new Respondents(
+                            job.Function,
+                            at,
+                            new(block, 0, block.Draws.Count)
+                            {
+                                OtherDraws = key => normals.select(1, Array.IndexOf(index.Names, key.Dimension)),
+                            }
+                        ).LogLikelihood();
+                    var sample = block.Cached("importance sample", () =>
+                        Sample(torch.stack([.. index.Names.Select(name => block.Draw(new(name, DrawKind.Normal)))], 1), normals =>
+                            Choices(drawnAt, normals)
+                        )
+                    );
+                    var normals = sample.narrow(1, 0, size);
+                    var tastes = block.Cached("tastes", () => index.At(normals, drawnAt, block));
+                    var logWeights = block.Cached("log weights", () =>
+                        sample.select(1, size) - index.LogDensity(tastes, drawnAt, block) - Math.Log(block.Draws.Count)
+                    );
+                    var ofMixing = block
+                        .Tensors.From([.. Algebra.Range(start.Count).Select(at => index.Parameters.Contains(at) ? 1.0 : 0)], start.Count)
+                        .gt(0);
+                    var choices = onlyMixing
+                        ? block.Cached("choices given tastes", () => Choices(drawnAt, normals))
+                        : Choices(torch.where(ofMixing, drawnAt, parameters), normals);
+                    return choices + index.LogDensity(tastes, parameters, block) + logWeights;
+                }
+            )
+        );
     }
 
     /// <summary>
@@ -44,7 +64,8 @@ internal static class SimulatedEm
         {
             var factor = Widening * OrthantSimulator.Cholesky(variance);
             var normals = mean + factor.bmm(draws);
-            var logRatio = (StandardNormal.LogDensity(normals) - StandardNormal.LogDensity(draws)).SumOver(1, true)
+            var logRatio =
+                (StandardNormal.LogDensity(normals) - StandardNormal.LogDensity(draws)).SumOver(1, true)
                 + factor.diagonal(0, 1, 2).log().SumOver(1).view(-1, 1, 1);
             if (round == Refits)
                 return torch.cat([normals, logRatio], 1);

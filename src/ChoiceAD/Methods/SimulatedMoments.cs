@@ -13,10 +13,18 @@ internal static class SimulatedMoments
         job.RequireUnbiasedSimulator();
         var values = Preliminary.Values(job);
         using var problem = job.IndependentProblem(1, job.DrawsOr(UsualDraws));
-        var instruments = job.Settings.Variables.Count > 0 ? Columns(ArtificialVariables.Named(job, job.Settings.Variables, job.Place))
-            : job.Settings.Instruments == Instruments.Talvitie ? Columns(ArtificialVariables.Talvitie(job)) : Scores(job, values);
-        var moments = problem.Criterion((parameters, block) => ChoiceCriteria.ResidualMoments(block.Choices, job.Function.Probabilities(parameters, block),
-            block.Cached(instruments, () => torch.stack([.. instruments.Select(block.BySlot)], 3).flatten(1, 2))));
+        var instruments =
+            job.Settings.Variables.Count > 0 ? Columns(ArtificialVariables.Named(job, job.Settings.Variables, job.Place))
+            : job.Settings.Instruments == Instruments.Talvitie ? Columns(ArtificialVariables.Talvitie(job))
+            : Scores(job, values);
+        var moments = problem.Criterion(
+            (parameters, block) =>
+                ChoiceCriteria.ResidualMoments(
+                    block.Choices,
+                    job.Function.Probabilities(parameters, block),
+                    block.Cached(instruments, () => torch.stack([.. instruments.Select(block.BySlot)], 3).flatten(1, 2))
+                )
+        );
         return Gmm.Efficient(job.Optimiser, "simulated moments", moments, values, "the model does not fit its instruments");
 
         double[][] Columns(Regressor[] regressors) => [.. regressors.Select(each => job.Sample.Cells.Numbers(each.Value))];
@@ -25,6 +33,8 @@ internal static class SimulatedMoments
     private static double[][] Scores(EstimationJob job, Vector values)
     {
         using var problem = job.IndependentProblem(2, Math.Max(UsualDraws, job.Settings.Draws));
-        return problem.SlopesByCell(values, job.Optimiser.Free, (parameters, block) => job.Function.Probabilities(parameters, block).clamp_min(1e-100).log());
+        return problem.SlopesByCell(values, job.Optimiser.Free, (parameters, block) =>
+            job.Function.Probabilities(parameters, block).clamp_min(1e-100).log()
+        );
     }
 }

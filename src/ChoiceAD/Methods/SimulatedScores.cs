@@ -22,12 +22,16 @@ internal static class SimulatedScores
         var scores = numerator.Zip(denominator, (parameters, above, below) =>
         {
             var (logLikelihood, slopes) = Autograd.ValueAndScores(above, parameters);
-            return slopes.index_select(1, numerator.Tensors.Indices(optimiser.Free)) * (logLikelihood - below(parameters)).exp().unsqueeze(1);
+            return slopes.index_select(1, numerator.Tensors.Indices(optimiser.Free))
+                * (logLikelihood - below(parameters)).exp().unsqueeze(1);
         });
         var estimate = Gmm.Efficient(optimiser, "simulated scores", scores, start, "");
         var ratios = (numerator.Values(estimate.Values) - denominator.Values(estimate.Values)).Column(0).PointwiseExp();
         var effective = ratios.Sum() * ratios.Sum() / ratios.DotProduct(ratios) / ratios.Count;
-        return effective > 0.8 ? estimate : estimate.Warn(
-            $"The two simulators of a person's likelihood disagree so much that the sample counts as {Text.Number(100 * effective, 2)}% of its size, and the estimates may be biased. Raise draws.");
+        return effective > 0.8
+            ? estimate
+            : estimate.Warn(
+                $"The two simulators of a person's likelihood disagree so much that the sample counts as {Text.Number(100 * effective, 2)}% of its size, and the estimates may be biased. Raise draws."
+            );
     }
 }

@@ -25,8 +25,9 @@ internal static class FirstModel
         Model Current() => layout.Generic(generic).Constants(constants);
         while (Fault(Current(), table, options) is { } fault)
         {
-            var culprit = generic.FindLast(name => fault.Contains($"'{name}'", StringComparison.Ordinal)
-                || fault.Contains($"'{name}=", StringComparison.Ordinal));
+            var culprit = generic.FindLast(name =>
+                fault.Contains($"'{name}'", StringComparison.Ordinal) || fault.Contains($"'{name}=", StringComparison.Ordinal)
+            );
             if (culprit is not null && (generic.Count > 1 || constants))
                 left.Add($"'{culprit}' is left out. {fault}");
             else if (constants && generic.Count > 0)
@@ -40,13 +41,27 @@ internal static class FirstModel
 
         (string, string[]) Write(Model model, string[] last)
         {
-            string[] findings = [$"{Text.Count(table.RowCount)} rows and {table.Columns.Length} columns{string.Concat(table.Notes.Select(note => $"; {note}"))}.", $"It seems to have {guess.Description}.", .. left, .. last];
-            var specific = constant.Count == 0 ? ""
-                : $"# These are the same for all alternatives, so they need a coefficient for each:\n# specific = [{string.Join(", ", constant.Select(ModelWriter.Quote))}]\n";
-            var text = model.ToString().Replace("[utility]\n", $"[utility]\n{specific}").Replace("\ngeneric = ", "\n# One coefficient each:\ngeneric = ");
-            return (string.Concat(findings.Select(finding => $"# {TableWriter.Inert(finding)}\n"))
-                + $"# Check these guesses, then run: choicead fit THIS_FILE\n\n{text}\n"
-                + $"# For a mixed logit, give some coefficients a distribution:\n# [random]\n# {ModelWriter.Key(generic.FirstOrDefault() ?? "price")} = \"normal\"\n", findings);
+            string[] findings =
+            [
+                $"{Text.Count(table.RowCount)} rows and {table.Columns.Length} columns{string.Concat(table.Notes.Select(note => $"; {note}"))}.",
+                $"It seems to have {guess.Description}.",
+                .. left,
+                .. last,
+            ];
+            var specific =
+                constant.Count == 0
+                    ? ""
+                    : $"# These are the same for all alternatives, so they need a coefficient for each:\n# specific = [{string.Join(", ", constant.Select(ModelWriter.Quote))}]\n";
+            var text = model
+                .ToString()
+                .Replace("[utility]\n", $"[utility]\n{specific}")
+                .Replace("\ngeneric = ", "\n# One coefficient each:\ngeneric = ");
+            return (
+                string.Concat(findings.Select(finding => $"# {TableWriter.Inert(finding)}\n"))
+                    + $"# Check these guesses, then run: choicead fit THIS_FILE\n\n{text}\n"
+                    + $"# For a mixed logit, give some coefficients a distribution:\n# [random]\n# {ModelWriter.Key(generic.FirstOrDefault() ?? "price")} = \"normal\"\n",
+                findings
+            );
         }
     }
 
@@ -56,7 +71,9 @@ internal static class FirstModel
         try
         {
             Identification.Check(BoundModel.Bind(model, table));
-            return options is null || model.Fit(table, options) is not { Converged: false } failed ? null : string.Join(' ', failed.Warnings);
+            return options is null || model.Fit(table, options) is not { Converged: false } failed
+                ? null
+                : string.Join(' ', failed.Warnings);
         }
         catch (ChoiceException error) when (error is not PlatformException)
         {

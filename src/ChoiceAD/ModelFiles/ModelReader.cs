@@ -6,11 +6,47 @@ internal static class ModelReader
     /// <summary>The keys of the tables whose keys are fixed. The JSON Schema is tested against these.</summary>
     public static readonly IReadOnlyDictionary<string, string[]> Keys = new Dictionary<string, string[]>
     {
-        [""] = ["data", "variables", "utility", "parameters", "random", "components", "mixing", "factors", "classes", "nests", "gev", "probit", "binary", "ordered", "estimate"],
+        [""] =
+        [
+            "data",
+            "variables",
+            "utility",
+            "parameters",
+            "random",
+            "components",
+            "mixing",
+            "factors",
+            "classes",
+            "nests",
+            "gev",
+            "probit",
+            "binary",
+            "ordered",
+            "estimate",
+        ],
         ["data"] =
         [
-            "file", "situation", "alternative", "alternatives", "choice", "rank", "worst", "trials", "person", "available", "keep", "frequency", "weight", "cluster",
-            "categorical", "missing", "separator", "decimal", "encoding", "header", "sheet",
+            "file",
+            "situation",
+            "alternative",
+            "alternatives",
+            "choice",
+            "rank",
+            "worst",
+            "trials",
+            "person",
+            "available",
+            "keep",
+            "frequency",
+            "weight",
+            "cluster",
+            "categorical",
+            "missing",
+            "separator",
+            "decimal",
+            "encoding",
+            "header",
+            "sheet",
         ],
         ["utility"] = ["generic", "specific", "constants", "base", "terms"],
         ["mixing"] = ["correlated"],
@@ -21,8 +57,25 @@ internal static class ModelReader
         ["ordered"] = ["link"],
         ["estimate"] =
         [
-            "method", "draws", "sequence", "antithetic", "draws_file", "seed", "covariance", "replications", "starts", "max_iterations", "pairs", "instruments",
-            "variables", "distance", "accept_reject", "chains", "chain_length", "sample_alternatives", "sample_importance",
+            "method",
+            "draws",
+            "sequence",
+            "antithetic",
+            "draws_file",
+            "seed",
+            "covariance",
+            "replications",
+            "starts",
+            "max_iterations",
+            "pairs",
+            "instruments",
+            "variables",
+            "distance",
+            "accept_reject",
+            "chains",
+            "chain_length",
+            "sample_alternatives",
+            "sample_importance",
         ],
     };
 
@@ -32,11 +85,18 @@ internal static class ModelReader
         foreach (var table in root.Entries.Where(table => Keys.ContainsKey(table.Key)))
             table.Allow(Keys[table.Key]);
         var model = Layout(root.Required("data", "a [data] table that names the file and its columns"), folder)
-            .Each(root["variables"], (model, variable) => variable.IsTable
-                ? model.Each(variable, (inner, branch) => inner.Variable(variable.Key, branch.Key, branch.Label))
-                : model.Variable(variable.Key, variable.Label))
-            .Then(root["binary"], (model, binary) => model.Index(ordered: false, LinkOf(binary))
-                .Then(binary["errors"], (inner, errors) => inner.CorrelatedErrors(errors.As<PanelErrors>(), binary["factors"]?.Integer ?? 1)))
+            .Each(root["variables"], (model, variable) =>
+                variable.IsTable
+                    ? model.Each(variable, (inner, branch) => inner.Variable(variable.Key, branch.Key, branch.Label))
+                    : model.Variable(variable.Key, variable.Label)
+            )
+            .Then(root["binary"], (model, binary) =>
+                model
+                    .Index(ordered: false, LinkOf(binary))
+                    .Then(binary["errors"], (inner, errors) =>
+                        inner.CorrelatedErrors(errors.As<PanelErrors>(), binary["factors"]?.Integer ?? 1)
+                    )
+            )
             .Then(root["ordered"], (model, ordered) => model.Index(ordered: true, LinkOf(ordered)))
             .Then(root["utility"], Utility)
             .Each(root["parameters"], Parameter)
@@ -44,13 +104,22 @@ internal static class ModelReader
             .Each(root["components"], (model, component) => model.ErrorComponent(component.Key, component.Label))
             .Then(root["mixing"]?["correlated"], (model, names) => model.Correlated(names.Labels))
             .Each(root["factors"], (model, factor) => model.Factor(factor.Key, factor.Labels))
-            .Then(root["classes"], (model, classes) => model.Classes(classes.Required("count", "the number of classes").Integer)
-                .Membership(classes["membership"]?.Labels ?? []).Shared(classes["shared"]?.Labels ?? []))
+            .Then(root["classes"], (model, classes) =>
+                model
+                    .Classes(classes.Required("count", "the number of classes").Integer)
+                    .Membership(classes["membership"]?.Labels ?? [])
+                    .Shared(classes["shared"]?.Labels ?? [])
+            )
             .Each(root["nests"], Nest)
             .Then(root["gev"], (model, gev) => model.Gev(gev.Required("function", "the generating function").String))
             .Then(root["probit"], Probit)
-            .Then(root["estimate"], (model, estimate) => model.Estimate(Settings(estimate))
-                .Then(estimate["draws_file"], (inner, file) => inner.Draws(file.String == "coded" ? Table.Empty : Table.Read(Beside(folder, file.String)))));
+            .Then(root["estimate"], (model, estimate) =>
+                model
+                    .Estimate(Settings(estimate))
+                    .Then(estimate["draws_file"], (inner, file) =>
+                        inner.Draws(file.String == "coded" ? Table.Empty : Table.Read(Beside(folder, file.String)))
+                    )
+            );
         return model with { Origin = null };
     }
 
@@ -58,7 +127,8 @@ internal static class ModelReader
     {
         if (!node.IsTable)
             return Named(node, new("distribution", node.Place));
-        var distribution = node["expression"] is not null ? Distribution.Expression(node.Allow("expression")["expression"]!.String)
+        var distribution = node["expression"] is not null
+            ? Distribution.Expression(node.Allow("expression")["expression"]!.String)
             : Named(node.Required("distribution", "a name such as \"normal\", or use the key 'expression'"), node);
         return distribution.WithMean(node["mean"]?.Labels ?? []).WithVariance(node["variance"]?.Labels ?? []);
     }
@@ -69,17 +139,25 @@ internal static class ModelReader
         var bare = spelled.TrimStart('-');
         TomlNode With(params string[] keys) => table.Allow(["distribution", "mean", "variance", .. keys]);
         double End(string key) => table.Required(key, $"write {{ distribution = \"{bare}\", lower = ..., upper = ... }}").Number;
-        Distribution Simple() => Distribution.Simple.Append(Distribution.Degenerate).Append(Distribution.Uncoded).FirstOrDefault(each => each.Name == bare)
-            ?? throw new ModelException(name.Place, $"'{name.String}' is not a distribution",
-                Text.Suggest(bare, [.. Distribution.Simple.Select(each => each.Name), "johnson-sb", "sieve", "logit-mixed"]));
+        Distribution Simple() =>
+            Distribution.Simple.Append(Distribution.Degenerate).Append(Distribution.Uncoded).FirstOrDefault(each => each.Name == bare)
+            ?? throw new ModelException(
+                name.Place,
+                $"'{name.String}' is not a distribution",
+                Text.Suggest(bare, [.. Distribution.Simple.Select(each => each.Name), "johnson-sb", "sieve", "logit-mixed"])
+            );
         try
         {
             var distribution = bare switch
             {
                 "johnson-sb" when With("lower", "upper") is { } => Distribution.JohnsonSB(End("lower"), End("upper")),
                 "sieve" => Distribution.Sieve(With("degree")["degree"]?.Integer ?? 3),
-                "logit-mixed" => Distribution.LogitMixed(With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial,
-                    table["terms"]?.Integer ?? 3, End("lower"), End("upper")),
+                "logit-mixed" => Distribution.LogitMixed(
+                    With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial,
+                    table["terms"]?.Integer ?? 3,
+                    End("lower"),
+                    End("upper")
+                ),
                 _ => Simple(),
             };
             if (distribution.Arguments.IsEmpty)
@@ -97,17 +175,20 @@ internal static class ModelReader
         if (data["rank"] is { } rank && data["choice"] is not null)
             throw new ModelException(rank.Place, "both choice and rank are given", "Keep one of them.");
         var choice = data["rank"] ?? data.Required("choice", "the column that says what was chosen");
-        var model = Model.Start(choice.String, _ => choice.Place)
+        var model = Model
+            .Start(choice.String, _ => choice.Place)
             .Then(data["rank"], (model, _) => model.Ranked())
             .Then(data["alternative"], (model, column) => model.AlternativeColumn(column.String))
-            .Then(data["alternatives"], (model, list) => list.IsTable ? model.Each(list, (inner, each) => inner.Alternative(each.Key, each.Label))
-                : model.Alternatives(list.Labels))
+            .Then(data["alternatives"], (model, list) =>
+                list.IsTable ? model.Each(list, (inner, each) => inner.Alternative(each.Key, each.Label)) : model.Alternatives(list.Labels)
+            )
             .Then(data["situation"], (model, column) => model.Situation(column.String))
             .Then(data["person"], (model, column) => model.Person(column.String))
             .Then(data["worst"], (model, column) => model.Worst(column.String))
             .Then(data["trials"], (model, trials) => model.Trials(trials.Label))
-            .Then(data["available"], (model, rule) => rule.IsTable ? model.Each(rule, (inner, each) => inner.Available(each.Key, each.Label))
-                : model.Available(rule.Label))
+            .Then(data["available"], (model, rule) =>
+                rule.IsTable ? model.Each(rule, (inner, each) => inner.Available(each.Key, each.Label)) : model.Available(rule.Label)
+            )
             .Then(data["keep"], (model, rule) => model.Keep(rule.Label))
             .Then(data["frequency"], (model, weight) => model.Frequency(weight.Label))
             .Then(data["weight"], (model, weight) => model.Weight(weight.Label))
@@ -122,47 +203,74 @@ internal static class ModelReader
             HeaderLine = data["header"] is { } header ? Limits.Between(header.Integer, 1, 1000, header.Place) : 0,
             Sheet = data["sheet"]?.Label ?? "",
         };
-        return model with { Layout = model.Layout with { File = data["file"] is { } file ? Beside(folder, file.String) : "", Reading = reading } };
+        return model with
+        {
+            Layout = model.Layout with { File = data["file"] is { } file ? Beside(folder, file.String) : "", Reading = reading },
+        };
     }
 
-    public static DecimalMark ParseDecimalMark(string mark, string place) => mark switch
-    {
-        "." => DecimalMark.Point,
-        "," => DecimalMark.Comma,
-        _ => throw new ModelException(place, $"'{mark}' is not a decimal mark", "Give \".\" or \",\"."),
-    };
+    public static DecimalMark ParseDecimalMark(string mark, string place) =>
+        mark switch
+        {
+            "." => DecimalMark.Point,
+            "," => DecimalMark.Comma,
+            _ => throw new ModelException(place, $"'{mark}' is not a decimal mark", "Give \".\" or \",\"."),
+        };
 
     private static string Beside(string folder, string file) =>
         file is "-" or "" ? file : Path.Combine(folder, OperatingSystem.IsWindows() ? file : file.Replace('\\', '/'));
 
-    private static Model Utility(Model model, TomlNode utility) => model
-        .Then(utility["generic"], (model, names) => model.Generic(names.Labels))
-        .Then(utility["specific"], (model, names) => model.Specific(names.Labels))
-        .Then(utility["constants"], (model, constants) => model.Constants(constants.Truth))
-        .Then(utility["base"], (model, name) => model.Base(name.Label))
-        .Each(utility["terms"], (model, term) =>
-            term.Labels.Aggregate(model, (inner, text) => term.Key == "all" ? inner.Term(text) : inner.Term(term.Key, text)));
+    private static Model Utility(Model model, TomlNode utility) =>
+        model
+            .Then(utility["generic"], (model, names) => model.Generic(names.Labels))
+            .Then(utility["specific"], (model, names) => model.Specific(names.Labels))
+            .Then(utility["constants"], (model, constants) => model.Constants(constants.Truth))
+            .Then(utility["base"], (model, name) => model.Base(name.Label))
+            .Each(utility["terms"], (model, term) =>
+                term.Labels.Aggregate(model, (inner, text) => term.Key == "all" ? inner.Term(text) : inner.Term(term.Key, text))
+            );
 
-    private static Model Parameter(Model model, TomlNode node) => !node.IsTable ? model.Parameter(node.Key, node.Number)
+    private static Model Parameter(Model model, TomlNode node) =>
+        !node.IsTable ? model.Parameter(node.Key, node.Number)
         : node["fixed"] is not null ? model.Fix(node.Key, node.Allow("fixed")["fixed"]!.Number)
-        : model.Parameter(node.Key, node.Allow("start", "lower", "upper", "fixed")["start"]?.Number ?? double.NaN,
-            node["lower"]?.Number ?? double.NegativeInfinity, node["upper"]?.Number ?? double.PositiveInfinity);
+        : model.Parameter(
+            node.Key,
+            node.Allow("start", "lower", "upper", "fixed")["start"]?.Number ?? double.NaN,
+            node["lower"]?.Number ?? double.NegativeInfinity,
+            node["upper"]?.Number ?? double.PositiveInfinity
+        );
 
-    private static Model Nest(Model model, TomlNode nest) => model
-        .Nest(nest.Key, nest.Allow("members", "lambda", "shares").Required("members", "the alternatives or nests that it holds").Labels)
-        .Then(nest["lambda"], (model, lambda) => model.NestLambda(nest.Key, lambda.Label))
-        .Each(nest["shares"], (model, share) => model.NestShare(nest.Key, share.Key, share.Label));
+    private static Model Nest(Model model, TomlNode nest) =>
+        model
+            .Nest(nest.Key, nest.Allow("members", "lambda", "shares").Required("members", "the alternatives or nests that it holds").Labels)
+            .Then(nest["lambda"], (model, lambda) => model.NestLambda(nest.Key, lambda.Label))
+            .Each(nest["shares"], (model, share) => model.NestShare(nest.Key, share.Key, share.Label));
 
-    private static Model Probit(Model model, TomlNode probit) => model
-        .Probit(probit["covariance"]?.As<ProbitCovariance>() ?? (probit["errors"] is null ? ProbitCovariance.Full : ProbitCovariance.Independent),
-            probit["factors"]?.Integer ?? 1, probit["simulator"]?.As<Simulator>() ?? Simulator.Ghk)
-        .Each(probit["errors"], (model, row) => model.Each(row, (inner, entry) => inner.ErrorCovariance(row.Key, entry.Key, entry.Label)));
+    private static Model Probit(Model model, TomlNode probit) =>
+        model
+            .Probit(
+                probit["covariance"]?.As<ProbitCovariance>()
+                    ?? (probit["errors"] is null ? ProbitCovariance.Full : ProbitCovariance.Independent),
+                probit["factors"]?.Integer ?? 1,
+                probit["simulator"]?.As<Simulator>() ?? Simulator.Ghk
+            )
+            .Each(probit["errors"], (model, row) =>
+                model.Each(row, (inner, entry) => inner.ErrorCovariance(row.Key, entry.Key, entry.Label))
+            );
 
-    private static Link LinkOf(TomlNode table) => table["cdf"] is { } cdf ? table["link"] is null ? Link.Expression(cdf.String)
-            : throw new ModelException(cdf.Place, "both link and cdf are given", "Keep one of them.")
-        : table["link"] is not { } link ? Link.Logit
-        : Link.BuiltIn.FirstOrDefault(each => each.Name == link.String)
-        ?? throw new ModelException(link.Place, $"'{link.String}' is not a link", Text.Suggest(link.String, Link.BuiltIn.Select(each => each.Name)));
+    private static Link LinkOf(TomlNode table) =>
+        table["cdf"] is { } cdf
+            ? table["link"] is null
+                ? Link.Expression(cdf.String)
+                : throw new ModelException(cdf.Place, "both link and cdf are given", "Keep one of them.")
+            : table["link"] is not { } link
+                ? Link.Logit
+                : Link.BuiltIn.FirstOrDefault(each => each.Name == link.String)
+                    ?? throw new ModelException(
+                        link.Place,
+                        $"'{link.String}' is not a link",
+                        Text.Suggest(link.String, Link.BuiltIn.Select(each => each.Name))
+                    );
 
     public static EstimationSettings Settings(TomlNode table, EstimationSettings? defaults = null)
     {
@@ -178,9 +286,20 @@ internal static class ModelReader
             Replications = table["replications"]?.Integer ?? usual.Replications,
             Starts = table["starts"]?.Integer ?? usual.Starts,
             MaxIterations = table["max_iterations"]?.Integer ?? usual.MaxIterations,
-            Pairs = table["pairs"] is not { } pairs ? usual.Pairs : !pairs.IsList ? Pairs.Parse(pairs.String, pairs.Place)
-                : Pairs.Given([.. pairs.Items.Select(pair => pair.Labels is [var first, var second] ? Tuple.Create(first, second)
-                    : throw new ModelException(pair.Place, "a pair has two alternatives", "Write pairs = [[\"bus\", \"car\"], [\"car\", \"rail\"]]."))]),
+            Pairs =
+                table["pairs"] is not { } pairs ? usual.Pairs
+                : !pairs.IsList ? Pairs.Parse(pairs.String, pairs.Place)
+                : Pairs.Given([
+                    .. pairs.Items.Select(pair =>
+                        pair.Labels is [var first, var second]
+                            ? Tuple.Create(first, second)
+                            : throw new ModelException(
+                                pair.Place,
+                                "a pair has two alternatives",
+                                "Write pairs = [[\"bus\", \"car\"], [\"car\", \"rail\"]]."
+                            )
+                    ),
+                ]),
             Instruments = table["instruments"]?.As<Instruments>() ?? usual.Instruments,
             Variables = table["variables"]?.Labels ?? usual.Variables,
             Distance = table["distance"]?.As<Distance>() ?? usual.Distance,

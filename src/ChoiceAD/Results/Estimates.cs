@@ -27,13 +27,23 @@ public class Estimates : Printable
         (Declared, Names, Outcome, Warnings) = (declared, [.. declared.Select(each => each.Name)], outcome, outcome.Warnings);
         Covariance = outcome.Covariances.ContainsKey(wanted) || outcome.Covariances.IsEmpty ? wanted : outcome.Covariances.Keys.Min();
         if (Covariance != wanted && outcome.Posterior is null)
-            Warnings = [.. Warnings, $"This fit has no {Spelling.Of(wanted)} covariance, so the errors are {Spelling.Of(Covariance)} ones."];
+            Warnings =
+            [
+                .. Warnings,
+                $"This fit has no {Spelling.Of(wanted)} covariance, so the errors are {Spelling.Of(Covariance)} ones.",
+            ];
         var errors = StandardErrors(Covariance);
         Parameters =
         [
-            .. Names.Select((name, index) => outcome.Replicates is { } replicates && !double.IsNaN(errors[index])
-                ? Quantity.OfReplicates(name, outcome.Values[index], replicates.Column(index)) with { StandardError = errors[index] }
-                : Quantity.Symmetric(name, outcome.Values[index], errors[index])),
+            .. Names.Select(
+                (name, index) =>
+                    outcome.Replicates is { } replicates && !double.IsNaN(errors[index])
+                        ? Quantity.OfReplicates(name, outcome.Values[index], replicates.Column(index)) with
+                        {
+                            StandardError = errors[index],
+                        }
+                        : Quantity.Symmetric(name, outcome.Values[index], errors[index])
+            ),
         ];
     }
 
@@ -72,12 +82,19 @@ public class Estimates : Printable
     /// <summary>The parameter of this name.</summary>
     public Quantity this[string name] =>
         Parameters.FirstOrDefault(each => each.Name == name)
-            ?? throw new ModelException("the result", $"'{name}' is not a parameter", Text.Suggest(name, Names));
+        ?? throw new ModelException("the result", $"'{name}' is not a parameter", Text.Suggest(name, Names));
 
     /// <summary>The errors of one kind, in the order of <see cref="Parameters"/>.</summary>
     public double[] StandardErrors(Covariance kind) =>
-        [.. Algebra.Range(Names.Count).Select(index => Outcome.Covariances.TryGetValue(kind, out var matrix) && Outcome.Interior.Contains(index)
-            ? Math.Sqrt(matrix[index, index]) : double.NaN)];
+        [
+            .. Algebra
+                .Range(Names.Count)
+                .Select(index =>
+                    Outcome.Covariances.TryGetValue(kind, out var matrix) && Outcome.Interior.Contains(index)
+                        ? Math.Sqrt(matrix[index, index])
+                        : double.NaN
+                ),
+        ];
 
     /// <summary>The rows of the covariance matrix. A parameter without an error has zeros; a fit without errors has no rows.</summary>
     public double[][] CovarianceMatrix() => Variance?.ToRowArrays() ?? [];
@@ -90,49 +107,80 @@ public class Estimates : Printable
     public TestResult Wald(params IEnumerable<string> restrictions) => RestrictionTests.Wald(this, [.. restrictions]);
 
     internal override IEnumerable<Section> Sections() =>
-        [Section.Facts("Fit", ("Criterion", Figure.Fixed(Criterion, 4)), ("Convergence", Ending())), ParameterTable(),
-            .. TestResult.Table("Specification", Tests)];
+        [
+            Section.Facts("Fit", ("Criterion", Figure.Fixed(Criterion, 4)), ("Convergence", Ending())),
+            ParameterTable(),
+            .. TestResult.Table("Specification", Tests),
+        ];
 
     internal override IEnumerable<(string Key, object? Value)> Fields()
     {
-        var kinds = Enum.GetValues<Covariance>().Where(kind => kind < Covariance.Bootstrap || Outcome.Covariances.ContainsKey(kind))
-            .Select(kind => (Name: Spelling.Of(kind), Errors: StandardErrors(kind))).ToList();
+        var kinds = Enum.GetValues<Covariance>()
+            .Where(kind => kind < Covariance.Bootstrap || Outcome.Covariances.ContainsKey(kind))
+            .Select(kind => (Name: Spelling.Of(kind), Errors: StandardErrors(kind)))
+            .ToList();
         return
         [
-            ("converged", Converged), ("convergence", Spelling.Of(Convergence)), ("iterations", Iterations),
-                ("decrement", Outcome.Decrement), ("criterion", Criterion),
+            ("converged", Converged),
+            ("convergence", Spelling.Of(Convergence)),
+            ("iterations", Iterations),
+            ("decrement", Outcome.Decrement),
+            ("criterion", Criterion),
             ("covariance", Spelling.Of(Covariance)),
-            ("parameters", Parameters.Select((each, index) => Json.Object(
-            [
-                .. each.Fields(), ("z", each.Z), ("pValue", each.PValue), ("fixed", Declared[index].IsFixed), ("standardErrors",
-                    kinds.Select(kind => (kind.Name, (object?)kind.Errors[index]))),
-            ]))),
+            (
+                "parameters",
+                Parameters.Select(
+                    (each, index) =>
+                        Json.Object([
+                            .. each.Fields(),
+                            ("z", each.Z),
+                            ("pValue", each.PValue),
+                            ("fixed", Declared[index].IsFixed),
+                            ("standardErrors", kinds.Select(kind => (kind.Name, (object?)kind.Errors[index]))),
+                        ])
+                )
+            ),
             ("tests", Tests),
         ];
     }
 
-    internal Section ParameterTable(params string[] notes) => new(Converged ? "Estimates" : "Last values, which are not estimates",
-        ["Parameter", Converged ? "Estimate" : "Value (NOT CONVERGED)", "Std. error", "z", "p", "95% lower", "95% upper"],
-        [
-            .. Parameters.Select((each, index) => new object[]
-            {
-                each.Name, each.Estimate,
-                Converged && double.IsNaN(each.StandardError) ? new Figure(double.NaN, Declared[index].IsFixed ? "fixed" : "on bound") : each.StandardError,
-                Figure.Fixed(each.Z, 2), Figure.PValue(each.PValue), each.Lower, each.Upper,
-            }),
-        ],
-        notes);
+    internal Section ParameterTable(params string[] notes) =>
+        new(
+            Converged ? "Estimates" : "Last values, which are not estimates",
+            ["Parameter", Converged ? "Estimate" : "Value (NOT CONVERGED)", "Std. error", "z", "p", "95% lower", "95% upper"],
+            [
+                .. Parameters.Select(
+                    (each, index) =>
+                        new object[]
+                        {
+                            each.Name,
+                            each.Estimate,
+                            Converged && double.IsNaN(each.StandardError)
+                                ? new Figure(double.NaN, Declared[index].IsFixed ? "fixed" : "on bound")
+                                : each.StandardError,
+                            Figure.Fixed(each.Z, 2),
+                            Figure.PValue(each.PValue),
+                            each.Lower,
+                            each.Upper,
+                        }
+                ),
+            ],
+            notes
+        );
 
-    internal string Ending() => Convergence switch
-    {
-        Convergence.Converged when Outcome.Posterior is not null => $"the chains agree after {Text.Count(Iterations)} steps each",
-        Convergence.Converged =>
-            $"converged in {Iterations} iterations"
-            + (double.IsNaN(Outcome.Decrement) ? ""
-                : $", within {Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Outcome.Decrement, 1e-8)) / 2)).ToString("0.####", CultureInfo.InvariantCulture)} standard errors of the optimum"),
-        Convergence.Diverging => "NOT CONVERGED: no finite maximum exists",
-        Convergence.Cancelled => "NOT CONVERGED: stopped by the user",
-        Convergence.Stalled => $"NOT CONVERGED: stalled after {Iterations} iterations",
-        _ => $"NOT CONVERGED after {Text.Count(Iterations)} iterations",
-    };
+    internal string Ending() =>
+        Convergence switch
+        {
+            Convergence.Converged when Outcome.Posterior is not null => $"the chains agree after {Text.Count(Iterations)} steps each",
+            Convergence.Converged => $"converged in {Iterations} iterations"
+                + (
+                    double.IsNaN(Outcome.Decrement)
+                        ? ""
+                        : $", within {Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Outcome.Decrement, 1e-8)) / 2)).ToString("0.####", CultureInfo.InvariantCulture)} standard errors of the optimum"
+                ),
+            Convergence.Diverging => "NOT CONVERGED: no finite maximum exists",
+            Convergence.Cancelled => "NOT CONVERGED: stopped by the user",
+            Convergence.Stalled => $"NOT CONVERGED: stalled after {Iterations} iterations",
+            _ => $"NOT CONVERGED after {Text.Count(Iterations)} iterations",
+        };
 }

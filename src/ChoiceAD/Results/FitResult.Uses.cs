@@ -11,8 +11,12 @@ public sealed partial class FitResult
     /// Own and cross elasticities and marginal effects in these columns or variables; with none, in every continuous column that the model
     /// uses.
     /// </summary>
-    public Elasticities Elasticities(Table data, IEnumerable<string>? variables = null, Uncertainty? uncertainty = null, RunOptions? options = null) =>
-        new ElasticityCalculator(this, On(data, new(options), withChoices: false), [.. variables ?? []]).Run(uncertainty ?? new());
+    public Elasticities Elasticities(
+        Table data,
+        IEnumerable<string>? variables = null,
+        Uncertainty? uncertainty = null,
+        RunOptions? options = null
+    ) => new ElasticityCalculator(this, On(data, new(options), withChoices: false), [.. variables ?? []]).Run(uncertainty ?? new());
 
     /// <summary>Willingness to pay: minus each coefficient over that of the price.</summary>
     public WillingnessToPay WillingnessToPay(Table data, string price, Uncertainty? uncertainty = null, RunOptions? options = null) =>
@@ -49,18 +53,26 @@ public sealed partial class FitResult
     }
 
     /// <summary>What every use of this fit should repeat.</summary>
-    internal string[] Caveats(EstimationJob job) => [.. Converged ? []
-        : new[] { "The fit did not converge, so these figures are not estimates." }, .. job.Bound.Warnings];
+    internal string[] Caveats(EstimationJob job) =>
+        [.. Converged ? [] : new[] { "The fit did not converge, so these figures are not estimates." }, .. job.Bound.Warnings];
 
     /// <summary>The fitted model on some data, starting at the estimates.</summary>
     internal EstimationJob On(Table data, Session session, bool withChoices, Scenario? scenario = null)
     {
         var bound = BoundModel.Bind(Model, data, Vocabulary, withChoices, scenario);
         if (!bound.Function.Parameters.Select(each => each.Name).SequenceEqual(Names))
-            throw new ModelException("the result",
+            throw new ModelException(
+                "the result",
                 $"its parameters are {Text.List(Names)}, but the model now has {Text.List(bound.Function.Parameters.Select(each => each.Name))}",
-                "Supply the functions that it was fitted with, and data in which no column is named like a parameter.");
-        var job = new EstimationJob(bound, bound.Function, withChoices ? bound.Sample : bound.Sample.FirstChoices(), Model.Settings.ForForecasts(), session);
+                "Supply the functions that it was fitted with, and data in which no column is named like a parameter."
+            );
+        var job = new EstimationJob(
+            bound,
+            bound.Function,
+            withChoices ? bound.Sample : bound.Sample.FirstChoices(),
+            Model.Settings.ForForecasts(),
+            session
+        );
         return job with { Start = Outcome.Values };
     }
 
@@ -69,8 +81,14 @@ public sealed partial class FitResult
         if (!Converged)
             throw new ModelException("the result", "the fit did not converge, so there is nothing to test", string.Join(' ', Warnings));
         var job = On(data, session, withChoices: true);
-        return job.Sample.SituationCount == Situations && Math.Abs(job.Sample.NullLogLikelihood - NullLogLikelihood) < 1e-6
-            || Model.Settings.SampleAlternatives > 0 ? job
-            : throw new InputException(data.Source, "these are not the data that the model was fitted to", "Give those, or fit the model again.");
+        return
+            job.Sample.SituationCount == Situations && Math.Abs(job.Sample.NullLogLikelihood - NullLogLikelihood) < 1e-6
+            || Model.Settings.SampleAlternatives > 0
+            ? job
+            : throw new InputException(
+                data.Source,
+                "these are not the data that the model was fitted to",
+                "Give those, or fit the model again."
+            );
     }
 }

@@ -6,8 +6,17 @@ namespace ChoiceAD;
 public sealed record LocalMaximum(double LogLikelihood, int Count);
 
 /// <summary>What a fit knows of its data and draws.</summary>
-internal sealed record FitFacts(double LogLikelihood, double NullLogLikelihood, double Situations, double Persons, int Draws, Sequence Sequence, int Clusters,
-    bool IsSimple, string DataPath);
+internal sealed record FitFacts(
+    double LogLikelihood,
+    double NullLogLikelihood,
+    double Situations,
+    double Persons,
+    int Draws,
+    Sequence Sequence,
+    int Clusters,
+    bool IsSimple,
+    string DataPath
+);
 
 /// <summary>A fitted choice model.</summary>
 public sealed partial class FitResult : Estimates
@@ -15,8 +24,15 @@ public sealed partial class FitResult : Estimates
     private readonly Lazy<TasteSummary> tastes;
     private readonly Lazy<string> fingerprint;
 
-    internal FitResult(Model model, Vocabulary vocabulary, IReadOnlyList<ParameterDeclaration> declared, Estimate outcome, FitFacts facts,
-        Func<FitResult, TasteSummary> summarise, Func<string> fingerprint)
+    internal FitResult(
+        Model model,
+        Vocabulary vocabulary,
+        IReadOnlyList<ParameterDeclaration> declared,
+        Estimate outcome,
+        FitFacts facts,
+        Func<FitResult, TasteSummary> summarise,
+        Func<string> fingerprint
+    )
         : base(declared, outcome, model.Settings.Covariance) =>
         (Model, Vocabulary, Facts, tastes, this.fingerprint) = (model, vocabulary, facts, new(() => summarise(this)), new(fingerprint));
 
@@ -80,24 +96,54 @@ public sealed partial class FitResult : Estimates
 
     internal static FitResult Of(BoundModel bound, EstimationJob job, Estimate outcome, double logLikelihood)
     {
-        var (sample, draws, parameters) = (job.Sample,
-            new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws), job.Function.Parameters);
-        var facts = new FitFacts(logLikelihood, sample.NullLogLikelihood, sample.SituationCount, sample.PersonCount,
-            job.Function.IsSimulated ? draws.Count : 0, draws.Sequence,
-            sample.People[0].Cluster < 0 ? 0 : sample.People.DistinctBy(person => person.Cluster).Count(), sample.IsSimple, bound.Table.Path);
-        return new(bound.Model, bound.Vocabulary, parameters, outcome, facts,
-            result => TasteSummary.Of(job.Function, sample, result), bound.Table.Fingerprint);
+        var (sample, draws, parameters) = (
+            job.Sample,
+            new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws),
+            job.Function.Parameters
+        );
+        var facts = new FitFacts(
+            logLikelihood,
+            sample.NullLogLikelihood,
+            sample.SituationCount,
+            sample.PersonCount,
+            job.Function.IsSimulated ? draws.Count : 0,
+            draws.Sequence,
+            sample.People[0].Cluster < 0 ? 0 : sample.People.DistinctBy(person => person.Cluster).Count(),
+            sample.IsSimple,
+            bound.Table.Path
+        );
+        return new(
+            bound.Model,
+            bound.Vocabulary,
+            parameters,
+            outcome,
+            facts,
+            result => TasteSummary.Of(job.Function, sample, result),
+            bound.Table.Fingerprint
+        );
     }
 
     internal override IEnumerable<Section> Sections() => FitTables.Of(this);
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
-    [
-        ("format", SavedResult.Format), ("method", Spelling.Of(Model.Settings.Method)), ("logLikelihood", LogLikelihood),
+        [
+            ("format", SavedResult.Format),
+            ("method", Spelling.Of(Model.Settings.Method)),
+            ("logLikelihood", LogLikelihood),
             ("nullLogLikelihood", NullLogLikelihood),
-        ("rhoSquared", RhoSquared), ("aic", Aic), ("bic", Bic), ("situations", Situations), ("persons", Persons), ("clusters", Facts.Clusters),
-        ("draws", Facts.Draws), ("sequence", Spelling.Of(Facts.Sequence)), .. base.Fields(),
-        ("distributions", Distributions), ("correlations", Correlations), ("classShares", ClassShares),
-        ("maxima", Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))), ("chains", Chains),
-    ];
+            ("rhoSquared", RhoSquared),
+            ("aic", Aic),
+            ("bic", Bic),
+            ("situations", Situations),
+            ("persons", Persons),
+            ("clusters", Facts.Clusters),
+            ("draws", Facts.Draws),
+            ("sequence", Spelling.Of(Facts.Sequence)),
+            .. base.Fields(),
+            ("distributions", Distributions),
+            ("correlations", Correlations),
+            ("classShares", ClassShares),
+            ("maxima", Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))),
+            ("chains", Chains),
+        ];
 }

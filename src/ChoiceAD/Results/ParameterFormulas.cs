@@ -12,16 +12,29 @@ internal sealed class ParameterFormulas
         this.names = names;
         if (texts.Count == 0)
             throw new ModelException("the restriction", "none is given", "Give one, such as \"price = 0\".");
-        var scope = new Scope(names.Aggregate(Model.Start("choice", null), (model, name) => model.Parameter(name)), Table.Empty, null, Scenario.Unchanged);
+        var scope = new Scope(
+            names.Aggregate(Model.Start("choice", null), (model, name) => model.Parameter(name)),
+            Table.Empty,
+            null,
+            Scenario.Unchanged
+        );
         Expr Side(string text) =>
             names.Contains(text.Trim()) ? new ParameterValue(text.Trim()) : scope.Resolve(new(text, $"\"{text.Trim()}\""), Uses.Parameters);
-        formulas = [.. texts.Select(text => equations && SplitEquation(text) is var (left, right)
-            ? new Call(Functions.Subtract, Side(left), Side(right)) : Side(text))];
+        formulas =
+        [
+            .. texts.Select(text =>
+                equations && SplitEquation(text) is var (left, right) ? new Call(Functions.Subtract, Side(left), Side(right)) : Side(text)
+            ),
+        ];
     }
 
     /// <summary>The positions of the parameters that appear.</summary>
-    public int[] Used => [.. Algebra.Range(names.Count)
-        .Where(index => formulas.Any(formula => formula.Descendants().Any(node => (node as ParameterValue)?.Name == names[index])))];
+    public int[] Used =>
+        [
+            .. Algebra
+                .Range(names.Count)
+                .Where(index => formulas.Any(formula => formula.Descendants().Any(node => (node as ParameterValue)?.Name == names[index]))),
+        ];
 
     /// <summary>The two sides of the last equals sign outside quotation marks, or null if there is none.</summary>
     public static (string Left, string Right)? SplitEquation(string text, bool first = false)
@@ -30,7 +43,10 @@ internal sealed class ParameterFormulas
         for (var at = 0; at < text.Length && !(first && found >= 0); at++)
         {
             if (quote != '\0' || text[at] is '`' or '\'')
-                quote = quote == '\0' ? text[at] : text[at] == quote ? '\0' : quote;
+                quote =
+                    quote == '\0' ? text[at]
+                    : text[at] == quote ? '\0'
+                    : quote;
             else if (text[at] == '=')
                 found = at;
         }
@@ -45,8 +61,9 @@ internal sealed class ParameterFormulas
     /// <summary>From [P] to one value for each expression.</summary>
     public Tensor Evaluate(Tensor parameters)
     {
-        var evaluator =
-            new TensorExpression(TensorFactory.Beside(parameters), node => node is ParameterValue each ? parameters[names.ToList().IndexOf(each.Name)] : null);
+        var evaluator = new TensorExpression(TensorFactory.Beside(parameters), node =>
+            node is ParameterValue each ? parameters[names.ToList().IndexOf(each.Name)] : null
+        );
         return torch.stack([.. formulas.Select(formula => evaluator.Evaluate(formula))]);
     }
 }

@@ -14,18 +14,27 @@ internal sealed record Spread(Tensor Values, Tensor Weights)
         var (sorted, weights) = (Values.index_select(0, order), Weights.index_select(0, order));
         var ranks = weights.cumsum(0) - 0.5 * weights;
         var (points, places) = (sorted.ToValues(), ranks.ToValues());
-        return torch.stack([.. shares.Select(share =>
-        {
-            int Place(double rank) => Math.Min(places.Length - 1, Array.BinarySearch(places, rank) is var found && found < 0 ? ~found : found);
-            var (above, below) = (Place(share), Math.Max(0, Place(share) - 1));
-            var exact = above == below ? points[above]
-                : double.Lerp(points[below], points[above], Math.Clamp((share - places[below]) / (places[above] - places[below]), 0, 1));
-            var width = Math.Max(Math.Min(0.01, Math.Min(share, 1 - share) / 10), places[above] - places[below]);
-            var (first, count) = (Place(share - 4 * width), Place(share + 4 * width) - Place(share - 4 * width) + 1);
-            var near = (-0.5 * ((ranks.narrow(0, first, count) - share) / width).square()).exp() * weights.narrow(0, first, count);
-            var local = near.dot(sorted.narrow(0, first, count)) / near.sum();
-            return local - local.detach() + exact;
-        })]);
+        return torch.stack([
+            .. shares.Select(share =>
+            {
+                int Place(double rank) =>
+                    Math.Min(places.Length - 1, Array.BinarySearch(places, rank) is var found && found < 0 ? ~found : found);
+                var (above, below) = (Place(share), Math.Max(0, Place(share) - 1));
+                var exact =
+                    above == below
+                        ? points[above]
+                        : double.Lerp(
+                            points[below],
+                            points[above],
+                            Math.Clamp((share - places[below]) / (places[above] - places[below]), 0, 1)
+                        );
+                var width = Math.Max(Math.Min(0.01, Math.Min(share, 1 - share) / 10), places[above] - places[below]);
+                var (first, count) = (Place(share - 4 * width), Place(share + 4 * width) - Place(share - 4 * width) + 1);
+                var near = (-0.5 * ((ranks.narrow(0, first, count) - share) / width).square()).exp() * weights.narrow(0, first, count);
+                var local = near.dot(sorted.narrow(0, first, count)) / near.sum();
+                return local - local.detach() + exact;
+            }),
+        ]);
     }
 }
 
@@ -46,12 +55,26 @@ internal sealed class Population
     {
         (this.function, this.sample) = (function, sample);
         var covariates = function.Covariates.Select(sample.Cells.Numbers).ToList();
-        groups = covariates.Count == 0 ? [(0, 1)]
-            : [.. sample.People.GroupBy(person => string.Join(' ', covariates.Select(values => Text.Exact(values[person.FirstCell]))))
-                .Select(same => (same.First().FirstCell, same.Sum(person => person.Weight)))];
+        groups =
+            covariates.Count == 0
+                ? [(0, 1)]
+                :
+                [
+                    .. sample
+                        .People.GroupBy(person => string.Join(' ', covariates.Select(values => Text.Exact(values[person.FirstCell]))))
+                        .Select(same => (same.First().FirstCell, same.Sum(person => person.Weight))),
+                ];
         var stride = (groups.Length - 1) / MostGroups + 1;
-        groups = stride == 1 ? groups
-            : [.. groups.OrderBy(group => covariates[0][group.Cell]).Chunk(stride).Select(run => (run[run.Length / 2].Cell, run.Sum(group => group.Weight)))];
+        groups =
+            stride == 1
+                ? groups
+                :
+                [
+                    .. groups
+                        .OrderBy(group => covariates[0][group.Cell])
+                        .Chunk(stride)
+                        .Select(run => (run[run.Length / 2].Cell, run.Sum(group => group.Weight))),
+                ];
     }
 
     private int Dimensions => function.Dimensions.Length;
@@ -76,8 +99,12 @@ internal sealed class Population
         const int Probes = 24;
         using var scope = torch.NewDisposeScope();
         using var recording = torch.enable_grad();
-        var normals = Autograd.Variable(TensorFactory.Cpu.From(new RandomStream(0).NextNormals(Dimensions * Probes)).reshape(Dimensions, Probes));
-        return Dimensions == 0 ? Matrix.Build.Dense(Probes, 0) : Autograd.PullSum(value(Tastes(parameters, classIndex, normals)), normals).t().ToMatrix();
+        var normals = Autograd.Variable(
+            TensorFactory.Cpu.From(new RandomStream(0).NextNormals(Dimensions * Probes)).reshape(Dimensions, Probes)
+        );
+        return Dimensions == 0
+            ? Matrix.Build.Dense(Probes, 0)
+            : Autograd.PullSum(value(Tastes(parameters, classIndex, normals)), normals).t().ToMatrix();
     }
 
     private Tensor? Direction(Tensor parameters, int classIndex, Func<Tastes, Tensor> value)
@@ -92,18 +119,26 @@ internal sealed class Population
 
         // Covariates can turn the index from person to person, and weights on the draws are tied to their own axes.
         bool MayTurn(RandomCoefficient random) =>
-            groups.Length > 1 && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty);
-        var turns = axis.Count(weight => weight != 0) > 1
+            groups.Length > 1
+            && (random.Formula is not null || random.Distribution.IsCoded || !random.Distribution.VarianceCovariates.IsEmpty);
+        var turns =
+            axis.Count(weight => weight != 0) > 1
             && function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null || MayTurn(random));
-        return turns || slopes.EnumerateRows().Any(row => !((row - row.DotProduct(axis) * axis).L2Norm() <= 1e-9 * row.L2Norm())) ? null
+        return turns || slopes.EnumerateRows().Any(row => !((row - row.DotProduct(axis) * axis).L2Norm() <= 1e-9 * row.L2Norm()))
+            ? null
             : TensorFactory.Cpu.From(axis);
     }
 
-    private Tensor Covariate(Expr data) => TensorFactory.Cpu.From([.. groups.Select(group => sample.Cells.Numbers(data)[group.Cell])], groups.Length, 1);
+    private Tensor Covariate(Expr data) =>
+        TensorFactory.Cpu.From([.. groups.Select(group => sample.Cells.Numbers(data)[group.Cell])], groups.Length, 1);
 
     private Tastes Tastes(Tensor parameters, int classIndex, Tensor normals) =>
-        function.Tastes(function.ClassParameters(parameters.expand(groups.Length, -1), classIndex), normals.shape[1],
-        key => DrawSet.FromNormal(normals[function.Dimensions.IndexOf(key.Dimension)], key.Kind).expand(groups.Length, -1), Covariate);
+        function.Tastes(
+            function.ClassParameters(parameters.expand(groups.Length, -1), classIndex),
+            normals.shape[1],
+            key => DrawSet.FromNormal(normals[function.Dimensions.IndexOf(key.Dimension)], key.Kind).expand(groups.Length, -1),
+            Covariate
+        );
 
     private Spread[] On(Tensor parameters, int classIndex, Tensor normals, Tensor logWeights, IEnumerable<Func<Tastes, Tensor>> values)
     {

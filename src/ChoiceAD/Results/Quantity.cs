@@ -27,8 +27,13 @@ public sealed record Quantity(string Name, double Estimate, double StandardError
     {
         var sorted = replicates.Where(double.IsFinite).Order().ToArray();
         double Percentile(double share) => MathNet.Numerics.Statistics.SortedArrayStatistics.Quantile(sorted, share);
-        return new(name, estimate, MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation(sorted),
-            Percentile((1 - level) / 2), Percentile((1 + level) / 2));
+        return new(
+            name,
+            estimate,
+            MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation(sorted),
+            Percentile((1 - level) / 2),
+            Percentile((1 + level) / 2)
+        );
     }
 
     internal (string Key, object? Value)[] Fields() =>

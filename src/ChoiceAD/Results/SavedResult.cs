@@ -10,18 +10,34 @@ internal static class SavedResult
     public static string Write(FitResult result, string path)
     {
         var (model, outcome, data) = (result.Model, result.Outcome, result.Facts.DataPath);
-        return Json.Write(
-        [
-            .. result.Fields(), ("warnings", result.Warnings),
+        return Json.Write([
+            .. result.Fields(),
+            ("warnings", result.Warnings),
             ("model", (model with { Layout = model.Layout with { File = "" } }).ToString()),
-            ("data", Json.Object(("file", data), ("relative", data.Length == 0 ? "" : Path.GetRelativePath(Folder(path), data).Replace('\\', '/')),
-                ("fingerprint", result.Fingerprint), ("simple", result.Facts.IsSimple))),
-            ("alternatives", result.Vocabulary.Alternatives), ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))),
-                ("periods", result.Vocabulary.Periods),
+            (
+                "data",
+                Json.Object(
+                    ("file", data),
+                    ("relative", data.Length == 0 ? "" : Path.GetRelativePath(Folder(path), data).Replace('\\', '/')),
+                    ("fingerprint", result.Fingerprint),
+                    ("simple", result.Facts.IsSimple)
+                )
+            ),
+            ("alternatives", result.Vocabulary.Alternatives),
+            ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))),
+            ("periods", result.Vocabulary.Periods),
             ("bounds", result.Declared.Select(each => new[] { each.Lower, each.Upper })),
-            ("covariances", outcome.Covariances.OrderBy(each => each.Key).Select(each => (Spelling.Of(each.Key), (object?)each.Value.ToRowArrays()))),
+            (
+                "covariances",
+                outcome.Covariances.OrderBy(each => each.Key).Select(each => (Spelling.Of(each.Key), (object?)each.Value.ToRowArrays()))
+            ),
             ("replicates", outcome.Replicates?.ToRowArrays()),
-            ("individuals", outcome.Posterior?.Individuals.Columns.Select(column => (column.Name, (object?)outcome.Posterior.Individuals.Text(column.Name)))),
+            (
+                "individuals",
+                outcome.Posterior?.Individuals.Columns.Select(column =>
+                    (column.Name, (object?)outcome.Posterior.Individuals.Text(column.Name))
+                )
+            ),
         ]);
     }
 
@@ -36,7 +52,15 @@ internal static class SavedResult
                 throw new InputException(path, $"it has format {format}, and this version reads format {Format}", "Update ChoiceAD.");
             return Read(root, path, supply(ModelReader.Read(root.Text("model"), $"the model in {path}", Folder(path))));
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+                        or ArgumentException
+                        or IndexOutOfRangeException
+            )
         {
             throw new InputException(path, "it is not a whole saved result", "Write one with: choicead fit MODEL --out RESULT.json", error);
         }
@@ -45,54 +69,119 @@ internal static class SavedResult
     private static FitResult Read(JsonElement root, string path, Model model)
     {
         var (parameters, data) = (root.List("parameters", each => each), root.GetProperty("data"));
-        Matrix Rows(JsonElement rows) => Matrix.Build.DenseOfRowArrays(rows.EnumerateArray().Select(row => row.GetArrayLength() == parameters.Length
-            ? row.EnumerateArray().Select(Number).ToArray() : throw new FormatException()));
-        var chains = root.List("chains",
-            each => new ChainSummary(each.Text("name"), each.Number("mean"), each.Number("standardDeviation"), each.Number("monteCarloError"),
-            each.Number("accelerated"), each.Number("splitRHat"), each.Number("effectiveSize")));
-        var outcome = new Estimate(Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]),
+        Matrix Rows(JsonElement rows) =>
+            Matrix.Build.DenseOfRowArrays(
+                rows.EnumerateArray()
+                    .Select(row =>
+                        row.GetArrayLength() == parameters.Length
+                            ? row.EnumerateArray().Select(Number).ToArray()
+                            : throw new FormatException()
+                    )
+            );
+        var chains = root.List("chains", each => new ChainSummary(
+            each.Text("name"),
+            each.Number("mean"),
+            each.Number("standardDeviation"),
+            each.Number("monteCarloError"),
+            each.Number("accelerated"),
+            each.Number("splitRHat"),
+            each.Number("effectiveSize")
+        ));
+        var outcome = new Estimate(
+            Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]),
             Spelling.Parse<Convergence>(root.Text("convergence"), path),
-            root.GetProperty("iterations").GetInt32(), root.Number("criterion"))
+            root.GetProperty("iterations").GetInt32(),
+            root.Number("criterion")
+        )
         {
             Decrement = root.Number("decrement"),
             Interior = [.. Algebra.Range(parameters.Length).Where(index => !double.IsNaN(parameters[index].Number("standardError")))],
-            Covariances = root.GetProperty("covariances").EnumerateObject().ToImmutableDictionary(each => Spelling.Parse<Covariance>(each.Name, path),
-                each => each.Value.GetArrayLength() == parameters.Length ? Rows(each.Value) : throw new FormatException()),
+            Covariances = root.GetProperty("covariances")
+                .EnumerateObject()
+                .ToImmutableDictionary(
+                    each => Spelling.Parse<Covariance>(each.Name, path),
+                    each => each.Value.GetArrayLength() == parameters.Length ? Rows(each.Value) : throw new FormatException()
+                ),
             Replicates = root.GetProperty("replicates") is { ValueKind: JsonValueKind.Array } replicates ? Rows(replicates) : null,
             Warnings = [.. Texts(root.GetProperty("warnings"))],
             Maxima = [.. root.List("maxima", each => new LocalMaximum(each.Number("logLikelihood"), each.GetProperty("count").GetInt32()))],
-            Test = root.List("tests", each =>
-                new TestResult(each.Text("name"), each.Number("statistic"), each.GetProperty("df").GetInt32(), each.Number("pValue"), each.Text("meaning"))
-                {
-                    Warnings = Texts(each.GetProperty("warnings")),
-                }).FirstOrDefault(),
-            Posterior = chains.Length == 0 ? null : new(chains,
-                root.GetProperty("individuals").EnumerateObject().Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))),
+            Test = root.List("tests", each => new TestResult(
+                    each.Text("name"),
+                    each.Number("statistic"),
+                    each.GetProperty("df").GetInt32(),
+                    each.Number("pValue"),
+                    each.Text("meaning")
+                )
+            {
+                Warnings = Texts(each.GetProperty("warnings")),
+            })
+                .FirstOrDefault(),
+            Posterior =
+                chains.Length == 0
+                    ? null
+                    : new(
+                        chains,
+                        root.GetProperty("individuals")
+                            .EnumerateObject()
+                            .Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))
+                    ),
         };
 
         // A folder that was moved or copied as a whole keeps its own data.
         var beside = data.Text("relative") is { Length: > 0 } relative ? Path.GetFullPath(Path.Combine(Folder(path), relative)) : "";
-        var facts = new FitFacts(root.Number("logLikelihood"), root.Number("nullLogLikelihood"), root.Number("situations"), root.Number("persons"),
+        var facts = new FitFacts(
+            root.Number("logLikelihood"),
+            root.Number("nullLogLikelihood"),
+            root.Number("situations"),
+            root.Number("persons"),
             root.GetProperty("draws").GetInt32(),
-            Spelling.Parse<Sequence>(root.Text("sequence"), path), root.GetProperty("clusters").GetInt32(), data.GetProperty("simple").GetBoolean(),
-            File.Exists(beside) ? beside : data.Text("file"));
-        var vocabulary = new Vocabulary(Texts(root.GetProperty("alternatives")),
+            Spelling.Parse<Sequence>(root.Text("sequence"), path),
+            root.GetProperty("clusters").GetInt32(),
+            data.GetProperty("simple").GetBoolean(),
+            File.Exists(beside) ? beside : data.Text("file")
+        );
+        var vocabulary = new Vocabulary(
+            Texts(root.GetProperty("alternatives")),
             root.GetProperty("levels").EnumerateObject().ToDictionary(each => each.Name, each => (IReadOnlyList<string>)Texts(each.Value)),
-            root.GetProperty("periods").GetInt32());
+            root.GetProperty("periods").GetInt32()
+        );
         var tastes = new TasteSummary(
-            root.List("distributions", each => new CoefficientSummary(each.Text("name"), each.Text("distribution"), QuantityOf(each.GetProperty("mean")),
+            root.List("distributions", each => new CoefficientSummary(
+                each.Text("name"),
+                each.Text("distribution"),
+                QuantityOf(each.GetProperty("mean")),
                 QuantityOf(each.GetProperty("median")),
-                QuantityOf(each.GetProperty("standardDeviation")), each.Number("sharePositive"))),
-            root.List("correlations", QuantityOf), root.List("classShares", QuantityOf));
+                QuantityOf(each.GetProperty("standardDeviation")),
+                each.Number("sharePositive")
+            )),
+            root.List("correlations", QuantityOf),
+            root.List("classShares", QuantityOf)
+        );
         var declared = root.List("bounds", each => each)
-            .Select((bounds, index) => new ParameterDeclaration(parameters[index].Text("name"), outcome.Values[index], ParameterRole.Coefficient,
-            double.MaxNumber(Number(bounds[0]), double.NegativeInfinity), double.MinNumber(Number(bounds[1]), double.PositiveInfinity))).ToArray();
+            .Select(
+                (bounds, index) =>
+                    new ParameterDeclaration(
+                        parameters[index].Text("name"),
+                        outcome.Values[index],
+                        ParameterRole.Coefficient,
+                        double.MaxNumber(Number(bounds[0]), double.NegativeInfinity),
+                        double.MinNumber(Number(bounds[1]), double.PositiveInfinity)
+                    )
+            )
+            .ToArray();
         if (declared.Length != parameters.Length)
             throw new FormatException();
         var fingerprint = data.Text("fingerprint");
         model = model with { Layout = model.Layout with { File = facts.DataPath } };
-        return new(model.Estimate(model.Settings with { Covariance = Spelling.Parse<Covariance>(root.Text("covariance"), path) }), vocabulary, declared,
-            outcome, facts, _ => tastes, () => fingerprint);
+        return new(
+            model.Estimate(model.Settings with { Covariance = Spelling.Parse<Covariance>(root.Text("covariance"), path) }),
+            vocabulary,
+            declared,
+            outcome,
+            facts,
+            _ => tastes,
+            () => fingerprint
+        );
     }
 
     private static string Folder(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
@@ -100,7 +189,8 @@ internal static class SavedResult
     private static Quantity QuantityOf(JsonElement each) =>
         new(each.Text("name"), each.Number("estimate"), each.Number("standardError"), each.Number("lower"), each.Number("upper"));
 
-    private static string[] Texts(JsonElement list) => [.. list.EnumerateArray().Select(each => each.GetString() ?? throw new FormatException())];
+    private static string[] Texts(JsonElement list) =>
+        [.. list.EnumerateArray().Select(each => each.GetString() ?? throw new FormatException())];
 
     private static double Number(JsonElement value) => value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
 
@@ -108,5 +198,6 @@ internal static class SavedResult
 
     private static string Text(this JsonElement parent, string key) => parent.GetProperty(key).GetString() ?? throw new FormatException();
 
-    private static T[] List<T>(this JsonElement parent, string key, Func<JsonElement, T> read) => [.. parent.GetProperty(key).EnumerateArray().Select(read)];
+    private static T[] List<T>(this JsonElement parent, string key, Func<JsonElement, T> read) =>
+        [.. parent.GetProperty(key).EnumerateArray().Select(read)];
 }

@@ -18,45 +18,73 @@ public sealed class SimulationCheck : Printable
 
     internal SimulationCheck(FitResult result, EstimationJob job)
     {
-        if (!job.Function.IsSimulated || !result.Model.Settings.IsLikelihood || result.Facts.Sequence == Sequence.Quadrature || job.OwnDraws is not null)
-            throw new ModelException("the simulation check", "it is for a likelihood fit on generated draws", "With quadrature or your own draws, fit again with more and compare.");
+        if (
+            !job.Function.IsSimulated
+            || !result.Model.Settings.IsLikelihood
+            || result.Facts.Sequence == Sequence.Quadrature
+            || job.OwnDraws is not null
+        )
+            throw new ModelException(
+                "the simulation check",
+                "it is for a likelihood fit on generated draws",
+                "With quadrature or your own draws, fit again with more and compare."
+            );
         var (values, inside) = (result.Outcome.Values, result.Outcome.Interior);
         var bread = result.Outcome.Covariances[Covariance.Hessian].Select(inside);
         draws = result.Facts.Draws;
 
         // One Newton step says where each other set of draws would have put the maximum.
-        var randomised =
-            job with { Settings = job.Settings with { Sequence = result.Facts.Sequence == Sequence.Halton ? Sequence.Sobol : result.Facts.Sequence } };
-        var others = Algebra.Range(Sets).Select(set =>
+        var randomised = job with
         {
-            using var problem = randomised.IndependentProblem(10 + set, draws);
-            var here = problem.Likelihood.Differentiate(values, inside, hessian: false);
-            return (double[])[here.Value, .. bread * here.Gradient];
-        });
-        var spreads = Bootstrap.SampleCovariance(Matrix.Build.DenseOfRowArrays(others)).Diagonal().PointwiseSqrt();
-        var finer = MaximumLikelihood.Run(job with
-        {
-            Settings = job.Settings with
+            Settings = job.Settings with { Sequence = result.Facts.Sequence == Sequence.Halton ? Sequence.Sobol : result.Facts.Sequence },
+        };
+        var others = Algebra
+            .Range(Sets)
+            .Select(set =>
             {
-                Draws = Math.Min(Limits.Draws, Factor * draws),
-                Starts = 1,
-                Method = Method.Likelihood
+                using var problem = randomised.IndependentProblem(10 + set, draws);
+                var here = problem.Likelihood.Differentiate(values, inside, hessian: false);
+                return (double[])[here.Value, .. bread * here.Gradient];
+            });
+        var spreads = Bootstrap.SampleCovariance(Matrix.Build.DenseOfRowArrays(others)).Diagonal().PointwiseSqrt();
+        var finer = MaximumLikelihood.Run(
+            job with
+            {
+                Settings = job.Settings with { Draws = Math.Min(Limits.Draws, Factor * draws), Starts = 1, Method = Method.Likelihood },
             }
-        });
+        );
 
         // A bias of order 1 / draws cancels from this combination (McFadden's lecture 1).
         double Extrapolate(double few, double many) => finer.Converged ? (Factor * many - few) / (Factor - 1) : double.NaN;
         (LogLikelihoodError, CorrectedLogLikelihood) = (spreads[0], Extrapolate(result.LogLikelihood, finer.Criterion));
-        Parameters = [.. inside.Select((index, at) => new SimulationEffect(result.Names[index], values[index], Extrapolate(values[index], finer.Values[index]),
-            spreads[at + 1], result.Parameters[index].StandardError))];
-        var shaky = Parameters.Where(each => !(Math.Max(each.Noise, Math.Abs(each.Corrected - each.Estimate)) < 0.25 * each.StandardError))
-            .Select(each => each.Name).ToList();
+        Parameters =
+        [
+            .. inside.Select(
+                (index, at) =>
+                    new SimulationEffect(
+                        result.Names[index],
+                        values[index],
+                        Extrapolate(values[index], finer.Values[index]),
+                        spreads[at + 1],
+                        result.Parameters[index].StandardError
+                    )
+            ),
+        ];
+        var shaky = Parameters
+            .Where(each => !(Math.Max(each.Noise, Math.Abs(each.Corrected - each.Estimate)) < 0.25 * each.StandardError))
+            .Select(each => each.Name)
+            .ToList();
         Warnings =
         [
-            .. shaky.Count > 0 ? [$"Too few draws: simulation moves {Text.List(shaky)} by more than a quarter of a standard error. Raise draws."]
+            .. shaky.Count > 0
+                ? [$"Too few draws: simulation moves {Text.List(shaky)} by more than a quarter of a standard error. Raise draws."]
                 : Array.Empty<string>(),
             .. LogLikelihoodError > 1
-                ? [$"Too few draws to compare models: the log-likelihood is uncertain by {Text.Number(LogLikelihoodError, 2)}, enough to decide a likelihood ratio test."] : Array.Empty<string>(),
+                ?
+                [
+                    $"Too few draws to compare models: the log-likelihood is uncertain by {Text.Number(LogLikelihoodError, 2)}, enough to decide a likelihood ratio test.",
+                ]
+                : Array.Empty<string>(),
         ];
     }
 
@@ -70,20 +98,35 @@ public sealed class SimulationCheck : Printable
     public IReadOnlyList<SimulationEffect> Parameters { get; }
 
     internal override IEnumerable<Section> Sections() =>
-    [
-        Section.Facts("Simulation check", ("Draws", $"{Text.Count(draws)} and {Text.Count(Factor * draws)}"), ("Log-likelihood's simulation error",
-            Figure.Fixed(LogLikelihoodError, 3)),
-            ("Corrected log-likelihood", Figure.Fixed(CorrectedLogLikelihood, 3))),
-        new("Simulation error by parameter", ["Parameter", "Estimate", "Bias-corrected", "Simulation noise", "Std. error"],
-            [.. Parameters.Select(each => new object[] { each.Name, each.Estimate, each.Corrected, each.Noise, each.StandardError })]),
-    ];
+        [
+            Section.Facts(
+                "Simulation check",
+                ("Draws", $"{Text.Count(draws)} and {Text.Count(Factor * draws)}"),
+                ("Log-likelihood's simulation error", Figure.Fixed(LogLikelihoodError, 3)),
+                ("Corrected log-likelihood", Figure.Fixed(CorrectedLogLikelihood, 3))
+            ),
+            new(
+                "Simulation error by parameter",
+                ["Parameter", "Estimate", "Bias-corrected", "Simulation noise", "Std. error"],
+                [.. Parameters.Select(each => new object[] { each.Name, each.Estimate, each.Corrected, each.Noise, each.StandardError })]
+            ),
+        ];
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
-    [
-        ("logLikelihoodError", LogLikelihoodError), ("correctedLogLikelihood", CorrectedLogLikelihood),
-        ("parameters",
-            Parameters.Select(each =>
-                Json.Object(("name", each.Name), ("estimate", each.Estimate), ("corrected", each.Corrected), ("noise", each.Noise),
-                    ("standardError", each.StandardError)))),
-    ];
+        [
+            ("logLikelihoodError", LogLikelihoodError),
+            ("correctedLogLikelihood", CorrectedLogLikelihood),
+            (
+                "parameters",
+                Parameters.Select(each =>
+                    Json.Object(
+                        ("name", each.Name),
+                        ("estimate", each.Estimate),
+                        ("corrected", each.Corrected),
+                        ("noise", each.Noise),
+                        ("standardError", each.StandardError)
+                    )
+                )
+            ),
+        ];
 }

@@ -52,7 +52,10 @@ public sealed record Uncertainty
         if (Method != IntervalMethod.Delta)
         {
             var replicates = Points(fitted, variance.Select(inside)).Select(function).ToList();
-            return [.. names.Select((name, index) => Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level))];
+            return
+            [
+                .. names.Select((name, index) => Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level)),
+            ];
         }
 
         var slopes = jacobian(inside);
@@ -61,32 +64,56 @@ public sealed record Uncertainty
     }
 
     /// <summary>For a tensor function from the parameters [P] to a vector.</summary>
-    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, Func<Tensor, Tensor> function) => Apply(names, fitted,
-        values => ValueOf(function, values), inside => JacobianOf(function, fitted.Outcome.Values, names.Count).Columns(inside));
+    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, Func<Tensor, Tensor> function) =>
+        Apply(
+            names,
+            fitted,
+            values => ValueOf(function, values),
+            inside => JacobianOf(function, fitted.Outcome.Values, names.Count).Columns(inside)
+        );
 
     /// <summary>For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.</summary>
-    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, IReadOnlyList<Criterion> criteria, Func<Tensor, Tensor> ofTotals,
-        IReadOnlyList<Criterion> cheaper)
+    internal Quantity[] Apply(
+        IReadOnlyList<string> names,
+        Estimates fitted,
+        IReadOnlyList<Criterion> criteria,
+        Func<Tensor, Tensor> ofTotals,
+        IReadOnlyList<Criterion> cheaper
+    )
     {
         Vector Totals(Vector values) => Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
-        return Apply(names, fitted, values => ValueOf(ofTotals, values.Equals(fitted.Outcome.Values) ? totals : Totals(values)), inside =>
-        {
-            var inner = cheaper.Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside)).Aggregate((above, below) => above.Stack(below));
-            return JacobianOf(step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)),
-                Vector.Build.Dense(inside.Length), names.Count);
-        });
+        return Apply(
+            names,
+            fitted,
+            values => ValueOf(ofTotals, values.Equals(fitted.Outcome.Values) ? totals : Totals(values)),
+            inside =>
+            {
+                var inner = cheaper
+                    .Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside))
+                    .Aggregate((above, below) => above.Stack(below));
+                return JacobianOf(
+                    step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)),
+                    Vector.Build.Dense(inside.Length),
+                    names.Count
+                );
+            }
+        );
     }
 
     internal static Vector ValueOf(Func<Tensor, Tensor> function, Vector point) =>
         Vector.Build.Dense(CollectionGuard.Values(() => function(TensorFactory.Cpu.From(point)).ToValues()));
 
     internal static Matrix JacobianOf(Func<Tensor, Tensor> function, Vector point, int outputs) =>
-        Matrix.Build.DenseOfRowMajor(outputs, point.Count, CollectionGuard.Values(() =>
-    {
-        var at = Autograd.Variable(TensorFactory.Cpu.From(point));
-        return Autograd.Jacobian(function(at), at).ToValues();
-    }));
+        Matrix.Build.DenseOfRowMajor(
+            outputs,
+            point.Count,
+            CollectionGuard.Values(() =>
+            {
+                var at = Autograd.Variable(TensorFactory.Cpu.From(point));
+                return Autograd.Jacobian(function(at), at).ToValues();
+            })
+        );
 
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {
@@ -96,8 +123,15 @@ public sealed record Uncertainty
         var (scale, random) = (variance.DiagonalScale(), new RandomStream(Seed, 4));
         var (sizes, axes) = variance.DivideBothSides(scale).Eigen();
         var around = new Restriction(fitted.Outcome.Values, fitted.Outcome.Interior);
-        return Algebra.Range(Limits.Between(Replications, 2, Limits.Replications, "replications"))
-            .Select(_ => around.Expand(around.Start
-                + (axes * random.NextNormals(sizes.Count).PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())).PointwiseMultiply(scale)));
+        return Algebra
+            .Range(Limits.Between(Replications, 2, Limits.Replications, "replications"))
+            .Select(_ =>
+                around.Expand(
+                    around.Start
+                        + (
+                            axes * random.NextNormals(sizes.Count).PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())
+                        ).PointwiseMultiply(scale)
+                )
+            );
     }
 }

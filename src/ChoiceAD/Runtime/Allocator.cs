@@ -10,7 +10,9 @@ internal static partial class Allocator
     /// <summary>glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than the arithmetic.</summary>
     public static void KeepFreedBlocks()
     {
-        const int TrimThreshold = -1, TopPad = -2, MapThreshold = -3;
+        const int TrimThreshold = -1,
+            TopPad = -2,
+            MapThreshold = -3;
         try
         {
             isGlibc = SetOption(MapThreshold, 32 << 20) + SetOption(TrimThreshold, 128 << 20) + SetOption(TopPad, 64 << 20) == 3;

@@ -19,12 +19,16 @@ internal sealed class Checkpoint
     private readonly Stopwatch age = Stopwatch.StartNew();
     private readonly RunOptions options;
     private readonly Lazy<byte[]> header;
-    private bool isOpen, isAbandoned;
+    private bool isOpen,
+        isAbandoned;
 
     public Checkpoint(RunOptions options, Func<string> identity)
     {
-        (this.options, header, isAbandoned) = (options,
-            new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]), !options.Ranks.IsFirst);
+        (this.options, header, isAbandoned) = (
+            options,
+            new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]),
+            !options.Ranks.IsFirst
+        );
         if (options.CheckpointIsAutomatic && !options.Resume)
             return;
         var file = options.Checkpoint;
@@ -34,7 +38,11 @@ internal sealed class Checkpoint
         if (bytes is not null && !options.Resume && !isAbandoned)
             throw new InputException(file, "it holds earlier work", "Add --resume to take that up, or delete the file to start again.");
         if (bytes is not null && !bytes.AsSpan().StartsWith(header.Value))
-            throw new InputException(file, "this checkpoint is from another model, other data or other settings", "Resume with the original ones, or start afresh.");
+            throw new InputException(
+                file,
+                "this checkpoint is from another model, other data or other settings",
+                "Resume with the original ones, or start afresh."
+            );
         var whole = bytes is null || !options.Resume ? header.Value : bytes[..ReadRecords(bytes, header.Value.Length)];
         if (!isAbandoned && (bytes is not null || !options.CheckpointIsAutomatic))
             Open(whole);
@@ -69,25 +77,27 @@ internal sealed class Checkpoint
     private void Open(byte[] contents)
     {
         if (options.CheckpointIsAutomatic)
-            Files.Guard(options.Checkpoint, "written", () => Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(options.Checkpoint))!));
+            Files.Guard(options.Checkpoint, "written", () =>
+                Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(options.Checkpoint))!)
+            );
         Files.Write(options.Checkpoint, contents);
         isOpen = true;
     }
 
     private void Flush() => Files.Guard(options.Checkpoint, "written", () =>
-    {
-        // If another job has taken or removed the file, this one must not leave a headless one behind.
-        using var stream = new FileStream(options.Checkpoint, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
-        stream.Seek(0, SeekOrigin.End);
-        foreach (var (key, values) in pending)
         {
-            byte[] record = [.. BitConverter.GetBytes(values.Length), .. Hash(key), .. MemoryMarshal.AsBytes(values.AsSpan())];
-            stream.Write([.. record, .. SHA256.HashData(record)]);
-        }
+            // If another job has taken or removed the file, this one must not leave a headless one behind.
+            using var stream = new FileStream(options.Checkpoint, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+            stream.Seek(0, SeekOrigin.End);
+            foreach (var (key, values) in pending)
+            {
+                byte[] record = [.. BitConverter.GetBytes(values.Length), .. Hash(key), .. MemoryMarshal.AsBytes(values.AsSpan())];
+                stream.Write([.. record, .. SHA256.HashData(record)]);
+            }
 
-        pending.Clear();
-        return true;
-    });
+            pending.Clear();
+            return true;
+        });
 
     // Keys hold the job's hash too, so two jobs that wrote to one file cannot be taken for each other.
     private byte[] Hash(double[] key) => SHA256.HashData([.. header.Value, .. MemoryMarshal.AsBytes(key.AsSpan())]);
@@ -116,8 +126,11 @@ internal sealed class Checkpoint
             double[] key = [stage, -1 - (int)curvature, .. point];
             var size = point.Count;
             if (checkpoint.Find(key) is { } found)
-                return new(found[0], Vector.Build.Dense(found[1..(1 + size)]),
-                    curvature == Curvature.None ? null : Matrix.Build.Dense(size, size, found[(1 + size)..]));
+                return new(
+                    found[0],
+                    Vector.Build.Dense(found[1..(1 + size)]),
+                    curvature == Curvature.None ? null : Matrix.Build.Dense(size, size, found[(1 + size)..])
+                );
             var fresh = objective.Evaluate(point, curvature);
             checkpoint.Add(key, [fresh.Value, .. fresh.Gradient, .. fresh.Information?.ToColumnMajorArray() ?? []]);
             return fresh;

@@ -11,7 +11,8 @@ internal static class Files
         {
             return access();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException or ArgumentException or NotSupportedException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or InvalidDataException or ArgumentException or NotSupportedException)
         {
             var reason = error switch
             {
@@ -31,47 +32,50 @@ internal static class Files
     public static void Write(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
 
     public static void Write(string path, Action<Stream> write) => Guard(path, "written", () =>
-    {
-        // Renaming over a device or a pipe would replace it.
-        if (Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal))
         {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return true;
-        }
-
-        var target = Resolve(path);
-        var draft = $"{target}.{Path.GetRandomFileName()}.tmp";
-        try
-        {
-            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
+            // Renaming over a device or a pipe would replace it.
+            if (
+                Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal)
+                && !path.StartsWith("/dev/shm/", StringComparison.Ordinal)
+            )
             {
-                write(stream);
-                stream.Flush(flushToDisk: true);
+                using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+                write(device);
+                return true;
             }
 
-            File.Move(draft, target, overwrite: true);
-            return true;
-        }
-        finally
-        {
-            if (File.Exists(draft))
-                File.Delete(draft);
-        }
-    });
+            var target = Resolve(path);
+            var draft = $"{target}.{Path.GetRandomFileName()}.tmp";
+            try
+            {
+                using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
+                {
+                    write(stream);
+                    stream.Flush(flushToDisk: true);
+                }
+
+                File.Move(draft, target, overwrite: true);
+                return true;
+            }
+            finally
+            {
+                if (File.Exists(draft))
+                    File.Delete(draft);
+            }
+        });
 
     /// <summary>Fails now if a later write would, or if it would replace one of the inputs.</summary>
     public static void CheckOutput(string path, IEnumerable<string> inputs) => Guard(path, "written", () =>
-    {
-        var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (inputs.Where(Path.Exists).Any(input => Resolve(input).Equals(Resolve(path), comparison)))
-            throw new InputException(path, "it is an input of this command and would be overwritten", "Name another file.");
-        if (Path.Exists(path))
-            File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
-        if (!Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal))
-            File.Create($"{Resolve(path)}.{Path.GetRandomFileName()}.tmp", 1, FileOptions.DeleteOnClose).Dispose();
-        return true;
-    });
+        {
+            var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+            if (inputs.Where(Path.Exists).Any(input => Resolve(input).Equals(Resolve(path), comparison)))
+                throw new InputException(path, "it is an input of this command and would be overwritten", "Name another file.");
+            if (Path.Exists(path))
+                File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
+            if (!Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal))
+                File.Create($"{Resolve(path)}.{Path.GetRandomFileName()}.tmp", 1, FileOptions.DeleteOnClose).Dispose();
+            return true;
+        });
 
     /// <summary>The full path, with links followed in every part of it.</summary>
     private static string Resolve(string path)

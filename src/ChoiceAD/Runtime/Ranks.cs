@@ -23,8 +23,12 @@ public sealed unsafe class Ranks : IDisposable
     public bool IsFirst => rank == 0;
 
     /// <summary>The ranks on this machine, unless each is bound to processors of its own.</summary>
-    internal int CountSharingProcessors => Count > 1 && Environment.GetEnvironmentVariable("OMPI_MCA_orte_bound_at_launch") is null
-        && int.TryParse(Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_LOCAL_SIZE"), out var local) ? local : 1;
+    internal int CountSharingProcessors =>
+        Count > 1
+        && Environment.GetEnvironmentVariable("OMPI_MCA_orte_bound_at_launch") is null
+        && int.TryParse(Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_LOCAL_SIZE"), out var local)
+            ? local
+            : 1;
 
     private nint World => Symbol("ompi_mpi_comm_world");
 
@@ -33,12 +37,28 @@ public sealed unsafe class Ranks : IDisposable
     {
         if (Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is null or "1")
             return Alone;
-        if (!NativeLibrary.TryLoad("libmpi.so.40", out var library) && !NativeLibrary.TryLoad("libmpi", typeof(Ranks).Assembly, null, out library))
-            throw new PlatformException("mpirun", "Open MPI's library libmpi.so.40 was not found", "Put its folder on LD_LIBRARY_PATH, or load the cluster's Open MPI module.");
+        if (
+            !NativeLibrary.TryLoad("libmpi.so.40", out var library)
+            && !NativeLibrary.TryLoad("libmpi", typeof(Ranks).Assembly, null, out library)
+        )
+            throw new PlatformException(
+                "mpirun",
+                "Open MPI's library libmpi.so.40 was not found",
+                "Put its folder on LD_LIBRARY_PATH, or load the cluster's Open MPI module."
+            );
         const int Serialized = 2;
-        int provided, rank, count;
+        int provided,
+            rank,
+            count;
         var world = NativeLibrary.GetExport(library, "ompi_mpi_comm_world");
-        Check(((delegate* unmanaged<nint, nint, int, int*, int>)NativeLibrary.GetExport(library, "MPI_Init_thread"))(0, 0, Serialized, &provided));
+        Check(
+            ((delegate* unmanaged<nint, nint, int, int*, int>)NativeLibrary.GetExport(library, "MPI_Init_thread"))(
+                0,
+                0,
+                Serialized,
+                &provided
+            )
+        );
         Check(((delegate* unmanaged<nint, int*, int>)NativeLibrary.GetExport(library, "MPI_Comm_rank"))(world, &rank));
         Check(((delegate* unmanaged<nint, int*, int>)NativeLibrary.GetExport(library, "MPI_Comm_size"))(world, &count));
         return new(library, rank, count);
@@ -65,7 +85,11 @@ public sealed unsafe class Ranks : IDisposable
         var mine = locally((count - rank + Count - 1) / Count, item => work(item * Count + rank));
         var (all, starts) = Gather([count, .. mine.SelectMany(result => result.Prepend(result.Length))]);
         if (starts.Any(start => all[start] != count))
-            throw new PlatformException("mpirun", "the ranks disagree about the work", "Give every rank the same files, arguments and kind of processor.");
+            throw new PlatformException(
+                "mpirun",
+                "the ranks disagree about the work",
+                "Give every rank the same files, arguments and kind of processor."
+            );
         var results = new double[count][];
         for (var index = 0; index < count; index++)
         {
@@ -81,15 +105,41 @@ public sealed unsafe class Ranks : IDisposable
     {
         var (length, lengths, starts) = (mine.Length, new int[Count], new int[Count]);
         var (integer, real) = (Symbol("ompi_mpi_int"), Symbol("ompi_mpi_double"));
-        fixed (int* counts = lengths, offsets = starts)
+        fixed (
+            int* counts = lengths,
+                offsets = starts
+        )
         {
-            Check(((delegate* unmanaged<int*, int, nint, int*, int, nint, nint, int>)Symbol("MPI_Allgather"))(&length, 1, integer, counts, 1, integer, World));
+            Check(
+                ((delegate* unmanaged<int*, int, nint, int*, int, nint, nint, int>)Symbol("MPI_Allgather"))(
+                    &length,
+                    1,
+                    integer,
+                    counts,
+                    1,
+                    integer,
+                    World
+                )
+            );
             for (var other = 1; other < Count; other++)
                 starts[other] = starts[other - 1] + lengths[other - 1];
             var all = new double[lengths.Sum()];
-            fixed (double* sent = mine, received = all)
-                Check(((delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol("MPI_Allgatherv"))(sent, length, real, received,
-                    counts, offsets, real, World));
+            fixed (
+                double* sent = mine,
+                    received = all
+            )
+                Check(
+                    ((delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol("MPI_Allgatherv"))(
+                        sent,
+                        length,
+                        real,
+                        received,
+                        counts,
+                        offsets,
+                        real,
+                        World
+                    )
+                );
             return (all, starts);
         }
     }

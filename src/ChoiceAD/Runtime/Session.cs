@@ -26,7 +26,10 @@ internal sealed class Session : IWorkers
     /// <summary>Whether evaluations may come from a checkpoint, and so leave no trace in their objective.</summary>
     public bool Replays => checkpoint is { HasRecords: true };
 
-    public int BlockElements => Options.BlockElements > 0 ? Options.BlockElements : Options.Device == Device.Cpu ? 1 << 17 : 1 << 25;
+    public int BlockElements =>
+        Options.BlockElements > 0 ? Options.BlockElements
+        : Options.Device == Device.Cpu ? 1 << 17
+        : 1 << 25;
 
     /// <summary>For work that is itself one of many pieces: one thread, no progress and no checkpoint.</summary>
     public Session Inner() => new(Options with { Threads = 1, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" });
@@ -70,8 +73,9 @@ internal sealed class Session : IWorkers
 
     /// <summary>Runs the solver. It is deterministic, so replaying recorded evaluations brings a resumed job to the same answer.</summary>
     public SolverState Maximise(string stage, IObjective objective, Vector start, SolverSettings settings, Matrix? information = null) =>
-        Maximiser.Maximise(checkpoint?.Recording(objective, stages++) ?? objective, start, settings, information,
-            state => Options.Progress(new(stage, state.Iterations, state.Value)));
+        Maximiser.Maximise(checkpoint?.Recording(objective, stages++) ?? objective, start, settings, information, state =>
+            Options.Progress(new(stage, state.Iterations, state.Value))
+        );
 
     private double[][] OnThreads(int count, Func<int, double[]> work)
     {

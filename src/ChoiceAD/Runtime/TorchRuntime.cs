@@ -31,9 +31,12 @@ public static class TorchRuntime
         if (device == Device.Cpu)
             return TensorFactory.Cpu;
         if (!torch.cuda.is_available())
-            throw new PlatformException("device cuda", "no CUDA device is usable",
+            throw new PlatformException(
+                "device cuda",
+                "no CUDA device is usable",
                 "Install an NVIDIA driver for CUDA 12.8, and reference libtorch-cuda-12.8-linux-x64 (or -win-x64) in place of the CPU package; "
-                + "for the tool, build with -p:TorchDevice=cuda. Or use --device cpu.");
+                    + "for the tool, build with -p:TorchDevice=cuda. Or use --device cpu."
+            );
         return new(torch.CUDA);
     }
 
@@ -55,9 +58,12 @@ public static class TorchRuntime
         }
         catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
         {
-            throw new PlatformException("libtorch",
+            throw new PlatformException(
+                "libtorch",
                 $"it could not be loaded, because {failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
-                $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and call TorchRuntime.Load() before your own first use of torch.", error);
+                $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and call TorchRuntime.Load() before your own first use of torch.",
+                error
+            );
         }
     }
 
@@ -66,8 +72,10 @@ public static class TorchRuntime
     private static unsafe void SpendGraphWarning()
     {
         const int ErrorsOnly = 2;
-        if (!NativeLibrary.TryLoad(Find("libc10.so") ?? "c10", typeof(torch).Assembly, null, out var library)
-            || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag))
+        if (
+            !NativeLibrary.TryLoad(Find("libc10.so") ?? "c10", typeof(torch).Assembly, null, out var library)
+            || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag)
+        )
             return;
         using var scope = torch.NewDisposeScope();
         using var recording = torch.enable_grad();
@@ -89,7 +97,8 @@ public static class TorchRuntime
                     NativeLibrary.Load(path);
             return NativeLibrary.TryLoad(bridge, out var handle) ? handle : WeakenedLibrary.Load(bridge, "GLIBCXX_3.4.32");
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException)
         {
             failure = error.Message.Trim().Split('\n')[^1].TrimEnd('.');
             return 0;
@@ -104,8 +113,12 @@ public static class TorchRuntime
         var package = Path.Combine(beside, "..", "..");
         string[] folders =
         [
-            Path.Combine(AppContext.BaseDirectory, native), AppContext.BaseDirectory, Path.Combine(beside, native), beside,
-            Path.Combine(package, native), Path.Combine(package, "..", "..", "libtorch-cpu-linux-x64", "2.10.0", native),
+            Path.Combine(AppContext.BaseDirectory, native),
+            AppContext.BaseDirectory,
+            Path.Combine(beside, native),
+            beside,
+            Path.Combine(package, native),
+            Path.Combine(package, "..", "..", "libtorch-cpu-linux-x64", "2.10.0", native),
         ];
         return folders.Select(folder => Path.GetFullPath(Path.Combine(folder, file))).FirstOrDefault(File.Exists);
     }

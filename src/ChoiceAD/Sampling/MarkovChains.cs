@@ -54,12 +54,20 @@ public static class MarkovChains
     /// Metropolis-Hastings on a log density known up to a constant. The default proposal is a random walk in each coordinate in turn, which
     /// tunes itself.
     /// </summary>
-    public static ChainDraws MetropolisHastings(Func<double[], double> logDensity, IEnumerable<double> start,
-        ChainSettings? settings = null, Proposal? proposal = null)
+    public static ChainDraws MetropolisHastings(
+        Func<double[], double> logDensity,
+        IEnumerable<double> start,
+        ChainSettings? settings = null,
+        Proposal? proposal = null
+    )
     {
         double[] first = [.. start];
         double Height(double[] point) =>
-            UserFunction.Run("the log density", () => $"[{string.Join(", ", point.Select(value => Text.Number(value)))}]", () => logDensity([.. point]));
+            UserFunction.Run(
+                "the log density",
+                () => $"[{string.Join(", ", point.Select(value => Text.Number(value)))}]",
+                () => logDensity([.. point])
+            );
         if (first.Length == 0 || !double.IsFinite(Height(first)))
             throw new ModelException("start", "the density there is zero or undefined", "Start at a point of positive density.");
         return Run(settings, first.Length, random =>
@@ -69,13 +77,25 @@ public static class MarkovChains
             {
                 for (var index = 0; index < (proposal is null ? point.Length : 1); index++)
                 {
-                    var candidate = proposal is null ? [.. point] : UserFunction.Run("the proposal", () => "a step", () => proposal.Draw([.. point], random.AsRandom));
+                    var candidate = proposal is null
+                        ? [.. point]
+                        : UserFunction.Run("the proposal", () => "a step", () => proposal.Draw([.. point], random.AsRandom));
                     if (candidate.Length != point.Length)
                         throw new UserFunctionException("the proposal", $"it gave {candidate.Length} coordinates", $"Give {point.Length}.");
                     candidate[index] += proposal is null ? rules[index].StepLength * random.NextNormal() : 0;
                     var next = Height(candidate);
-                    if (rules[index].Accepts(next - height
-                        + (proposal is null ? 0 : proposal.LogDensity(candidate, point) - proposal.LogDensity(point, candidate)), random, warmingUp))
+                    if (
+                        rules[index]
+                            .Accepts(
+                                next
+                                    - height
+                                    + (
+                                        proposal is null ? 0 : proposal.LogDensity(candidate, point) - proposal.LogDensity(point, candidate)
+                                    ),
+                                random,
+                                warmingUp
+                            )
+                    )
                         (point, height) = (candidate, next);
                 }
 
@@ -85,18 +105,30 @@ public static class MarkovChains
     }
 
     /// <summary>The Gibbs sampler for a normal vector truncated to a rectangle, whose sides may be infinite.</summary>
-    public static ChainDraws TruncatedNormal(double[] mean, double[][] covariance, double[] lower, double[] upper, ChainSettings? settings = null)
+    public static ChainDraws TruncatedNormal(
+        double[] mean,
+        double[][] covariance,
+        double[] lower,
+        double[] upper,
+        ChainSettings? settings = null
+    )
     {
         var precision = NormalRectangle.Checked(mean, covariance, lower, upper).ScaledInverse();
         return Run(settings, mean.Length, random =>
         {
-            var gaps = Vector.Build.Dense(mean.Length,
-                index => Between(lower[index] - mean[index], upper[index] - mean[index], 0, Math.Sqrt(covariance[index][index]), random));
+            var gaps = Vector.Build.Dense(mean.Length, index =>
+                Between(lower[index] - mean[index], upper[index] - mean[index], 0, Math.Sqrt(covariance[index][index]), random)
+            );
             return _ =>
             {
                 for (var index = 0; index < mean.Length; index++)
-                    gaps[index] = Between(lower[index] - mean[index], upper[index] - mean[index],
-                        gaps[index] - precision.Row(index).DotProduct(gaps) / precision[index, index], 1 / Math.Sqrt(precision[index, index]), random);
+                    gaps[index] = Between(
+                        lower[index] - mean[index],
+                        upper[index] - mean[index],
+                        gaps[index] - precision.Row(index).DotProduct(gaps) / precision[index, index],
+                        1 / Math.Sqrt(precision[index, index]),
+                        random
+                    );
                 return [.. gaps.Select((gap, index) => gap + mean[index])];
             };
         });
@@ -108,8 +140,13 @@ public static class MarkovChains
         if (low > 0)
             return -Between(-upper, -lower, -centre, spread, random);
         if (high > -8)
-            return centre + spread * Math.Clamp(Normal.InvCDF(0, 1,
-                double.Lerp(Normal.CDF(0, 1, low), Normal.CDF(0, 1, high), random.NextDouble())), low, high);
+            return centre
+                + spread
+                    * Math.Clamp(
+                        Normal.InvCDF(0, 1, double.Lerp(Normal.CDF(0, 1, low), Normal.CDF(0, 1, high), random.NextDouble())),
+                        low,
+                        high
+                    );
 
         // Far in the tail, an exponential proposal is nearly always accepted (Robert 1995).
         while (true)
@@ -123,9 +160,16 @@ public static class MarkovChains
     private static ChainDraws Run(ChainSettings? settings, int size, Func<RandomStream, Func<bool, double[]>> begin)
     {
         settings ??= new();
-        var (count, length) = (Limits.Between(settings.Chains, 2, 1000, "chains"), Limits.Between(settings.Length, 30, 100_000_000, "length"));
+        var (count, length) = (
+            Limits.Between(settings.Chains, 2, 1000, "chains"),
+            Limits.Between(settings.Length, 30, 100_000_000, "length")
+        );
         Limits.RequireMemory((8.0 * size + 40) * count * length, "the draws", "Use shorter or fewer chains.");
-        return new([.. Algebra.Range(count).Select(chain => begin(new(settings.Seed, chain, 6)))
-            .Select(step => Algebra.Range(length).Select(index => step(index < length / 3)).ToArray()[(length / 3)..])]);
+        return new([
+            .. Algebra
+                .Range(count)
+                .Select(chain => begin(new(settings.Seed, chain, 6)))
+                .Select(step => Algebra.Range(length).Select(index => step(index < length / 3)).ToArray()[(length / 3)..]),
+        ]);
     }
 }

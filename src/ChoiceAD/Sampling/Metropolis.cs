@@ -4,7 +4,10 @@ namespace ChoiceAD;
 internal sealed class Metropolis(int dimensions)
 {
     // The most efficient acceptance rates (Gelman, Roberts and Gilks 1996).
-    private readonly double target = dimensions == 1 ? 0.44 : dimensions < 5 ? 0.32 : 0.25;
+    private readonly double target =
+        dimensions == 1 ? 0.44
+        : dimensions < 5 ? 0.32
+        : 0.25;
     private int tuned;
 
     public double StepLength { get; private set; } = 1.7 / Math.Sqrt(dimensions);

@@ -7,8 +7,15 @@ public static class NormalRectangle
     /// Sides may be infinite. Each coordinate that is bounded on both sides doubles the work, since the rectangle is a signed sum of orthants.
     /// The draws are pseudo-random, so that repeating with other seeds measures the error.
     /// </summary>
-    public static double Probability(double[] mean, double[][] covariance, double[] lower, double[] upper, Simulator simulator = Simulator.Ghk,
-        int draws = 1000, int seed = 1)
+    public static double Probability(
+        double[] mean,
+        double[][] covariance,
+        double[] lower,
+        double[] upper,
+        Simulator simulator = Simulator.Ghk,
+        int draws = 1000,
+        int seed = 1
+    )
     {
         var variance = Checked(mean, covariance, lower, upper);
         var bounded = Algebra.Range(mean.Length).Where(index => double.IsFinite(lower[index]) || double.IsFinite(upper[index])).ToArray();
@@ -24,27 +31,64 @@ public static class NormalRectangle
         var uniforms = new double[dimensions * Limits.Between(draws, 1, Limits.Draws, "draws")];
         for (var dimension = 0; dimension < dimensions; dimension++)
             source(uniforms.AsSpan(dimension * draws, draws), 0, dimension);
-        return Math.Clamp(Algebra.Range(1 << twoSided.Count).Sum(corner =>
-        {
-            using var scope = torch.NewDisposeScope();
-            var bounds = bounded.Select((index, at) =>
-                signs[at] * ((signs[at] > 0 == (twoSided.IndexOf(index) is var side
-                    && (side < 0 || (corner >> side & 1) == 0)) ? upper : lower)[index] - mean[index]));
-            var terms = method.LogTerms(tensors.From([.. bounds], 1, bounded.Length, 1),
-                tensors.From(variance.Select(bounded).DivideBothSides(signs)).unsqueeze(0), tensors.From(uniforms, 1, dimensions, draws));
-            return (int.PopCount(corner) % 2 == 0 ? 1 : -1) * terms.LogMeanExp().exp().item<double>();
-        }), 0, 1);
+        return Math.Clamp(
+            Algebra
+                .Range(1 << twoSided.Count)
+                .Sum(corner =>
+                {
+                    using var scope = torch.NewDisposeScope();
+                    var bounds = bounded.Select(
+                        (index, at) =>
+                            signs[at]
+                            * (
+                                (
+                                    signs[at] > 0 == (twoSided.IndexOf(index) is var side && (side < 0 || (corner >> side & 1) == 0))
+                                        ? upper
+                                        : lower
+                                )[index] - mean[index]
+                            )
+                    );
+                    var terms = method.LogTerms(
+                        tensors.From([.. bounds], 1, bounded.Length, 1),
+                        tensors.From(variance.Select(bounded).DivideBothSides(signs)).unsqueeze(0),
+                        tensors.From(uniforms, 1, dimensions, draws)
+                    );
+                    return (int.PopCount(corner) % 2 == 0 ? 1 : -1) * terms.LogMeanExp().exp().item<double>();
+                }),
+            0,
+            1
+        );
     }
 
     internal static Matrix Checked(double[] mean, double[][] covariance, double[] lower, double[] upper)
     {
-        if (mean.Length == 0 || covariance.Length != mean.Length || covariance.Append(lower).Append(upper).Any(row => row.Length != mean.Length))
-            throw new ModelException("the normal vector", "its mean, covariance and bounds differ in size", "Give each the same number of coordinates.");
+        if (
+            mean.Length == 0
+            || covariance.Length != mean.Length
+            || covariance.Append(lower).Append(upper).Any(row => row.Length != mean.Length)
+        )
+            throw new ModelException(
+                "the normal vector",
+                "its mean, covariance and bounds differ in size",
+                "Give each the same number of coordinates."
+            );
         var variance = Matrix.Build.DenseOfRowArrays(covariance);
-        if (!mean.All(double.IsFinite) || !variance.IsPositiveDefinite()
-            || (variance - variance.Transpose()).DivideBothSides(variance.DiagonalScale()).InfinityNorm() > 1e-9)
-            throw new ModelException("the normal vector", "its mean is not finite, or its covariance is not symmetric and positive definite", "Correct it.");
-        return lower.Zip(upper).All(side => side.First < side.Second) ? variance
-            : throw new ModelException("the rectangle", "it is empty, so the density is zero on it", "Put each lower bound below its upper one.");
+        if (
+            !mean.All(double.IsFinite)
+            || !variance.IsPositiveDefinite()
+            || (variance - variance.Transpose()).DivideBothSides(variance.DiagonalScale()).InfinityNorm() > 1e-9
+        )
+            throw new ModelException(
+                "the normal vector",
+                "its mean is not finite, or its covariance is not symmetric and positive definite",
+                "Correct it."
+            );
+        return lower.Zip(upper).All(side => side.First < side.Second)
+            ? variance
+            : throw new ModelException(
+                "the rectangle",
+                "it is empty, so the density is zero on it",
+                "Put each lower bound below its upper one."
+            );
     }
 }

@@ -22,7 +22,9 @@ internal static class ChoiceSimulator
         var random = new RandomStream(seed, 12);
         var trials = layout.Trials is null ? null : cells.Numbers(job.Bound.Scope.Number(layout.Trials));
         string Code(int cell) =>
-            layout.Alternatives.IsEmpty ? job.Sample.Alternatives.Names[cells.Alternatives[cell]] : layout.Alternatives[cells.Alternatives[cell]].Code;
+            layout.Alternatives.IsEmpty
+                ? job.Sample.Alternatives.Names[cells.Alternatives[cell]]
+                : layout.Alternatives[cells.Alternatives[cell]].Code;
         Table Write(Table table, string column, Func<Situation, IEnumerable<(int Cell, string Text)>> answers)
         {
             var texts = Enumerable.Repeat(layout.Alternative is null || layout.Ranked ? "" : "0", table.RowCount).ToArray();
@@ -35,26 +37,48 @@ internal static class ChoiceSimulator
         int Best(Situation situation) => situation.Cells.MaxBy(cell => noisy[cell]);
         if (layout.Ranked && layout.Alternative is null)
         {
-            var ranks = job.Sample.Situations.SelectMany(situation => situation.Cells.OrderByDescending(cell => noisy[cell]).Index())
+            var ranks = job
+                .Sample.Situations.SelectMany(situation => situation.Cells.OrderByDescending(cell => noisy[cell]).Index())
                 .ToLookup(each => cells.Alternatives[each.Item]);
-            return Algebra.Range(job.Sample.Alternatives.Count).Aggregate(data, (table, position) =>
-            {
-                var column = (job.Bound.Scope.Lookup(layout.Choice.Text) as ByAlternative)?.Branches.GetValueOrDefault(position) as ColumnValue;
-                var byRow = ranks[position].ToDictionary(each => cells.Rows[each.Item], each => each.Index + 1.0);
-                return table.WithNumbers(column?.Column.Name ?? $"{layout.Choice.Text}.{job.Sample.Alternatives.Names[position]}",
-                    Algebra.Range(table.RowCount).Select(row => byRow.GetValueOrDefault(row, double.NaN)));
-            });
+            return Algebra
+                .Range(job.Sample.Alternatives.Count)
+                .Aggregate(data, (table, position) =>
+                {
+                    var column =
+                        (job.Bound.Scope.Lookup(layout.Choice.Text) as ByAlternative)?.Branches.GetValueOrDefault(position) as ColumnValue;
+                    var byRow = ranks[position].ToDictionary(each => cells.Rows[each.Item], each => each.Index + 1.0);
+                    return table.WithNumbers(
+                        column?.Column.Name ?? $"{layout.Choice.Text}.{job.Sample.Alternatives.Names[position]}",
+                        Algebra.Range(table.RowCount).Select(row => byRow.GetValueOrDefault(row, double.NaN))
+                    );
+                });
         }
 
-        var chosen = Write(data, layout.Choice.Text, situation =>
-            layout.Ranked ? situation.Cells.OrderByDescending(cell => noisy[cell]).Select((cell, place) => (cell, Text.Exact(place + 1)))
+        var chosen = Write(data, layout.Choice.Text, situation => layout.Ranked
+                ? situation.Cells.OrderByDescending(cell => noisy[cell]).Select((cell, place) => (cell, Text.Exact(place + 1)))
             : trials is null ? Mark(Best(situation))
-            : [(situation.Cells[0],
-                Text.Exact(MathNet.Numerics.Distributions.Binomial.Sample(random.AsRandom,
-                    Math.Min(1, Math.Exp(clean[situation.Cells[1]])), (int)Math.Max(0, trials[situation.Cells[0]]))))]);
-        return layout.Worst is null ? chosen
+            :
+            [
+                (
+                    situation.Cells[0],
+                    Text.Exact(
+                        MathNet.Numerics.Distributions.Binomial.Sample(
+                            random.AsRandom,
+                            Math.Min(1, Math.Exp(clean[situation.Cells[1]])),
+                            (int)Math.Max(0, trials[situation.Cells[0]])
+                        )
+                    )
+                ),
+            ]);
+        return layout.Worst is null
+            ? chosen
             : Write(chosen, layout.Worst.Text, situation =>
-                Mark(situation.Cells.Where(cell => cell != Best(situation) || situation.Cells.Length == 1).MaxBy(cell => random.NextGumbel() - clean[cell])));
+                Mark(
+                    situation
+                        .Cells.Where(cell => cell != Best(situation) || situation.Cells.Length == 1)
+                        .MaxBy(cell => random.NextGumbel() - clean[cell])
+                )
+            );
     }
 
     /// <summary>The given values, and the model's own for those that it fixes or starts.</summary>
@@ -62,14 +86,28 @@ internal static class ChoiceSimulator
     {
         var declared = function.Parameters;
         foreach (var name in given.Keys.Where(name => declared.All(each => each.Name != name)))
-            throw new ModelException("the parameter values", $"'{name}' is not a parameter", Text.Suggest(name, declared.Select(each => each.Name)));
+            throw new ModelException(
+                "the parameter values",
+                $"'{name}' is not a parameter",
+                Text.Suggest(name, declared.Select(each => each.Name))
+            );
         if (declared.Where(each => !given.ContainsKey(each.Name) && !each.HasUserStart).ToList() is [_, ..] lacking)
-            throw new ModelException("the parameter values",
-                $"{Text.List(lacking.Select(each => each.Name))} {(lacking.Count == 1 ? "has" : "have")} no value", "Give each one, or put it under [parameters].");
-        foreach (var each in declared.Where(each => given.TryGetValue(each.Name, out var value)
-            && !(double.IsFinite(value) && (each.IsFixed || (value >= each.Lower && value <= each.Upper)))))
-            throw new ModelException("the parameter values",
-                $"'{each.Name}' is not a number between {Text.Number(each.Lower)} and {Text.Number(each.Upper)}", "Correct it.");
+            throw new ModelException(
+                "the parameter values",
+                $"{Text.List(lacking.Select(each => each.Name))} {(lacking.Count == 1 ? "has" : "have")} no value",
+                "Give each one, or put it under [parameters]."
+            );
+        foreach (
+            var each in declared.Where(each =>
+                given.TryGetValue(each.Name, out var value)
+                && !(double.IsFinite(value) && (each.IsFixed || (value >= each.Lower && value <= each.Upper)))
+            )
+        )
+            throw new ModelException(
+                "the parameter values",
+                $"'{each.Name}' is not a number between {Text.Number(each.Lower)} and {Text.Number(each.Upper)}",
+                "Correct it."
+            );
         return Vector.Build.Dense([.. declared.Select(each => given.GetValueOrDefault(each.Name, each.Start))]);
     }
 
@@ -79,15 +117,31 @@ internal static class ChoiceSimulator
         var function = job.Function;
         var isNormal = job.Bound.Model.Kernel is ProbitDefinition || function.Kernel.DrawsByPath;
         var count = function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null) ? Candidates : 1;
-        using var problem = new Problem(function, job.Sample,
-            new(function, job.Sample, new() { Draws = count, Sequence = Sequence.Random, Seed = (int)RandomStream.Hash(seed, 13) }), job.Session);
+        using var problem = new Problem(
+            function,
+            job.Sample,
+            new(
+                function,
+                job.Sample,
+                new()
+                {
+                    Draws = count,
+                    Sequence = Sequence.Random,
+                    Seed = (int)RandomStream.Hash(seed, 13),
+                }
+            ),
+            job.Session
+        );
         var columns = problem.ByCell(values, (parameters, block) =>
         {
             var (points, logWeights) = function.OverMixture(parameters, block, one => isNormal ? one.Utilities() : one.LogProbabilities());
-            var noise = block.People.Select(person => new RandomStream(seed, person.Index, 14))
+            var noise = block
+                .People.Select(person => new RandomStream(seed, person.Index, 14))
                 .SelectMany(random => Algebra.Range((int)points.shape[3]).Select(_ => random.NextGumbel()));
-            var picked = (logWeights + block.Tensors.From([.. noise], logWeights.shape)).argmax(1).view(-1, 1, 1, 1).expand(-1,
-                block.Situations, block.Slots, 1);
+            var picked = (logWeights + block.Tensors.From([.. noise], logWeights.shape))
+                .argmax(1)
+                .view(-1, 1, 1, 1)
+                .expand(-1, block.Situations, block.Slots, 1);
             return torch.cat([points.gather(3, picked), picked.to(torch.float64)], 3);
         });
         var (clean, noisy, roots) = (columns[0], (double[])[.. columns[0]], new Dictionary<(int, int), Matrix>());
@@ -95,15 +149,24 @@ internal static class ChoiceSimulator
             throw new ModelException("the parameter values", "the model is undefined at them", "Correct them.");
         foreach (var person in job.Sample.People)
         {
-            var (random, key) = (new RandomStream(seed, person.Index, 15), (Class: (int)columns[1][person.FirstCell] / problem.Draws.MixingCount,
-                Periods: function.Kernel.DrawsByPath ? person.Situations.Length : 0));
-            var root = !isNormal ? null : roots.TryGetValue(key, out var known) ? known : roots[key] = Root(function, values, key.Class, key.Periods);
+            var (random, key) = (
+                new RandomStream(seed, person.Index, 15),
+                (
+                    Class: (int)columns[1][person.FirstCell] / problem.Draws.MixingCount,
+                    Periods: function.Kernel.DrawsByPath ? person.Situations.Length : 0
+                )
+            );
+            var root =
+                !isNormal ? null
+                : roots.TryGetValue(key, out var known) ? known
+                : roots[key] = Root(function, values, key.Class, key.Periods);
             var path = key.Periods > 0 ? root! * random.NextNormals(key.Periods) : null;
             foreach (var (period, situation) in person.Situations.Index())
             {
                 var errors = path is null ? root?.Multiply(random.NextNormals(root.RowCount)) : null;
                 foreach (var cell in situation.Cells)
-                    noisy[cell] = path is not null ? job.Sample.Cells.Alternatives[cell] * (clean[cell] + path[period])
+                    noisy[cell] = path is not null
+                        ? job.Sample.Cells.Alternatives[cell] * (clean[cell] + path[period])
                         : clean[cell] + (errors?[job.Sample.Cells.Alternatives[cell]] ?? random.NextGumbel());
             }
         }
@@ -116,8 +179,15 @@ internal static class ChoiceSimulator
     {
         using var scope = torch.NewDisposeScope();
         var kernel = function.Kernel.Build(function.TastesAt(TensorFactory.Cpu.From(values), classIndex));
-        var (sizes, axes) = (kernel is PanelProbitKernel panel ? panel.Covariance(periods) : ((ProbitKernel)kernel).Covariance)[0].ToMatrix().Eigen();
-        return sizes[0] > -1e-9 ? axes * Matrix.Build.DenseOfDiagonalVector(sizes.PointwiseMaximum(0).PointwiseSqrt())
-            : throw new ModelException("the parameter values", "the errors' covariance is not positive semidefinite at them", "Correct them.");
+        var (sizes, axes) = (kernel is PanelProbitKernel panel ? panel.Covariance(periods) : ((ProbitKernel)kernel).Covariance)[0]
+            .ToMatrix()
+            .Eigen();
+        return sizes[0] > -1e-9
+            ? axes * Matrix.Build.DenseOfDiagonalVector(sizes.PointwiseMaximum(0).PointwiseSqrt())
+            : throw new ModelException(
+                "the parameter values",
+                "the errors' covariance is not positive semidefinite at them",
+                "Correct them."
+            );
     }
 }

@@ -34,7 +34,9 @@ public sealed record Design
     internal Table GenerateFor(Model model, int people, int seed)
     {
         var (layout, isIndex) = (model.Layout, model.Kernel is IndexDefinition);
-        var labels = isIndex ? [] : layout.Alternatives.IsEmpty ? Alternatives
+        var labels =
+            isIndex ? []
+            : layout.Alternatives.IsEmpty ? Alternatives
             : [.. layout.Alternatives.Select(each => layout.Alternative is null ? each.Name.Text : each.Code)];
         if (!isIndex && labels.Length < 2)
             throw new ModelException("the design", "it has fewer than two alternatives", "List them.");
@@ -44,9 +46,15 @@ public sealed record Design
         if (isIndex || layout.Alternative is not null)
             return table;
         IEnumerable<double> Of(string name, int position) => table.Numbers(name).Where((_, row) => row % labels.Length == position);
-        var wide = Covariates.Where(each => each.OfPerson).Select(each => each.Name).Prepend(situation).Prepend(person)
+        var wide = Covariates
+            .Where(each => each.OfPerson)
+            .Select(each => each.Name)
+            .Prepend(situation)
+            .Prepend(person)
             .Aggregate(Table.Empty, (sofar, name) => sofar.WithNumbers(name, Of(name, 0)));
-        return Covariates.Where(each => !each.OfPerson).SelectMany(each => labels.Select((label, position) => (each.Name, label, position)))
+        return Covariates
+            .Where(each => !each.OfPerson)
+            .SelectMany(each => labels.Select((label, position) => (each.Name, label, position)))
             .Aggregate(wide, (sofar, each) => sofar.WithNumbers($"{each.Name}.{each.label}", Of(each.Name, each.position)));
     }
 
@@ -54,12 +62,29 @@ public sealed record Design
     {
         var width = Math.Max(1, Alternatives.Length);
         var each = (long)width * Limits.Between(Situations, 1, 1_000_000, "situations");
-        Limits.RequireMemory(16.0 * Limits.Between(people, 1, 100_000_000, "people") * each * (4 + Covariates.Length), "the design", "Use fewer people.");
+        Limits.RequireMemory(
+            16.0 * Limits.Between(people, 1, 100_000_000, "people") * each * (4 + Covariates.Length),
+            "the design",
+            "Use fewer people."
+        );
         var rows = Algebra.Range(checked((int)(people * each)));
-        var table = Table.Empty.WithNumbers(person, rows.Select(row => row / each + 1.0)).WithNumbers(situation, rows.Select(row => row / width + 1.0));
+        var table = Table
+            .Empty.WithNumbers(person, rows.Select(row => row / each + 1.0))
+            .WithNumbers(situation, rows.Select(row => row / width + 1.0));
         table = Alternatives.IsEmpty ? table : table.WithText(alternative, rows.Select(row => Alternatives[row % width]));
-        return Covariates.Index().Aggregate(table, (sofar, covariate) => sofar.WithNumbers(covariate.Item.Name,
-            Evaluate(covariate.Item.Source, sofar, RandomStream.Hash(seed, covariate.Index, 16), covariate.Item.OfPerson ? (int)each : 1)));
+        return Covariates
+            .Index()
+            .Aggregate(table, (sofar, covariate) =>
+                sofar.WithNumbers(
+                    covariate.Item.Name,
+                    Evaluate(
+                        covariate.Item.Source,
+                        sofar,
+                        RandomStream.Hash(seed, covariate.Index, 16),
+                        covariate.Item.OfPerson ? (int)each : 1
+                    )
+                )
+            );
     }
 
     /// <summary>An expression of a table's columns and of draws, each of which serves this many rows in a run.</summary>
@@ -77,9 +102,15 @@ public sealed record Design
             return new Computed(Array.ConvertAll(rows, row => draws[row / run]));
         }
 
-        var expression = new Scope(Model.Start("choice", null), table, null, Scenario.Unchanged).Resolve(source, Uses.Data | Uses.Draws, ownDraws: true);
+        var expression = new Scope(Model.Start("choice", null), table, null, Scenario.Unchanged).Resolve(
+            source,
+            Uses.Data | Uses.Draws,
+            ownDraws: true
+        );
         var values = new Cells(table, rows, new int[rows.Length], null).Numbers(Drawn(expression));
-        return values.All(double.IsFinite) ? values : throw new ModelException(source.Place, $"\"{source.Text}\" is undefined for some draws", "Correct it.");
+        return values.All(double.IsFinite)
+            ? values
+            : throw new ModelException(source.Place, $"\"{source.Text}\" is undefined for some draws", "Correct it.");
     }
 
     /// <summary>The design as text.</summary>

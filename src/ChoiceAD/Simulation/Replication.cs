@@ -18,7 +18,9 @@ internal sealed class Replication(Table data, Session session, int seed)
         try
         {
             var result = fit();
-            return result.Convergence == Convergence.Cancelled ? throw new OperationCanceledException() : result.Converged ? result : null;
+            return result.Convergence == Convergence.Cancelled ? throw new OperationCanceledException()
+                : result.Converged ? result
+                : null;
         }
         catch (ChoiceException error) when (error is IdentificationException or UserFunctionException)
         {
@@ -39,8 +41,10 @@ internal sealed class Replication(Table data, Session session, int seed)
     {
         if (!batteries.TryGetValue(model, out var battery))
             batteries[model] = battery = Attempt(() => Fit(model)) is { } result
-                ? new(EstimationJob.For(fits[model].Bound, session) with { Start = result.Outcome.Values }, result.Outcome) : null;
-        return battery is null ? null : tests.TryGetValue((battery, $"{options}"), out var known) ? known
+                ? new(EstimationJob.For(fits[model].Bound, session) with { Start = result.Outcome.Values }, result.Outcome)
+                : null;
+        return battery is null ? null
+            : tests.TryGetValue((battery, $"{options}"), out var known) ? known
             : tests[(battery, $"{options}")] = battery.Try(name, options with { Seed = seed }).Test;
     }
 }

@@ -17,7 +17,8 @@ public sealed record Study
     /// <summary>Fixes every replication's own seed.</summary>
     public int Seed { get; init; } = 1;
 
-    internal ImmutableArray<(string Name, Func<int, int, RunOptions, SimulatedData> Generate, bool Estimated)> Processes { get; init; } = [];
+    internal ImmutableArray<(string Name, Func<int, int, RunOptions, SimulatedData> Generate, bool Estimated)> Processes { get; init; } =
+    [];
 
     internal ImmutableArray<(string Name, Func<Replication, Estimates> Fit)> Estimators { get; private init; } = [];
 
@@ -31,23 +32,42 @@ public sealed record Study
 
     /// <summary>Adds a data process: a function of the number of people and a seed. The first is the null that size-corrects the others' power.</summary>
     public Study Process(string name, Func<int, int, SimulatedData> generate) =>
-        this with { Processes = Processes.Add((name, (people, seed, _) => generate(people, seed), true)), Identity = $"{Identity}\n{name}" };
+        this with
+        {
+            Processes = Processes.Add((name, (people, seed, _) => generate(people, seed), true)),
+            Identity = $"{Identity}\n{name}",
+        };
 
     /// <summary>Adds the process that draws choices from a model at these parameters, on a design's covariates.</summary>
-    public Study Process(string name, Model model, Design design, IReadOnlyDictionary<string, double> truth) => this with
-    {
-        Processes = Processes.Add((name, (people, seed, options) =>
-            new(model.Simulate(design.GenerateFor(model, people, seed), truth, seed, options), truth), true)),
-        Identity = $"{Identity}\n{name}\n{model}\n{design}\n{string.Join(' ', truth.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => $"{each.Key} {Text.Exact(each.Value)}"))}",
-    };
+    public Study Process(string name, Model model, Design design, IReadOnlyDictionary<string, double> truth) =>
+        this with
+        {
+            Processes = Processes.Add(
+                (
+                    name,
+                    (people, seed, options) => new(model.Simulate(design.GenerateFor(model, people, seed), truth, seed, options), truth),
+                    true
+                )
+            ),
+            Identity =
+                $"{Identity}\n{name}\n{model}\n{design}\n{string.Join(' ', truth.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => $"{each.Key} {Text.Exact(each.Value)}"))}",
+        };
 
     /// <summary>Adds a model as an estimator. Each replication gives it another seed.</summary>
     public Study Estimator(string name, Model model) =>
-        this with { Estimators = Estimators.Add((name, replication => replication.Fit(model))), Identity = $"{Identity}\n{name}\n{model}" };
+        this with
+        {
+            Estimators = Estimators.Add((name, replication => replication.Fit(model))),
+            Identity = $"{Identity}\n{name}\n{model}",
+        };
 
     /// <summary>Adds any estimator. It must pass the options on to its fit, since replications already share the threads.</summary>
     public Study CustomEstimator(string name, Func<Table, RunOptions, Estimates> fit) =>
-        this with { Estimators = Estimators.Add((name, replication => fit(replication.Data, replication.Session.Options))), Identity = $"{Identity}\n{name}" };
+        this with
+        {
+            Estimators = Estimators.Add((name, replication => fit(replication.Data, replication.Session.Options))),
+            Identity = $"{Identity}\n{name}",
+        };
 
     /// <summary>Adds a specification test of a model, or the named form of it.</summary>
     public Study Test(string name, Model model, TestName test, TestOptions? options = null, string form = "")
@@ -55,10 +75,15 @@ public sealed record Study
         var settings = (options ?? new()) with { Only = [test] };
         return this with
         {
-            Tests = Tests.Add((name, replication => replication.Test(model, test, settings) is not { } result ? null : form.Length == 0 ? result
-                : result.Forms.FirstOrDefault(each => each.Name == form)
-                ?? throw new ModelException($"the test {name}", $"it has no form '{form}'", Text.Suggest(form, result.Forms.Select(each => each.Name))))),
-            Identity = $"{Identity}\n{name}\n{model}\n{settings} {form}",
+            Tests = Tests.Add((name, replication => replication.Test(model, test, settings) is not { } result ? null
+                    : form.Length == 0 ? result
+                    : result.Forms.FirstOrDefault(each => each.Name == form)
+                        ?? throw new ModelException(
+                            $"the test {name}",
+                            $"it has no form '{form}'",
+                            Text.Suggest(form, result.Forms.Select(each => each.Name))
+                        ))),
+            Identity = $"{Identity}\n{name}\n{model}\n{settings} {form}"
         };
     }
 
@@ -83,8 +108,11 @@ public sealed record Study
             var replication = new Replication(data, inner, SeedOf(index));
             return
             [
-                .. Tests.Select(test => test.Run(replication)).SelectMany(result => new[] { result?.Statistic ?? double.NaN, result?.PValue ?? double.NaN }),
-                .. parameters.Length == 0 ? []
+                .. Tests
+                    .Select(test => test.Run(replication))
+                    .SelectMany(result => new[] { result?.Statistic ?? double.NaN, result?.PValue ?? double.NaN }),
+                .. parameters.Length == 0
+                    ? []
                     : Estimators.SelectMany(estimator => Errors(Replication.Attempt(() => estimator.Fit(replication)), parameters, truth)),
             ];
         });
@@ -100,10 +128,13 @@ public sealed record Study
         var gaps = Vector.Build.Dense([.. tested.Select(index => fit.Outcome.Values[index] - truth[fit.Names[index]])]);
         return
         [
-            1, tested.Length == 0 ? double.NaN : TestResult.Tail(gaps * fit.Variance!.Select(tested).ScaledInverse() * gaps, tested.Length),
-            .. parameters.SelectMany(name => fit.IsFree(name)
-                ? new[] { fit[name].Estimate - truth[name], fit[name].Lower <= truth[name] && truth[name] <= fit[name].Upper ? 1 : 0 }
-                : [double.NaN, double.NaN]),
+            1,
+            tested.Length == 0 ? double.NaN : TestResult.Tail(gaps * fit.Variance!.Select(tested).ScaledInverse() * gaps, tested.Length),
+            .. parameters.SelectMany(name =>
+                fit.IsFree(name)
+                    ? new[] { fit[name].Estimate - truth[name], fit[name].Lower <= truth[name] && truth[name] <= fit[name].Upper ? 1 : 0 }
+                    : [double.NaN, double.NaN]
+            ),
         ];
     }
 }

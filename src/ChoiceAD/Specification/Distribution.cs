@@ -25,13 +25,16 @@ public sealed record Distribution
     public static Distribution Normal { get; } = new("normal", x => x.Location(x.PlainEstimate) + x.NormalSpread(x.TypicalSpread));
 
     /// <summary>exp(location + sd · z). <see cref="Negated"/> gives the negative one.</summary>
-    public static Distribution LogNormal { get; } = new("lognormal", x => (x.Location(Math.Log(Size(x))) + x.NormalSpread(0.5)).exp()) { OneSigned = true };
+    public static Distribution LogNormal { get; } =
+        new("lognormal", x => (x.Location(Math.Log(Size(x))) + x.NormalSpread(0.5)).exp()) { OneSigned = true };
 
     /// <summary>Uniform on location ± sd; <c>sd</c> is the half-width.</summary>
-    public static Distribution Uniform { get; } = new("uniform", x => x.Location(x.PlainEstimate) + x.Spread(1.7 * x.TypicalSpread) * (2 * x.Uniform() - 1));
+    public static Distribution Uniform { get; } =
+        new("uniform", x => x.Location(x.PlainEstimate) + x.Spread(1.7 * x.TypicalSpread) * (2 * x.Uniform() - 1));
 
     /// <summary>Triangular on location ± sd; <c>sd</c> is the half-width.</summary>
-    public static Distribution Triangular { get; } = new("triangular", x => x.Location(x.PlainEstimate) + x.Spread(2.4 * x.TypicalSpread) * x.Triangular());
+    public static Distribution Triangular { get; } =
+        new("triangular", x => x.Location(x.PlainEstimate) + x.Spread(2.4 * x.TypicalSpread) * x.Triangular());
 
     /// <summary>Uniform between 0 and twice its mean.</summary>
     public static Distribution TiedUniform { get; } = new("tied-uniform", x => x.Location(x.PlainEstimate) * 2 * x.Uniform());
@@ -44,25 +47,26 @@ public sealed record Distribution
         new("censored-normal", x => (x.Location(Size(x)) + x.NormalSpread(Size(x))).relu()) { OneSigned = true };
 
     /// <summary>A normal conditional on being positive, with no mass at 0.</summary>
-    public static Distribution TruncatedNormal { get; } = new("truncated-normal", x =>
-        Quantiles.PositiveNormal(x.Location(Size(x)), x.Spread(0.7 * Size(x)).clamp_min(1e-60), x.Normal()))
-    { OneSigned = true };
+    public static Distribution TruncatedNormal { get; } =
+        new("truncated-normal", x => Quantiles.PositiveNormal(x.Location(Size(x)), x.Spread(0.7 * Size(x)).clamp_min(1e-60), x.Normal()))
+        {
+            OneSigned = true,
+        };
 
     /// <summary>Rayleigh; the coefficient's own parameter is its mode.</summary>
-    public static Distribution Rayleigh { get; } = new("rayleigh", x =>
-        x.Location(0.8 * Size(x), lower: 0) * (-2 * (-x.Uniform()).log1p()).sqrt())
-    { OneSigned = true };
+    public static Distribution Rayleigh { get; } =
+        new("rayleigh", x => x.Location(0.8 * Size(x), lower: 0) * (-2 * (-x.Uniform()).log1p()).sqrt()) { OneSigned = true };
 
     /// <summary>Gamma; the coefficient's own parameter is its mean, and <c>shape:</c> its shape.</summary>
     public static Distribution Gamma { get; } = new("gamma", x =>
-    {
-        var (mean, shape) = (x.Location(Size(x), lower: 0), x.Parameter($"shape:{x.Coefficient}", 3, 0.02, 1000));
-        return mean / shape * Quantiles.Gamma(shape, x.Normal());
-    })
+        {
+            var (mean, shape) = (x.Location(Size(x), lower: 0), x.Parameter($"shape:{x.Coefficient}", 3, 0.02, 1000));
+            return mean / shape * Quantiles.Gamma(shape, x.Normal());
+        })
     { OneSigned = true };
 
-    internal static Distribution[] Simple => [Normal, LogNormal, Uniform, Triangular, TiedUniform, TiedTriangular, CensoredNormal,
-        TruncatedNormal, Rayleigh, Gamma];
+    internal static Distribution[] Simple =>
+        [Normal, LogNormal, Uniform, Triangular, TiedUniform, TiedTriangular, CensoredNormal, TruncatedNormal, Rayleigh, Gamma];
 
     /// <summary>A coefficient that varies only through covariates and factors.</summary>
     internal static Distribution Degenerate { get; } = new("constant", x => x.Location(x.PlainEstimate));
@@ -95,26 +99,43 @@ public sealed record Distribution
 
     /// <summary>Johnson's SB: lower + (upper - lower) · logistic(location + sd · z).</summary>
     public static Distribution JohnsonSB(double lower, double upper) => new("johnson-sb", x =>
-    {
-        var share = Math.Clamp((x.PlainEstimate - lower) / (upper - lower), 0.1, 0.9);
-        return lower + (upper - lower) * (x.Location(Math.Log(share / (1 - share))) + x.NormalSpread(1)).sigmoid();
-    })
+        {
+            var share = Math.Clamp((x.PlainEstimate - lower) / (upper - lower), 0.1, 0.9);
+            return lower + (upper - lower) * (x.Location(Math.Log(share / (1 - share))) + x.NormalSpread(1)).sigmoid();
+        })
     { Arguments = Support(lower, upper) };
 
     /// <summary>The sieve of Theorem 6.2 in McFadden's lectures: a polynomial in a uniform draw. The coefficient's own parameter is its mean.</summary>
     public static Distribution Sieve(int degree) =>
-        new("sieve", x => Bases.Polynomials(x.Uniform(), degree).Index().Aggregate(x.Location(x.PlainEstimate), (sum, term) =>
-        sum + term.Item * (term.Index == 0 ? x.Scale($"poly1:{x.Coefficient}", x.TypicalSpread) : x.Parameter($"poly{term.Index + 1}:{x.Coefficient}"))))
-        { Arguments = [("degree", Limits.Between(degree, 1, 20, "degree"))] };
+        new("sieve", x =>
+            Bases
+                .Polynomials(x.Uniform(), degree)
+                .Index()
+                .Aggregate(x.Location(x.PlainEstimate), (sum, term) =>
+                    sum
+                    + term.Item
+                        * (
+                            term.Index == 0
+                                ? x.Scale($"poly1:{x.Coefficient}", x.TypicalSpread)
+                                : x.Parameter($"poly{term.Index + 1}:{x.Coefficient}")
+                        )
+                )
+        )
+        {
+            Arguments = [("degree", Limits.Between(degree, 1, 20, "degree"))],
+        };
 
     /// <summary>Train's (2016) logit-mixed logit: a density on [lower, upper] whose log is a sum of <paramref name="terms"/> basis functions.</summary>
-    public static Distribution LogitMixed(Basis basis, int terms, double lower, double upper) => new("logit-mixed", x => lower + (upper - lower) * x.Uniform())
-    {
-        LogWeight = x => (basis == Basis.Polynomial ? Bases.Polynomials(x.Uniform(), terms) : basis == Basis.Step ? Bases.Steps(x.Uniform(), terms)
-            : Bases.Splines(x.Uniform(), terms))
-            .Select((function, index) => x.Parameter($"weight{index + 1}:{x.Coefficient}") * function).Aggregate((sum, term) => sum + term),
-        Arguments = [("basis", Spelling.Of(basis)), ("terms", Limits.Between(terms, 1, 50, "terms")), .. Support(lower, upper)],
-    };
+    public static Distribution LogitMixed(Basis basis, int terms, double lower, double upper) =>
+        new("logit-mixed", x => lower + (upper - lower) * x.Uniform())
+        {
+            LogWeight = x => (
+                    basis == Basis.Polynomial ? Bases.Polynomials(x.Uniform(), terms)
+                    : basis == Basis.Step ? Bases.Steps(x.Uniform(), terms)
+                    : Bases.Splines(x.Uniform(), terms)
+                ).Select((function, index) => x.Parameter($"weight{index + 1}:{x.Coefficient}") * function).Aggregate((sum, term) => sum + term),
+            Arguments = [("basis", Spelling.Of(basis)), ("terms", Limits.Between(terms, 1, 50, "terms")), .. Support(lower, upper)]
+        };
 
     /// <summary>An expression of declared parameters, person covariates, other random coefficients, and normal(k), uniform(k) or triangular(k).</summary>
     public static Distribution Expression(string formula) => new("expression", x => x.Formula()) { Formula = formula };
@@ -130,15 +151,27 @@ public sealed record Distribution
     public Distribution Negated() => this with { IsNegated = !IsNegated };
 
     /// <summary>Adds person covariates to the location, with parameters <c>mean:coefficient:covariate</c>.</summary>
-    public Distribution WithMean(params IEnumerable<string> covariates) => this with { MeanCovariates = MeanCovariates.AddRange(covariates) };
+    public Distribution WithMean(params IEnumerable<string> covariates) =>
+        this with
+        {
+            MeanCovariates = MeanCovariates.AddRange(covariates),
+        };
 
     /// <summary>Multiplies the variance by exp(γ · covariate), with parameters <c>variance:coefficient:covariate</c>.</summary>
-    public Distribution WithVariance(params IEnumerable<string> covariates) => this with { VarianceCovariates = VarianceCovariates.AddRange(covariates) };
+    public Distribution WithVariance(params IEnumerable<string> covariates) =>
+        this with
+        {
+            VarianceCovariates = VarianceCovariates.AddRange(covariates),
+        };
 
     private static double Size(MixingInputs x) => x.PlainEstimate > 0 ? x.PlainEstimate : 0.1 * x.TypicalSpread;
 
-    private static ImmutableArray<(string, object)> Support(double lower, double upper) => lower < upper && double.IsFinite(upper - lower)
-        ? [("lower", lower), ("upper", upper)]
-        : throw new ModelException("distribution",
-            $"lower = {Text.Number(lower)} and upper = {Text.Number(upper)} are not an interval", "Give finite bounds, lower below upper.");
+    private static ImmutableArray<(string, object)> Support(double lower, double upper) =>
+        lower < upper && double.IsFinite(upper - lower)
+            ? [("lower", lower), ("upper", upper)]
+            : throw new ModelException(
+                "distribution",
+                $"lower = {Text.Number(lower)} and upper = {Text.Number(upper)} are not an interval",
+                "Give finite bounds, lower below upper."
+            );
 }

@@ -126,13 +126,24 @@ public sealed record Pairs
     internal ImmutableArray<(string First, string Second)> Listed { get; private init; } = [];
 
     /// <summary>These pairs.</summary>
-    public static Pairs Given(params IEnumerable<Tuple<string, string>> pairs) => new("given") { Listed = [.. pairs.Select(pair => (pair.Item1, pair.Item2))] };
+    public static Pairs Given(params IEnumerable<Tuple<string, string>> pairs) =>
+        new("given") { Listed = [.. pairs.Select(pair => (pair.Item1, pair.Item2))] };
 
     /// <summary>Reads "all", "base", "sorted", or a list such as "bus:car,car:rail".</summary>
     internal static Pairs Parse(string text, string place) =>
-        new[] { All, Base, Sorted }.FirstOrDefault(pairs => pairs.Name == text) ?? Given([.. text.Split(',').Select(pair =>
-            pair.Split(':', StringSplitOptions.TrimEntries) is [var first, var second] ? Tuple.Create(first, second)
-            : throw new ModelException(place, $"'{text}' does not name pairs", "Use all, base, sorted, or a list such as bus:car,car:rail."))]);
+        new[] { All, Base, Sorted }.FirstOrDefault(pairs => pairs.Name == text)
+        ?? Given([
+            .. text.Split(',')
+                .Select(pair =>
+                    pair.Split(':', StringSplitOptions.TrimEntries) is [var first, var second]
+                        ? Tuple.Create(first, second)
+                        : throw new ModelException(
+                            place,
+                            $"'{text}' does not name pairs",
+                            "Use all, base, sorted, or a list such as bus:car,car:rail."
+                        )
+                ),
+        ]);
 }
 
 /// <summary>The [estimate] table of a model file. A count of 0 asks for the method's default.</summary>

@@ -101,7 +101,8 @@ public sealed class GevInputs
     private readonly Func<string, Tensor> level;
     private readonly Func<ParameterDeclaration, Tensor> parameter;
 
-    internal GevInputs(Func<string, Tensor> level, Func<ParameterDeclaration, Tensor> parameter) => (this.level, this.parameter) = (level, parameter);
+    internal GevInputs(Func<string, Tensor> level, Func<ParameterDeclaration, Tensor> parameter) =>
+        (this.level, this.parameter) = (level, parameter);
 
     /// <summary>An alternative's y = exp(utility), [people, situations, draws].</summary>
     public Tensor this[string alternative] => level(alternative);

@@ -29,8 +29,12 @@ public sealed class MixingInputs
     private int Row => tastes.Mixing.Correlated.IndexOf(random.Name);
 
     /// <summary>A parameter.</summary>
-    public Tensor Parameter(string name, double start = 0, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
-        tastes.Parameter(new(name, start, ParameterRole.Shape, lower, upper));
+    public Tensor Parameter(
+        string name,
+        double start = 0,
+        double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity
+    ) => tastes.Parameter(new(name, start, ParameterRole.Shape, lower, upper));
 
     /// <summary>A parameter that is kept non-negative, and that the solver does not leave stranded at zero.</summary>
     public Tensor Scale(string name, double start = 0.5) => tastes.Parameter(new(name, start, ParameterRole.Scale, 0));
@@ -46,7 +50,9 @@ public sealed class MixingInputs
         {
             var (name, size) = ($"load:{factor}:{Coefficient}", random.Distribution.OneSigned ? 0.3 : 0.5 * TypicalSpread);
             var first = $"load:{factor}:{members[0]}";
-            location += (name == first ? Scale(name, size) : Companion(name, 0.2 * size, first)) * tastes.Draw(new($"factor {factor}", DrawKind.Normal));
+            location +=
+                (name == first ? Scale(name, size) : Companion(name, 0.2 * size, first))
+                * tastes.Draw(new($"factor {factor}", DrawKind.Normal));
         }
 
         return location;
@@ -61,10 +67,15 @@ public sealed class MixingInputs
         UsedOwnDraw = true;
         if (Row < 0)
             return Spread(start) * OwnDraw(Coefficient, DrawKind.Normal);
-        var earlier = tastes.Mixing.Correlated.Take(Row)
-            .Select(other => Companion($"chol:{Coefficient}:{other}", 0, $"chol:{other}:{other}") * OwnDraw(other, DrawKind.Normal)).ToList();
-        return WithVariance(earlier.Aggregate(Scale($"chol:{Coefficient}:{Coefficient}", start) * OwnDraw(Coefficient, DrawKind.Normal), (sum,
-            term) => sum + term));
+        var earlier = tastes
+            .Mixing.Correlated.Take(Row)
+            .Select(other => Companion($"chol:{Coefficient}:{other}", 0, $"chol:{other}:{other}") * OwnDraw(other, DrawKind.Normal))
+            .ToList();
+        return WithVariance(
+            earlier.Aggregate(Scale($"chol:{Coefficient}:{Coefficient}", start) * OwnDraw(Coefficient, DrawKind.Normal), (sum, term) =>
+                sum + term
+            )
+        );
     }
 
     /// <summary>The coefficient's own standard normal. Correlated coefficients' own draws are joined by a Gaussian copula.</summary>
@@ -72,11 +83,14 @@ public sealed class MixingInputs
     {
         UsedOwnDraw = true;
         var own = OwnDraw(Coefficient, DrawKind.Normal);
-        var row = tastes.Mixing.Correlated.Take(Row)
-            .Select(other => (Weight: Parameter($"copula:{Coefficient}:{other}"), Draw: OwnDraw(other, DrawKind.Normal))).ToList();
-        return row.Count == 0 ? own
-            : row.Aggregate(own, (sum, term) =>
-                sum + term.Weight * term.Draw) / (1 + row.Select(term => term.Weight.square()).Aggregate((sum, term) => sum + term)).sqrt();
+        var row = tastes
+            .Mixing.Correlated.Take(Row)
+            .Select(other => (Weight: Parameter($"copula:{Coefficient}:{other}"), Draw: OwnDraw(other, DrawKind.Normal)))
+            .ToList();
+        return row.Count == 0
+            ? own
+            : row.Aggregate(own, (sum, term) => sum + term.Weight * term.Draw)
+                / (1 + row.Select(term => term.Weight.square()).Aggregate((sum, term) => sum + term)).sqrt();
     }
 
     /// <summary>The coefficient's own uniform on (0, 1).</summary>
@@ -109,7 +123,8 @@ public sealed class MixingInputs
 
     private Tensor OwnDraw(string coefficient, DrawKind kind) => tastes.Draw(new(coefficient, kind));
 
-    private Tensor Companion(string name, double start, string scale) => tastes.Parameter(new(name, start, ParameterRole.Shape) { SignedBy = scale });
+    private Tensor Companion(string name, double start, string scale) =>
+        tastes.Parameter(new(name, start, ParameterRole.Shape) { SignedBy = scale });
 
     private Tensor WithVariance(Tensor spread)
     {

@@ -8,7 +8,8 @@ public sealed partial record Model
         Start(choice, null).Situation(situation).AlternativeColumn(alternative);
 
     /// <summary>A model of data with one row for each situation. The variable price of bus is the column price.bus, price_bus or the like.</summary>
-    public static Model WideLayout(string choice, params IEnumerable<string> alternatives) => Start(choice, null).Alternatives(alternatives);
+    public static Model WideLayout(string choice, params IEnumerable<string> alternatives) =>
+        Start(choice, null).Alternatives(alternatives);
 
     /// <summary>A model of a 0/1 column, with a constant.</summary>
     public static Model Binary(string outcome, Link link) => Start(outcome, null).Index(ordered: false, link);
@@ -39,7 +40,8 @@ public sealed partial record Model
     public Model Trials(string expression) => With(Layout with { Trials = At(expression, "trials") });
 
     /// <summary>Offers an alternative only where this is true.</summary>
-    public Model Available(string expression) => With(Layout with { Available = Layout.Available.Add(new(null, At(expression, "available"))) });
+    public Model Available(string expression) =>
+        With(Layout with { Available = Layout.Available.Add(new(null, At(expression, "available"))) });
 
     /// <summary>Offers this alternative only where the expression is true.</summary>
     public Model Available(string alternative, string expression) =>
@@ -59,7 +61,8 @@ public sealed partial record Model
     public Model Cluster(string column) => With(Layout with { Cluster = At(column, "cluster") });
 
     /// <summary>Treats columns as categories although they hold numbers.</summary>
-    public Model Categorical(params IEnumerable<string> columns) => With(Layout with { Categorical = Layout.Categorical.AddRange(At(columns, "categorical")) });
+    public Model Categorical(params IEnumerable<string> columns) =>
+        With(Layout with { Categorical = Layout.Categorical.AddRange(At(columns, "categorical")) });
 
     /// <summary>Drops and counts situations with a missing value that matters, which is otherwise an error.</summary>
     public Model DropMissing() => With(Layout with { DropMissing = true });

@@ -63,17 +63,32 @@ public sealed partial record Model
     public override string ToString() => ModelWriter.Write(this);
 
     /// <summary>Defines a derived variable. It may use columns and the variables before it.</summary>
-    public Model Variable(string name, string expression) => this with { Variables = Variables.Add(new(name, new(null, At(expression, $"variable {name}")))) };
+    public Model Variable(string name, string expression) =>
+        this with
+        {
+            Variables = Variables.Add(new(name, new(null, At(expression, $"variable {name}")))),
+        };
 
     /// <summary>Defines a derived variable for one alternative. It is 0 for those that are given no expression.</summary>
     public Model Variable(string name, string alternative, string expression) =>
-        this with { Variables = Variables.Add(new(name, new(At(alternative, $"variable {name}"), At(expression, $"variable {name}")))) };
+        this with
+        {
+            Variables = Variables.Add(new(name, new(At(alternative, $"variable {name}"), At(expression, $"variable {name}")))),
+        };
 
     /// <summary>Adds variables with one coefficient each. A text variable gets one for each level but the first.</summary>
-    public Model Generic(params IEnumerable<string> variables) => this with { GenericTerms = GenericTerms.AddRange(At(variables, "generic")) };
+    public Model Generic(params IEnumerable<string> variables) =>
+        this with
+        {
+            GenericTerms = GenericTerms.AddRange(At(variables, "generic")),
+        };
 
     /// <summary>Adds variables with a coefficient for each alternative but the base.</summary>
-    public Model Specific(params IEnumerable<string> variables) => this with { SpecificTerms = SpecificTerms.AddRange(At(variables, "specific")) };
+    public Model Specific(params IEnumerable<string> variables) =>
+        this with
+        {
+            SpecificTerms = SpecificTerms.AddRange(At(variables, "specific")),
+        };
 
     /// <summary>Adds a constant for each alternative but the base.</summary>
     public Model Constants(bool included = true) => this with { HasConstants = included };
@@ -86,22 +101,40 @@ public sealed partial record Model
 
     /// <summary>Adds an expression to one alternative's utility.</summary>
     public Model Term(string alternative, string expression) =>
-        this with { Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))) };
+        this with
+        {
+            Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))),
+        };
 
     /// <summary>Declares a parameter for use in expressions, or adjusts any other. A start of NaN leaves the choice to the solver.</summary>
-    public Model Parameter(string name, double start = double.NaN, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
+    public Model Parameter(
+        string name,
+        double start = double.NaN,
+        double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity
+    )
     {
         var entry = At(name, $"parameter {name}");
         if (!(lower <= upper) || start < lower || start > upper || double.IsInfinity(start))
-            throw new ModelException(entry.Place, $"'{name}' needs a finite start with lower <= start <= upper", "Correct the start or the bounds.");
-        return Set(lower == upper ? new(entry, lower, lower, upper, true) : new(entry, double.IsNaN(start) ? null : start, lower, upper, false));
+            throw new ModelException(
+                entry.Place,
+                $"'{name}' needs a finite start with lower <= start <= upper",
+                "Correct the start or the bounds."
+            );
+        return Set(
+            lower == upper ? new(entry, lower, lower, upper, true) : new(entry, double.IsNaN(start) ? null : start, lower, upper, false)
+        );
     }
 
     /// <summary>Holds a parameter at a value.</summary>
     public Model Fix(string name, double value) => Parameter(name, value, value, value);
 
     /// <summary>Starts each parameter that the result also has at its estimate.</summary>
-    public Model StartFrom(FitResult result) => this with { WarmStart = result.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate) };
+    public Model StartFrom(FitResult result) =>
+        this with
+        {
+            WarmStart = result.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
+        };
 
     /// <summary>Makes a coefficient random, or defines a random coefficient for use in terms. Draw dimensions follow the order of these calls.</summary>
     public Model Random(string name, Distribution distribution)
@@ -110,33 +143,57 @@ public sealed partial record Model
         return this with
         {
             Randoms = Randoms.FirstOrDefault(other => other.Name.Text == name) is { } old
-            ? Randoms.Replace(old, definition) : Randoms.Add(definition)
+                ? Randoms.Replace(old, definition)
+                : Randoms.Add(definition),
         };
     }
 
     /// <summary>Correlates random coefficients.</summary>
     public Model Correlated(params IEnumerable<string> coefficients) =>
-        this with { CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")) };
+        this with
+        {
+            CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")),
+        };
 
     /// <summary>Adds a standard normal factor on which these coefficients load. The first loading is kept non-negative.</summary>
     public Model Factor(string name, params IEnumerable<string> coefficients) =>
-        this with { Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))) };
+        this with
+        {
+            Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))),
+        };
 
     /// <summary>Adds a zero-mean normal error, with spread <c>sd:name</c>, times an expression such as "mode == 'bus' or mode == 'rail'".</summary>
     public Model ErrorComponent(string name, string expression) =>
-        this with { Components = Components.Add((At(name, $"component {name}"), At(expression, $"component {name}"))) };
+        this with
+        {
+            Components = Components.Add((At(name, $"component {name}"), At(expression, $"component {name}"))),
+        };
 
     /// <summary>Splits people into latent classes, each with its own copy of every parameter that is not shared.</summary>
     public Model Classes(int count) =>
-        this with { ClassSettings = new(Limits.Between(count, 1, Limits.Classes, At("count", "classes").Place), [], [], At("count", "classes").Place) };
+        this with
+        {
+            ClassSettings = new(
+                Limits.Between(count, 1, Limits.Classes, At("count", "classes").Place),
+                [],
+                [],
+                At("count", "classes").Place
+            ),
+        };
 
     /// <summary>Adds person covariates to the logit of class membership.</summary>
     public Model Membership(params IEnumerable<string> covariates) =>
-        this with { ClassSettings = RequiredClasses with { Membership = RequiredClasses.Membership.AddRange(At(covariates, "membership")) } };
+        this with
+        {
+            ClassSettings = RequiredClasses with { Membership = RequiredClasses.Membership.AddRange(At(covariates, "membership")) },
+        };
 
     /// <summary>Names parameters that all classes share.</summary>
     public Model Shared(params IEnumerable<string> parameters) =>
-        this with { ClassSettings = RequiredClasses with { Shared = RequiredClasses.Shared.AddRange(At(parameters, "shared")) } };
+        this with
+        {
+            ClassSettings = RequiredClasses with { Shared = RequiredClasses.Shared.AddRange(At(parameters, "shared")) },
+        };
 
     /// <summary>Sets how the model is estimated.</summary>
     public Model Estimate(EstimationSettings settings)
@@ -149,13 +206,17 @@ public sealed partial record Model
         Limits.Between(settings.Chains, 2, 1_000, Place("chains"));
         Limits.Between(settings.ChainLength, 30, 10_000_000, Place("chain_length"));
         if (settings.SampleAlternatives is < 0 or 1)
-            throw new ModelException(Place("sample_alternatives"), "a sampled choice set needs at least 2 alternatives", "Raise it, or leave it out.");
+            throw new ModelException(
+                Place("sample_alternatives"),
+                "a sampled choice set needs at least 2 alternatives",
+                "Raise it, or leave it out."
+            );
         if (settings.Antithetic && settings.Draws % 2 == 1)
             throw new ModelException(Place("draws"), "antithetic draws come in pairs", "Give an even number of draws.");
         return this with
         {
             Settings = settings with { Variables = [.. settings.Variables] },
-            SettingsPlace = Origin is null ? SettingsPlace : Origin("method")
+            SettingsPlace = Origin is null ? SettingsPlace : Origin("method"),
         };
     }
 
@@ -179,9 +240,14 @@ public sealed partial record Model
 
     internal Model WithoutOwnDraws() => this with { OwnDraws = null };
 
-    private ClassDefinition RequiredClasses => ClassSettings ?? throw new ModelException("classes", "there are no classes yet", "Give their count first.");
+    private ClassDefinition RequiredClasses =>
+        ClassSettings ?? throw new ModelException("classes", "there are no classes yet", "Give their count first.");
 
-    private Model Set(ParameterSetting setting) => this with { Parameters = Parameters.RemoveAll(other => other.Name.Text == setting.Name.Text).Add(setting) };
+    private Model Set(ParameterSetting setting) =>
+        this with
+        {
+            Parameters = Parameters.RemoveAll(other => other.Name.Text == setting.Name.Text).Add(setting),
+        };
 
     private Entry At(string text, string key) =>
         new(TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")), Origin?.Invoke(text) ?? key);

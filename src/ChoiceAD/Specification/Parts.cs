@@ -65,7 +65,8 @@ internal sealed record NestedDefinition(ImmutableArray<NestDefinition> Nests) : 
 
 internal sealed record GevDefinition(Entry? Expression, Func<GevInputs, Tensor>? Function, string Place) : KernelDefinition(Place);
 
-internal sealed record ProbitDefinition(ProbitCovariance Covariance, int Factors, Simulator Simulator, string Place) : KernelDefinition(Place)
+internal sealed record ProbitDefinition(ProbitCovariance Covariance, int Factors, Simulator Simulator, string Place)
+    : KernelDefinition(Place)
 {
     public ImmutableArray<(Entry First, Entry Second, Entry Expression)> Entries { get; init; } = [];
 }
@@ -80,13 +81,17 @@ internal sealed record IndexDefinition(bool Ordered, Link Link, string Place) : 
 /// <summary>Enum values as the model file and the command line spell them.</summary>
 internal static class Spelling
 {
-    public static string Of<T>(T value) where T : struct, Enum =>
-        string.Concat(value.ToString().Select((letter, at) => char.IsUpper(letter) && at > 0 ? $"-{letter}" : $"{letter}")).ToLowerInvariant();
+    public static string Of<T>(T value)
+        where T : struct, Enum =>
+        string.Concat(value.ToString().Select((letter, at) => char.IsUpper(letter) && at > 0 ? $"-{letter}" : $"{letter}"))
+            .ToLowerInvariant();
 
-    public static T Parse<T>(string text, string place) where T : struct, Enum
+    public static T Parse<T>(string text, string place)
+        where T : struct, Enum
     {
         var known = Enum.GetValues<T>().ToDictionary(Of, StringComparer.OrdinalIgnoreCase);
-        return known.TryGetValue(text.Trim().Replace('_', '-'), out var value) ? value
+        return known.TryGetValue(text.Trim().Replace('_', '-'), out var value)
+            ? value
             : throw new ModelException(place, $"'{text}' is not a known choice", Text.Suggest(text, known.Keys));
     }
 }

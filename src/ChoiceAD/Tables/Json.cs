@@ -10,15 +10,25 @@ internal static class Json
     public static string Write(IEnumerable<(string Key, object? Value)> fields)
     {
         using var stream = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(stream,
-            new() { Indented = true, NewLine = "\n", Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                stream,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
             Write(writer, fields);
         return Encoding.UTF8.GetString(stream.ToArray()) + "\n";
     }
 
     public static (string Key, object? Value)[] Object(params (string Key, object? Value)[] fields) => fields;
 
-    public static (string Key, object? Value)[] ByName(IEnumerable<Quantity> quantities) => [.. quantities.Select(each => (each.Name, (object?)each.Estimate))];
+    public static (string Key, object? Value)[] ByName(IEnumerable<Quantity> quantities) =>
+        [.. quantities.Select(each => (each.Name, (object?)each.Estimate))];
 
     private static void Write(Utf8JsonWriter writer, object? value)
     {

@@ -29,7 +29,9 @@ public abstract class Printable
 
     /// <summary>The result in this form. Names and labels stay text in each.</summary>
     public string Format(OutputFormat format) =>
-        format == OutputFormat.Json ? Json.Write([.. Fields(), ("warnings", Warnings)]) : TableWriter.Write([.. Sections()], Warnings, format);
+        format == OutputFormat.Json
+            ? Json.Write([.. Fields(), ("warnings", Warnings)])
+            : TableWriter.Write([.. Sections()], Warnings, format);
 
     /// <summary>The result as plain text.</summary>
     public override string ToString() => Format(OutputFormat.Text);

@@ -3,26 +3,41 @@ namespace ChoiceAD;
 /// <summary>A fit in a comparison, and the test between two of them.</summary>
 internal sealed record Contender(string Name, FitResult Result, EstimationJob Job)
 {
-    private IEnumerable<(int Options, string Chosen, double Weight)> Choices => Job.Sample.People.SelectMany(person =>
-        person.Situations.Select(situation => (situation.Cells.Length,
-            Job.Sample.Alternatives.Names[Job.Sample.Cells.Alternatives[situation.Chosen]], person.Weight)));
+    private IEnumerable<(int Options, string Chosen, double Weight)> Choices =>
+        Job.Sample.People.SelectMany(person =>
+            person.Situations.Select(situation =>
+                (situation.Cells.Length, Job.Sample.Alternatives.Names[Job.Sample.Cells.Alternatives[situation.Chosen]], person.Weight)
+            )
+        );
 
     public static TestResult Test(Contender first, Contender second)
     {
         var (small, large) = first.Result.FreeCount <= second.Result.FreeCount ? (first, second) : (second, first);
         var (name, degrees) = ($"{large.Name} against {small.Name}", large.Result.FreeCount - small.Result.FreeCount);
         var statistic = 2 * (large.Result.LogLikelihood - small.Result.LogLikelihood);
-        if (small.Job.Function.Classes.Count != large.Job.Function.Classes.Count && small.Job.Function.Dimensions.SequenceEqual(large.Job.Function.Dimensions))
-            return new($"likelihood-ratio, {name}", statistic, degrees, double.NaN,
-                $"The number of classes has no chi-squared test; BIC prefers '{(large.Result.Bic < small.Result.Bic ? large : small).Name}'.");
+        if (
+            small.Job.Function.Classes.Count != large.Job.Function.Classes.Count
+            && small.Job.Function.Dimensions.SequenceEqual(large.Job.Function.Dimensions)
+        )
+            return new(
+                $"likelihood-ratio, {name}",
+                statistic,
+                degrees,
+                double.NaN,
+                $"The number of classes has no chi-squared test; BIC prefers '{(large.Result.Bic < small.Result.Bic ? large : small).Name}'."
+            );
         if (degrees == 0 || large.Embed(small) is not { } point)
             return Vuong(large, small);
-        var bound = large.Job.Function.Parameters.Where((each, index) => !each.IsFixed && (point[index] <= each.Lower || point[index] >= each.Upper)
-            && !small.Result.IsFree(each.Name));
+        var bound = large.Job.Function.Parameters.Where(
+            (each, index) => !each.IsFixed && (point[index] <= each.Lower || point[index] >= each.Upper) && !small.Result.IsFree(each.Name)
+        );
         var finding = $"'{large.Name}' fits better than '{small.Name}', which is nested in it";
         return large.Result.Model.Settings.IsLikelihood && small.Result.Model.Settings.IsLikelihood && large.Job.Sample.IsSimple
-            ? RestrictionTests.OnBoundary(TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding),
-                [.. bound.Select(each => each.Name)], finding)
+            ? RestrictionTests.OnBoundary(
+                TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding),
+                [.. bound.Select(each => each.Name)],
+                finding
+            )
             : large.Wald($"wald, {name}", small, point, finding);
     }
 
@@ -33,8 +48,10 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
     {
         var coarser = first.Job.Sample.People.Length <= second.Job.Sample.People.Length ? first : second;
         var (sample, rows) = (coarser.Job.Sample, coarser.Job.Sample.Cells.Rows);
-        var unitOfRow = sample.People.SelectMany((person, unit) => person.Situations.Select(situation => (rows[situation.Chosen], unit)))
-            .DistinctBy(each => each.Item1).ToDictionary();
+        var unitOfRow = sample
+            .People.SelectMany((person, unit) => person.Situations.Select(situation => (rows[situation.Chosen], unit)))
+            .DistinctBy(each => each.Item1)
+            .ToDictionary();
         Vector ByUnit(Contender model)
         {
             using var problem = model.Job.Problem();
@@ -51,16 +68,27 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         var spread = Math.Sqrt(sample.People.VarianceOfSum((gaps - total / sample.Weights.Sum()).ToColumnMatrix())[0, 0]);
         var z = (total - (first.Result.FreeCount - second.Result.FreeCount)) / spread;
         var name = $"vuong, {first.Name} against {second.Name}";
-        return spread < 1e-4 ? new(name, double.NaN, 1, double.NaN, "The two models give every person the same likelihood.")
-            : TestResult.ChiSquared(name, z * z, 1, $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither was found to be nested in the other");
+        return spread < 1e-4
+            ? new(name, double.NaN, 1, double.NaN, "The two models give every person the same likelihood.")
+            : TestResult.ChiSquared(
+                name,
+                z * z,
+                1,
+                $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither was found to be nested in the other"
+            );
     }
 
     private TestResult Wald(string name, Contender small, Vector point, string finding)
     {
         var tested = Result.Outcome.Interior.Where(index => !small.Result.IsFree(Result.Names[index])).ToArray();
         var gaps = (Result.Outcome.Values - point).Select(tested);
-        return TestResult.ChiSquared(name,
-            tested.Length == 0 ? double.NaN : gaps * Result.Variance!.Select(tested).ScaledInverse() * gaps, tested.Length, finding)
+        return TestResult
+            .ChiSquared(
+                name,
+                tested.Length == 0 ? double.NaN : gaps * Result.Variance!.Select(tested).ScaledInverse() * gaps,
+                tested.Length,
+                finding
+            )
             .Warn("The likelihood ratio is not chi-squared for these fits, so this is the Wald test of the added parameters.");
     }
 
@@ -72,30 +100,56 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         var known = small.Result.Parameters.ToDictionary(each => each.Name, each => each.Estimate);
         bool IsLogNormal(Contender model, string name) =>
             model.Job.Function.Mixing.Randoms.Any(random => random.Name == name && random.Distribution.Name == "lognormal");
-        Vector Candidate(Func<ParameterDeclaration, double> absent) => Vector.Build.Dense([.. Job.Function.Parameters.Select(each =>
-            each.IsFixed ? each.Start
-            : known.TryGetValue(each.Name, out var value) ? IsLogNormal(this, each.Name) && !IsLogNormal(small, each.Name) ? Math.Log(Math.Abs(value)) : value
-            : each.Name.Split(':') is ["chol", var row, var column] && row == column ? known.GetValueOrDefault($"sd:{row}")
-            : each.Role == ParameterRole.Scale ? 0 : absent(each))]);
+        Vector Candidate(Func<ParameterDeclaration, double> absent) =>
+            Vector.Build.Dense([
+                .. Job.Function.Parameters.Select(each =>
+                    each.IsFixed ? each.Start
+                    : known.TryGetValue(each.Name, out var value)
+                        ? IsLogNormal(this, each.Name) && !IsLogNormal(small, each.Name) ? Math.Log(Math.Abs(value))
+                            : value
+                    : each.Name.Split(':') is ["chol", var row, var column] && row == column ? known.GetValueOrDefault($"sd:{row}")
+                    : each.Role == ParameterRole.Scale ? 0
+                    : absent(each)
+                ),
+            ]);
         var target = small.OnCommonDraws(small.Job.Start!);
-        return new[] { Candidate(each => each.Role == ParameterRole.Kernel ? 1 : 0), Candidate(_ => 0),
-            Candidate(each => each.Role == ParameterRole.Kernel ? 1 : each.Start) }
-            .FirstOrDefault(point => Math.Abs(OnCommonDraws(point) - target) < 1e-9 * Math.Abs(target));
+        return new[]
+        {
+            Candidate(each => each.Role == ParameterRole.Kernel ? 1 : 0),
+            Candidate(_ => 0),
+            Candidate(each => each.Role == ParameterRole.Kernel ? 1 : each.Start),
+        }.FirstOrDefault(point => Math.Abs(OnCommonDraws(point) - target) < 1e-9 * Math.Abs(target));
     }
 
     // Draws that go by the name of their dimension and are the same for everyone, so that two models can agree exactly.
     private double OnCommonDraws(Vector values)
     {
-        using var problem = (Job with
-        {
-            Settings = Job.Settings with { Sequence = Sequence.Halton },
-            Bound = Job.Bound with { Model = Job.Bound.Model.WithoutOwnDraws() }
-        }).Problem(5);
-        return problem.Criterion((parameters, block) => Job.Function.LogLikelihood(parameters, new(block, 0, block.Draws.MixingCount)
-        {
-            OtherDraws = key =>
-                DrawSet.FromNormal(block.Tensors.From(new RandomStream([.. key.Dimension.Select(letter => (long)letter)]).NextNormals(5)),
-                    key.Kind).expand(block.Count, -1),
-        })).Total(values)[0];
+        using var problem = (
+            Job with
+            {
+                Settings = Job.Settings with { Sequence = Sequence.Halton },
+                Bound = Job.Bound with { Model = Job.Bound.Model.WithoutOwnDraws() },
+            }
+        ).Problem(5);
+        return problem
+            .Criterion(
+                (parameters, block) =>
+                    Job.Function.LogLikelihood(
+                        parameters,
+                        new(block, 0, block.Draws.MixingCount)
+                        {
+                            OtherDraws = key =>
+                                DrawSet
+                                    .FromNormal(
+                                        block.Tensors.From(
+                                            new RandomStream([.. key.Dimension.Select(letter => (long)letter)]).NextNormals(5)
+                                        ),
+                                        key.Kind
+                                    )
+                                    .expand(block.Count, -1),
+                        }
+                    )
+            )
+            .Total(values)[0];
     }
 }

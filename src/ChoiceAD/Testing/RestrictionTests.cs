@@ -15,8 +15,10 @@ internal static class RestrictionTests
     public static TestResult Wald(Estimates fitted, string[] restrictions)
     {
         var linear = new Linearised(fitted, new(fitted.Names, restrictions, equations: true));
-        return OnBoundary(TestResult.ChiSquared("wald", linear.Gaps * linear.Precision * linear.Gaps, linear.Gaps.Count, Finding),
-            Binding(fitted, linear.Nearest));
+        return OnBoundary(
+            TestResult.ChiSquared("wald", linear.Gaps * linear.Precision * linear.Gaps, linear.Gaps.Count, Finding),
+            Binding(fitted, linear.Nearest)
+        );
     }
 
     public static TestResult[] All(FitResult fitted, EstimationJob job, string[] restrictions)
@@ -28,16 +30,24 @@ internal static class RestrictionTests
         var linear = new Linearised(fitted, formulas);
         using var problem = job.Problem();
         if (Restricted(job, problem.Likelihood, formulas, linear) is not { } values)
-            return [wald.Warn("No maximum was found under the restriction, so there is no likelihood ratio or score test. Check that it can hold within the bounds.")];
+            return
+            [
+                wald.Warn(
+                    "No maximum was found under the restriction, so there is no likelihood ratio or score test. Check that it can hold within the bounds."
+                ),
+            ];
         var (bound, inside) = (Binding(fitted, values), fitted.Outcome.Interior);
         var here = problem.Likelihood.Differentiate(values, inside, hessian: true);
         var statistic = Math.Max(0, 2 * (fitted.LogLikelihood - here.Value));
-        var ratio = job.Sample.IsSimple ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
-            : TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN)
-            .Warn("With sampling weights or clusters it is not chi-squared.");
+        var ratio = job.Sample.IsSimple
+            ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
+            : TestResult
+                .ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN)
+                .Warn("With sampling weights or clusters it is not chi-squared.");
         var score = bound.Any(name => job.Function.Parameters.Any(each => each.Name == name && each.Role == ParameterRole.Scale))
-            ? TestResult.ChiSquared("score", double.NaN, wald.DegreesOfFreedom, Finding)
-            .Warn("A scale of zero has no score. The tests 'mixing' and 'extra-mixing' take its place.")
+            ? TestResult
+                .ChiSquared("score", double.NaN, wald.DegreesOfFreedom, Finding)
+                .Warn("A scale of zero has no score. The tests 'mixing' and 'extra-mixing' take its place.")
             : Score(job.Sample.People, here, formulas.Slopes(values).Columns(inside).Select(linear.Kept, Algebra.Range(inside.Length)));
         return [wald, ratio, score];
     }
@@ -48,16 +58,34 @@ internal static class RestrictionTests
         var (statistic, degrees) = (test.Statistic, test.DegreesOfFreedom);
         return bound.Count == 0 ? test
             : bound.Count > 1 ? test.Warn($"The null puts {Text.List(bound)} on their bounds, so this p-value is too large.")
-            : TestResult.ChiSquared(test.Name, statistic, degrees, finding,
-                0.5 * (test.PValue + (degrees > 1 ? TestResult.Tail(statistic, degrees - 1) : statistic > 0 ? 0 : 1)))
+            : TestResult
+                .ChiSquared(
+                    test.Name,
+                    statistic,
+                    degrees,
+                    finding,
+                    0.5
+                        * (
+                            test.PValue
+                            + (
+                                degrees > 1 ? TestResult.Tail(statistic, degrees - 1)
+                                : statistic > 0 ? 0
+                                : 1
+                            )
+                        )
+                )
                 .Warn($"The null puts '{bound[0]}' on its boundary, and the p-value is corrected for that.");
     }
 
     private static string[] Binding(Estimates fitted, Vector values) =>
-    [
-        .. fitted.Outcome.Interior.Where(index => Math.Min(values[index] - fitted.Declared[index].Lower,
-            fitted.Declared[index].Upper - values[index]) < 1e-5 * fitted.Parameters[index].StandardError).Select(index => fitted.Names[index]),
-    ];
+        [
+            .. fitted
+                .Outcome.Interior.Where(index =>
+                    Math.Min(values[index] - fitted.Declared[index].Lower, fitted.Declared[index].Upper - values[index])
+                    < 1e-5 * fitted.Parameters[index].StandardError
+                )
+                .Select(index => fitted.Names[index]),
+        ];
 
     // The method of multipliers. Each round takes three more digits off the gaps.
     private static Vector? Restricted(EstimationJob job, Criterion likelihood, ParameterFormulas formulas, Linearised linear)
@@ -70,8 +98,9 @@ internal static class RestrictionTests
             var objective = new Penalised(new SumObjective(likelihood, restriction), moving =>
             {
                 var tensors = TensorFactory.Cpu;
-                var gaps = formulas.Evaluate(tensors.From(restriction.Template).scatter(0, tensors.Indices(restriction.Free), moving)).index_select(0,
-                    tensors.Indices(linear.Kept));
+                var gaps = formulas
+                    .Evaluate(tensors.From(restriction.Template).scatter(0, tensors.Indices(restriction.Free), moving))
+                    .index_select(0, tensors.Indices(linear.Kept));
                 return gaps.dot(tensors.From(multipliers) + 0.5 * Stiffness * tensors.From(linear.Precision).mv(gaps));
             });
             var state = optimiser.Climb("restricted fit", objective, restriction, optimiser.Settings);
@@ -93,11 +122,21 @@ internal static class RestrictionTests
         var scale = here.Scores.WeightedGram([.. people.Select(person => person.Weight)]).DiagonalScale();
         var normals = slopes.MapIndexed((_, column, slope) => slope / scale[column]).NormalizeRows(2);
         var (axes, count) = (normals.TransposeThisAndMultiply(normals).Eigen().Vectors, scale.Count - slopes.RowCount);
-        var (along, across, information) = (axes.Columns(Algebra.Range(count)), axes.Columns([.. Enumerable.Range(count, slopes.RowCount)]),
-            -here.Hessian!.DivideBothSides(scale));
-        var rows = here.Scores.MapIndexed((_, column, score) => score / scale[column])
-            * (count == 0 ? across
-                : across - along * along.TransposeThisAndMultiply(information * along).ScaledInverse() * along.TransposeThisAndMultiply(information * across));
+        var (along, across, information) = (
+            axes.Columns(Algebra.Range(count)),
+            axes.Columns([.. Enumerable.Range(count, slopes.RowCount)]),
+            -here.Hessian!.DivideBothSides(scale)
+        );
+        var rows =
+            here.Scores.MapIndexed((_, column, score) => score / scale[column])
+            * (
+                count == 0
+                    ? across
+                    : across
+                        - along
+                            * along.TransposeThisAndMultiply(information * along).ScaledInverse()
+                            * along.TransposeThisAndMultiply(information * across)
+            );
         var total = rows.WeightedSums([.. people.Select(person => person.Weight)]);
         return TestResult.ChiSquared("score", total * people.VarianceOfSum(rows).ScaledInverse() * total, slopes.RowCount, Finding);
     }
@@ -108,8 +147,15 @@ internal static class RestrictionTests
         public Linearised(Estimates fitted, ParameterFormulas formulas)
         {
             var (values, inside) = (fitted.Outcome.Values, fitted.Outcome.Interior);
-            if (fitted.Variance?.Select(inside) is not { } variance || formulas.Used.Any(index => !inside.Contains(index) && !fitted.Declared[index].IsFixed))
-                throw new ModelException("the restriction", "it needs standard errors that this fit lacks, since it did not converge or a parameter lies on its bound", "Compare with the restricted model's fit instead.");
+            if (
+                fitted.Variance?.Select(inside) is not { } variance
+                || formulas.Used.Any(index => !inside.Contains(index) && !fitted.Declared[index].IsFixed)
+            )
+                throw new ModelException(
+                    "the restriction",
+                    "it needs standard errors that this fit lacks, since it did not converge or a parameter lies on its bound",
+                    "Compare with the restricted model's fit instead."
+                );
             var (gaps, slopes) = (formulas.Values(values), formulas.Slopes(values).Columns(inside));
             var spread = slopes * variance.TransposeAndMultiply(slopes);
             Kept = Algebra.IndependentColumns(spread, 1e-9);
@@ -117,7 +163,10 @@ internal static class RestrictionTests
                 throw new ModelException("the restriction", "it is undefined at the estimates, or holds no free parameter", "Correct it.");
             (Gaps, Precision) = (gaps.Select(Kept), spread.Select(Kept).ScaledInverse());
             var step = -(variance.TransposeAndMultiply(slopes.Select(Kept, Algebra.Range(inside.Length))) * Precision * Gaps);
-            if ((gaps + slopes * step).PointwiseDivide(spread.DiagonalScale()).InfinityNorm() > 1e-4 * (1 + Math.Sqrt(Gaps * Precision * Gaps)))
+            if (
+                (gaps + slopes * step).PointwiseDivide(spread.DiagonalScale()).InfinityNorm()
+                > 1e-4 * (1 + Math.Sqrt(Gaps * Precision * Gaps))
+            )
                 throw new ModelException("the restrictions", "they contradict each other", "Remove one.");
             Nearest = new Restriction(values, inside).Expand(values.Select(inside) + step);
 
@@ -143,8 +192,11 @@ internal static class RestrictionTests
             var plain = objective.Evaluate(point, curvature);
             using var scope = torch.NewDisposeScope();
             var at = TensorFactory.Cpu.From(point);
-            return new(plain.Value - penalty(at).item<double>(), plain.Gradient - Derivatives.Gradient(penalty, at).ToVector(),
-                plain.Information is null ? null : plain.Information + Derivatives.Hessian(penalty, at).ToMatrix());
+            return new(
+                plain.Value - penalty(at).item<double>(),
+                plain.Gradient - Derivatives.Gradient(penalty, at).ToVector(),
+                plain.Information is null ? null : plain.Information + Derivatives.Hessian(penalty, at).ToMatrix()
+            );
         }
     }
 }

@@ -11,9 +11,16 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
     public static TestReport Run(FitResult result, EstimationJob job, TestOptions options)
     {
         if (!result.Model.Settings.IsLikelihood || result.Model.Settings.SampleAlternatives > 0)
-            throw new ModelException(job.Place, "the tests start from a likelihood fit on whole choice sets", "Fit with the method 'likelihood', and without sample_alternatives.");
-        var (battery, tests, skipped) = (new TestBattery(job, result.Outcome), new List<(TestName Name, TestResult Result)>(),
-            new List<KeyValuePair<string, string>>());
+            throw new ModelException(
+                job.Place,
+                "the tests start from a likelihood fit on whole choice sets",
+                "Fit with the method 'likelihood', and without sample_alternatives."
+            );
+        var (battery, tests, skipped) = (
+            new TestBattery(job, result.Outcome),
+            new List<(TestName Name, TestResult Result)>(),
+            new List<KeyValuePair<string, string>>()
+        );
 
         // A misspelt name is an error, not a reason to skip.
         ArtificialVariables.Named(job, options.Variables, "variables");
@@ -25,34 +32,70 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             if (test is not null)
                 tests.Add((name, test));
             else if (options.Only.Count > 0)
-                throw new ModelException($"the test {Spelling.Of(name)}", reason.TrimEnd('.'), "Run without naming a test to see those that apply.");
+                throw new ModelException(
+                    $"the test {Spelling.Of(name)}",
+                    reason.TrimEnd('.'),
+                    "Run without naming a test to see those that apply."
+                );
             else
                 skipped.Add(new(Spelling.Of(name), reason));
         }
 
         var counts = job.Sample.ChoiceCounts(person => person.Frequency);
-        var thin = Algebra.Range(job.Sample.Alternatives.Known).Where(position => counts[position] < Thin)
-            .Select(position => job.Sample.Alternatives.Names[position]).ToList();
-        string[] warnings = thin.Count == 0 ? []
-            : [$"Thin categories: {Text.List(thin)} {(thin.Count == 1 ? "is" : "are")} chosen fewer than {Thin} times, so chi-squared p-values may mislead."];
-        return new(Limits.Between(options.Bootstrap, 0, Limits.Replications, "bootstrap") > 0 ? battery.Bootstrapped(tests, options)
-            : [.. tests.Select(each => each.Result)], skipped, [.. result.Warnings, .. warnings]);
+        var thin = Algebra
+            .Range(job.Sample.Alternatives.Known)
+            .Where(position => counts[position] < Thin)
+            .Select(position => job.Sample.Alternatives.Names[position])
+            .ToList();
+        string[] warnings =
+            thin.Count == 0
+                ? []
+                :
+                [
+                    $"Thin categories: {Text.List(thin)} {(thin.Count == 1 ? "is" : "are")} chosen fewer than {Thin} times, so chi-squared p-values may mislead.",
+                ];
+        return new(
+            Limits.Between(options.Bootstrap, 0, Limits.Replications, "bootstrap") > 0
+                ? battery.Bootstrapped(tests, options)
+                : [.. tests.Select(each => each.Result)],
+            skipped,
+            [.. result.Warnings, .. warnings]
+        );
     }
 
     /// <summary>For a simulated model, only the test that needs no more simulation: the likelihood ratio against the plain logit within it.</summary>
     public static TestReport Quick(FitResult result, EstimationJob job)
     {
         var (function, tests) = (job.Function, new List<TestResult>());
-        if (function.Kernel.IsLogit && function.Utilities.IsLinear && function.Classes.Count == 1 && job.Sample.IsSimple && result.Model.Settings.IsLikelihood
+        if (
+            function.Kernel.IsLogit
+            && function.Utilities.IsLinear
+            && function.Classes.Count == 1
+            && job.Sample.IsSimple
+            && result.Model.Settings.IsLikelihood
             && result.FreeCount == function.Parameters.Length
             && function.Mixing.Randoms.All(random =>
-                random.Distribution.Name is "normal" or "lognormal" or "uniform" or "triangular" or "component" or "constant"))
+                random.Distribution.Name is "normal" or "lognormal" or "uniform" or "triangular" or "component" or "constant"
+            )
+        )
         {
-            var means = function.Utilities.Terms.Where(term => function.IndexOf(term.Name) >= 0).Select(term => new Regressor(term.Name, term.Attribute));
+            var means = function
+                .Utilities.Terms.Where(term => function.IndexOf(term.Name) >= 0)
+                .Select(term => new Regressor(term.Name, term.Attribute));
             var plain = LinearLogit.Of(job, means) with { Offset = function.Utilities.Offset };
-            var ratio = TestResult.ChiSquared("no mixing", Math.Max(0, 2 * (result.LogLikelihood - plain.Fit().Criterion)),
-                result.FreeCount - plain.Columns.Length, "tastes vary");
-            tests.Add(ratio with { Meaning = $"{ratio.Meaning} This is the likelihood ratio against the plain logit; its p-value is too large, since zero spreads lie on a boundary." });
+            var ratio = TestResult.ChiSquared(
+                "no mixing",
+                Math.Max(0, 2 * (result.LogLikelihood - plain.Fit().Criterion)),
+                result.FreeCount - plain.Columns.Length,
+                "tastes vary"
+            );
+            tests.Add(
+                ratio with
+                {
+                    Meaning =
+                        $"{ratio.Meaning} This is the likelihood ratio against the plain logit; its p-value is too large, since zero spreads lie on a boundary.",
+                }
+            );
         }
 
         return new(tests, [new("extra-mixing", "it takes several times as long as the fit; add --all-tests, or run choicead test")], []);
@@ -64,7 +107,8 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
         try
         {
             if (name == TestName.ExtraMixing)
-                return job.Function.IsPlainLogit && options.Only.Count == 0 ? (null, "the model has no mixing yet; the test 'mixing' covers it")
+                return job.Function.IsPlainLogit && options.Only.Count == 0
+                    ? (null, "the model has no mixing yet; the test 'mixing' covers it")
                     : (ExtraMixing.Run(job, estimate, options), "");
             if (!job.Function.IsPlainLogit)
                 return (null, "it tests a plain logit, and this model has mixing, classes or another kernel");
@@ -84,29 +128,50 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
     private TestResult[] Bootstrapped(List<(TestName Name, TestResult Result)> tests, TestOptions options)
     {
         if (!job.Sample.IsSimple || job.Sample.PersonCount > 1e7 || job.Sample.Situations.Any(situation => situation.Stage > 0))
-            throw new ModelException("bootstrap", "the parametric bootstrap needs first choices of independent people, without sampling weights", "Use the robust forms of the tests.");
+            throw new ModelException(
+                "bootstrap",
+                "the parametric bootstrap needs first choices of independent people, without sampling weights",
+                "Use the robust forms of the tests."
+            );
         var each = job.Sample with
         {
-            People = [.. job.Sample.People.SelectMany(person =>
-            Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency)).Select((person, index) => person with { Index = index })]
+            People =
+            [
+                .. job
+                    .Sample.People.SelectMany(person => Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency))
+                    .Select((person, index) => person with { Index = index }),
+            ],
         };
         var statistics = job.Session.Replicate("bootstrap", options.Bootstrap, (index, session) =>
         {
             var made = job with { Session = session, Sample = each, Settings = job.Settings with { Starts = 1 } };
             made = made with { Sample = ChoiceSimulator.Resampled(made, estimate.Values, (int)RandomStream.Hash(options.Seed, index, 8)) };
-            var battery = Bootstrap.Attempt(() => MaximumLikelihood.Run(made)) is { } refit ? new TestBattery(made with { Start = refit.Values }, refit) : null;
+            var battery = Bootstrap.Attempt(() => MaximumLikelihood.Run(made)) is { } refit
+                ? new TestBattery(made with { Start = refit.Values }, refit)
+                : null;
             return [.. tests.Select(test => battery?.Try(test.Name, options with { Only = [test.Name] }).Test?.Statistic ?? double.NaN)];
         });
         return
         [
-            .. tests.Select((test, column) =>
-            {
-                var usable = statistics.Select(row => row[column]).Where(double.IsFinite).ToList();
-                return (test.Result with { BootstrapPValue = usable.Count == 0 ? double.NaN
-                    : (1.0 + usable.Count(value => value >= test.Result.Statistic)) / (1 + usable.Count) })
-                    .Warn(usable.Count < statistics.Length
-                        ? [$"{statistics.Length - usable.Count} of {statistics.Length} bootstrap samples gave no statistic."] : Array.Empty<string>());
-            }),
+            .. tests.Select(
+                (test, column) =>
+                {
+                    var usable = statistics.Select(row => row[column]).Where(double.IsFinite).ToList();
+                    return (
+                        test.Result with
+                        {
+                            BootstrapPValue =
+                                usable.Count == 0
+                                    ? double.NaN
+                                    : (1.0 + usable.Count(value => value >= test.Result.Statistic)) / (1 + usable.Count),
+                        }
+                    ).Warn(
+                        usable.Count < statistics.Length
+                            ? [$"{statistics.Length - usable.Count} of {statistics.Length} bootstrap samples gave no statistic."]
+                            : Array.Empty<string>()
+                    );
+                }
+            ),
         ];
     }
 }

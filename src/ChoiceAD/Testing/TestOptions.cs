@@ -69,13 +69,15 @@ public sealed class TestReport : Printable
     /// <summary>The test of this name, such as "mixing".</summary>
     public TestResult this[string name] =>
         Tests.FirstOrDefault(test => test.Name == name)
-            ?? throw new ModelException("the tests", $"'{name}' was not run", Text.Suggest(name, Tests.Select(test => test.Name)));
+        ?? throw new ModelException("the tests", $"'{name}' was not run", Text.Suggest(name, Tests.Select(test => test.Name)));
 
     internal override IEnumerable<Section> Sections() =>
-    [
-        .. TestResult.Table("Tests", Tests),
-        .. Skipped.Count == 0 ? [] : new[] { new Section("Skipped", ["Test", "Reason"], [.. Skipped.Select(each => new object[] { each.Key, each.Value })]) },
-    ];
+        [
+            .. TestResult.Table("Tests", Tests),
+            .. Skipped.Count == 0
+                ? []
+                : new[] { new Section("Skipped", ["Test", "Reason"], [.. Skipped.Select(each => new object[] { each.Key, each.Value })]) },
+        ];
 
     internal override IEnumerable<(string Key, object? Value)> Fields() =>
         [("tests", Tests), ("skipped", Skipped.Select(each => Json.Object(("name", each.Key), ("reason", each.Value))))];

@@ -34,38 +34,72 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
     internal static TestResult ChiSquared(string name, double statistic, int degrees, string finding, double? pValue = null)
     {
         var p = pValue ?? Tail(statistic, degrees);
-        return new(name, statistic, degrees, p,
-            double.IsNaN(p) ? $"This form cannot say whether {finding}." : $"At the 5% level there is {(p < 0.05 ? "" : "no ")}evidence that {finding}.");
+        return new(
+            name,
+            statistic,
+            degrees,
+            p,
+            double.IsNaN(p)
+                ? $"This form cannot say whether {finding}."
+                : $"At the 5% level there is {(p < 0.05 ? "" : "no ")}evidence that {finding}."
+        );
     }
 
     internal static double Tail(double statistic, int degrees) =>
-        degrees < 1 || !(statistic >= 0) ? double.NaN : double.IsInfinity(statistic) ? 0
-            : MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(degrees / 2.0, statistic / 2);
+        degrees < 1 || !(statistic >= 0) ? double.NaN
+        : double.IsInfinity(statistic) ? 0
+        : MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(degrees / 2.0, statistic / 2);
 
     internal static IEnumerable<Section> Table(string title, IReadOnlyList<TestResult> tests)
     {
         if (tests.Count == 0)
             yield break;
         var columns = tests.Any(test => !double.IsNaN(test.BootstrapPValue)) ? 5 : 4;
-        object[] Row(string name, TestResult test) => ((object[])[name, Figure.Fixed(test.Statistic, 3), test.DegreesOfFreedom, Figure.PValue(test.PValue),
-            Figure.PValue(test.BootstrapPValue)])[..columns];
-        yield return new(title, ((string[])["Test", "Statistic", "df", "p", "Bootstrap p"])[..columns],
+        object[] Row(string name, TestResult test) =>
+            (
+                (object[])
+                    [
+                        name,
+                        Figure.Fixed(test.Statistic, 3),
+                        test.DegreesOfFreedom,
+                        Figure.PValue(test.PValue),
+                        Figure.PValue(test.BootstrapPValue),
+                    ]
+            )[..columns];
+        yield return new(
+            title,
+            ((string[])["Test", "Statistic", "df", "p", "Bootstrap p"])[..columns],
             [.. tests.SelectMany(test => test.Forms.Select(form => Row($"{test.Name}: {form.Name}", form)).Prepend(Row(test.Name, test)))],
-                [.. tests.Select(test => $"{test.Name}: {test.Meaning}")]);
+            [.. tests.Select(test => $"{test.Name}: {test.Meaning}")]
+        );
         foreach (var test in tests.Where(test => test.Variables.Count > 0))
         {
-            yield return new($"{test.Name}, by variable", ["Variable", "Estimate", "Std. error", "z", "p"],
-                [.. test.Variables.Select(each =>
-                    new object[] { each.Name, each.Estimate, each.StandardError, Figure.Fixed(each.Z, 2), Figure.PValue(each.PValue) })],
-                test.Redundant.Count > 0 ? [$"Redundant, and not counted: {Text.List(test.Redundant)}."] : []);
+            yield return new(
+                $"{test.Name}, by variable",
+                ["Variable", "Estimate", "Std. error", "z", "p"],
+                [
+                    .. test.Variables.Select(each =>
+                        new object[] { each.Name, each.Estimate, each.StandardError, Figure.Fixed(each.Z, 2), Figure.PValue(each.PValue) }
+                    ),
+                ],
+                test.Redundant.Count > 0 ? [$"Redundant, and not counted: {Text.List(test.Redundant)}."] : []
+            );
         }
     }
 
     internal TestResult Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings, .. warnings] };
 
     IEnumerable<(string Key, object? Value)> IJsonObject.Fields() =>
-    [
-        ("name", Name), ("statistic", Statistic), ("df", DegreesOfFreedom), ("pValue", PValue), ("bootstrapPValue", BootstrapPValue), ("meaning", Meaning),
-        ("forms", Forms), ("variables", Variables), ("redundant", Redundant), ("warnings", Warnings),
-    ];
+        [
+            ("name", Name),
+            ("statistic", Statistic),
+            ("df", DegreesOfFreedom),
+            ("pValue", PValue),
+            ("bootstrapPValue", BootstrapPValue),
+            ("meaning", Meaning),
+            ("forms", Forms),
+            ("variables", Variables),
+            ("redundant", Redundant),
+            ("warnings", Warnings),
+        ];
 }
