@@ -6,6 +6,25 @@ public class MixingTests
 {
     private static readonly Table Data = Problems.All["normal"].Data(150);
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(-1)]
+    [InlineData(50)]
+    public void WTP_space_reaches_the_maximum_when_the_dearest_brand_is_the_most_popular(double start)
+    {
+        var linear = Problems.Bare.Variable("brand", "alternative == 'a'").Variable("price", "3 * brand + w");
+        var data = linear
+            .Generic("brand", "price")
+            .Simulate(Problems.All["logit"].Covariates(200, 1), Values(("brand", 3.5), ("price", -0.5)));
+        var space = linear.Parameter("value").Term("scale * (value * brand - price)");
+        Close(linear.Generic("brand", "price").Fit(data).LogLikelihood, space.Parameter("scale", start).Fit(data).LogLikelihood, 1e-8);
+        Assert.DoesNotContain(space.Random("scale", Distribution.LogNormal).Fit(data).Warnings, warning => warning.Contains("contradict"));
+    }
+
+    [Fact]
+    public void A_multistart_counts_the_iterations_of_its_best_climb() =>
+        Assert.InRange(Problems.All["classes"].Model.Fit(Problems.All["classes"].Data(150)).Iterations, 4, 200);
+
     [Fact]
     public void Implied_moments_match_their_closed_forms()
     {

@@ -25,10 +25,10 @@ internal sealed class MaximumLikelihood : IDisposable
             job.Settings.Starts > 0 ? job.Settings.Starts
             : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty ? 10 * job.Function.Classes.Count
             : 1;
-        var (start, maxima) = (job.Start!, ImmutableArray<LocalMaximum>.Empty);
+        var (start, earlier, maxima) = (job.Start!, 0, ImmutableArray<LocalMaximum>.Empty);
         var classesCoincide = job.Function.Classes.Count > 1 && LatentClasses.Coincide(job.Function, start);
         if ((starts > 1 || classesCoincide) && job.Settings.MaxIterations > 0)
-            (start, maxima) = Multistart.Run(job, method.coarse ?? method.full, starts, (point, session) =>
+            (start, earlier, maxima) = Multistart.Run(job, method.coarse ?? method.full, starts, (point, session) =>
                 method.Search(point, job with { Session = session }, confirm: false)
             );
         else if (job.Settings.Method == Method.Em)
@@ -39,6 +39,7 @@ internal sealed class MaximumLikelihood : IDisposable
             (objective, restriction, state) = method.Climb(ordered, job, thin: false, confirm: true);
         var estimate = job.Optimiser.Conclude(objective, restriction, state) with
         {
+            Iterations = earlier + state.Iterations,
             Maxima = maxima.Length > 1 || starts > 1 ? maxima : [],
         };
         return starts > 1 && maxima is [{ Count: 1 }, ..]

@@ -5,7 +5,7 @@ internal static class Multistart
 {
     private const double SameMaximum = 0.01;
 
-    public static (Vector Best, ImmutableArray<LocalMaximum> Maxima) Run(
+    public static (Vector Best, int Iterations, ImmutableArray<LocalMaximum> Maxima) Run(
         EstimationJob job,
         Problem problem,
         int count,
@@ -40,6 +40,7 @@ internal static class Multistart
                 [
                     state.Status == SolverStatus.Undefined ? double.NegativeInfinity : state.Value,
                     state.Status == SolverStatus.Converged ? 1 : 0,
+                    state.Iterations,
                     .. values,
                 ];
             })
@@ -56,7 +57,8 @@ internal static class Multistart
 
         var failed = ends.Count(end => end[1] == 0);
         return (
-            Vector.Build.Dense(ends[0][2..]),
+            Vector.Build.Dense(ends[0][3..]),
+            (int)ends[0][2],
             [.. maxima, .. failed > 0 ? [new LocalMaximum(double.NaN, failed)] : Array.Empty<LocalMaximum>()]
         );
     }

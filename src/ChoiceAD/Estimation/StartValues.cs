@@ -44,6 +44,10 @@ internal static class StartValues
                     )
             );
         }
+        else
+        {
+            start = ImpliedStart.Find(job, start);
+        }
 
         job = job with { Function = function };
         UserCodeCheck.Run(job, start);
@@ -131,7 +135,13 @@ internal static class StartValues
         );
         var inner = job with { Function = plain, Reached = null };
         using var problem = inner.Problem();
-        var values = inner.Optimiser.Approach("start values", problem.Likelihood, LinkStart(job, plain), 1e-3, 60);
+        var values = inner.Optimiser.Approach(
+            "start values",
+            problem.Likelihood,
+            ImpliedStart.Find(inner, LinkStart(job, plain)),
+            1e-3,
+            60
+        );
         return plain.Parameters.Index().ToDictionary(each => each.Item.Name, each => values[each.Index]);
     }
 
