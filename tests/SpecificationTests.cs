@@ -7,6 +7,19 @@ public class SpecificationTests
     private static readonly FitResult Fitted = Logit.Model.Fit(Data);
 
     [Fact]
+    public void The_IIA_tests_do_not_leave_out_a_thin_alternative_unless_asked()
+    {
+        var model = Problems.Logit.Constants();
+        var data = model.Simulate(
+            Problems.All["logit"].Covariates(100, 1),
+            Values(("x", 0.5), ("w", -0.5), ("asc:b", 2.5), ("asc:c", 3.2))
+        );
+        var result = model.Fit(data);
+        Says(result.Test(data, new() { Only = [TestName.SmallHsiao] }).Tests[0].Meaning, "'c' is left out");
+        Says(result.Test(data, new() { Only = [TestName.SmallHsiao], Drop = ["a"] }).Tests[0].Meaning, "'a' is left out");
+    }
+
+    [Fact]
     public void A_study_shows_right_coverage_right_size_and_power()
     {
         var design = new Design("a", "b", "c")

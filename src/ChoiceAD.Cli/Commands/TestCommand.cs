@@ -14,7 +14,11 @@ internal static class TestCommand
         );
         var (file, data, draws) = (command.Input("MODEL", "The model file, or a saved result"), command.Data(), new DrawOptions(command));
         var only = command.Option<string[]>("--only", "NAME", string.Join(", ", Enum.GetValues<TestName>().Select(Spelling.Of)));
-        var drop = command.Option<string[]>("--drop", "ALT,...", "The alternatives that the IIA tests leave out; the first by default");
+        var drop = command.Option<string[]>(
+            "--drop",
+            "ALT,...",
+            "The alternatives that the IIA tests leave out; by default the first, unless few choose it"
+        );
         var variables = command.Option<string[]>(
             "--variables",
             "A,B",

@@ -26,6 +26,12 @@ internal sealed class LogitTests
 
     private double[] Probabilities => field ??= logit.Probabilities();
 
+    // Leaving out an alternative that few choose changes too little to test, and misleads the robust forms.
+    private int UsualDrop =>
+        Sample.ChoiceCounts(person => person.Frequency) is var counts && counts[0] >= TestBattery.Thin
+            ? 0
+            : Array.IndexOf(counts, counts.Max());
+
     private Matrix Variance => full.Covariances[Covariance.Hessian];
 
     public TestResult Run(TestName name, TestOptions options)
@@ -238,7 +244,7 @@ internal sealed class LogitTests
     private (bool[] Dropped, string Which) Dropped(TestOptions options)
     {
         var alternatives = Sample.Alternatives;
-        var positions = options.Drop.Select(name => alternatives.Find(new(name, "drop"))).DefaultIfEmpty(0).Distinct().ToList();
+        var positions = options.Drop.Select(name => alternatives.Find(new(name, "drop"))).DefaultIfEmpty(UsualDrop).Distinct().ToList();
         return alternatives.Known - positions.Count >= 2
             ? (
                 [.. Algebra.Range(alternatives.Count).Select(positions.Contains)],

@@ -4,7 +4,7 @@ namespace ChoiceAD;
 internal sealed class TestBattery(EstimationJob job, Estimate estimate)
 {
     // Fok and Paap's own floor.
-    private const int Thin = 25;
+    public const int Thin = 25;
 
     private LogitTests? logit;
 

@@ -31,7 +31,7 @@ public sealed record TestOptions
     /// <summary>The tests to run, each of which must then apply; empty for all that do.</summary>
     public IReadOnlyList<TestName> Only { get; init; } = [];
 
-    /// <summary>The alternatives that the IIA tests leave out; by default the first.</summary>
+    /// <summary>The alternatives that the IIA tests leave out; by default the first, unless few choose it.</summary>
     public IReadOnlyList<string> Drop { get; init; } = [];
 
     /// <summary>The variables or expressions whose coefficients the mixing tests suspect; by default those of the utility.</summary>
