@@ -53,6 +53,40 @@ public class ForecastTests
     }
 
     [Fact]
+    public void Elasticities_follow_a_column_into_another_alternative_s_utility()
+    {
+        var model = Model.WideLayout("choice", "a", "b", "c").Variable("rival", "a", "`price.b`").Generic("price", "rival");
+        var design = new Design("a", "b", "c").Attribute("price", "2 * uniform(1)");
+        var data = model.Simulate(design.GenerateFor(model, 300, 1), Values(("price", -1), ("rival", 0.7)));
+        var result = model.Fit(data);
+        var responses = result.Elasticities(data, ["price"], new() { Method = IntervalMethod.None }).Aggregate;
+        Assert.All(responses, each => Assert.True(double.IsNaN(each.Elasticity.StandardError)));
+        foreach (var of in new[] { "a", "b", "c" })
+        {
+            var changes = result
+                .Predict(data, new() { Scenario = Scenario.Unchanged.Set($"price.{of}", $"`price.{of}` + 1e-6") })
+                .ShareChanges;
+            Close(
+                changes.Select(each => each.Estimate * 1e6),
+                responses.Where(each => each.Of == of).Select(each => each.MarginalEffect.Estimate),
+                1e-5
+            );
+        }
+    }
+
+    [Fact]
+    public void Willingness_to_pay_in_WTP_space_covers_derived_variables()
+    {
+        var model = Problems
+            .Bare.Variable("second", "alternative == 'b'")
+            .Parameter("scale")
+            .Parameter("brand")
+            .Term("scale * (brand * second - w)");
+        var result = model.Fit(Data);
+        Close(result["brand"].Estimate, result.WillingnessToPay(Data, "w")["second"].Value.Estimate);
+    }
+
+    [Fact]
     public void Elasticities_match_Train_s_closed_forms()
     {
         var (x, w) = (Data.Numbers("x"), Data.Numbers("w"));

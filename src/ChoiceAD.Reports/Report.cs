@@ -47,7 +47,9 @@ public static class Report
         // The elasticities take longest, and fill the threads that the smaller parts leave idle.
         var responses = new Task<Elasticities?>(() =>
             Part("elasticities", () =>
-                new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(Uncertainty.None)
+                new ElasticityCalculator(result, job with { Sample = job.Sample.FirstChoices() }, []).Run(
+                    new Uncertainty { Method = IntervalMethod.None }
+                )
             )
         );
         if (options.Threads > 1)

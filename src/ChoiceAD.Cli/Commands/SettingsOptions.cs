@@ -24,7 +24,7 @@ internal sealed class IntervalOptions(ToolCommand command)
     private readonly Option<string?> method = command.Option<string?>(
         "--intervals",
         "METHOD",
-        "delta (the default), krinsky-robb or bootstrap"
+        "delta (the default), krinsky-robb, bootstrap or none"
     );
     private readonly Option<double?> level = command.Option<double?>("--level", "SHARE", "The intervals' coverage; 0.95 by default");
     private readonly Option<int?> replications = command.Option<int?>(

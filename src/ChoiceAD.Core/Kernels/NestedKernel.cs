@@ -21,36 +21,53 @@ internal sealed class NestedKernel(IReadOnlyList<NestNode> nests) : Kernel
     /// <summary>For each nest, the log probabilities [U, T, members, R] of its members given the nest; and the root's log-sum.</summary>
     public (List<Tensor> Conditionals, Tensor Root) Ascend(Tensor utilities, IKernelInputs inputs)
     {
-        var values = utilities.unbind(2).ToList();
-        var open = inputs.Available.unbind(2).ToList();
-        var conditionals = new List<Tensor>();
+        // Along the third dimension stand the alternatives, and then each nest as it is reached.
+        var (values, open, conditionals) = (utilities, inputs.Available, new List<Tensor>());
         foreach (var nest in nests)
         {
-            var members = nest.Members.Select(member =>
-                member.Share is null ? values[member.Node] : values[member.Node] + member.Share.clamp_min(1e-100).log()
-            );
-            var offered = torch.stack([.. nest.Members.Select(member => open[member.Node])], 2);
-            var scaled = (torch.stack([.. members], 2) / nest.Lambda.unsqueeze(3)).Where(offered, Excluded);
-            open.Add(offered.any(2));
-            values.Add(nest.Lambda * scaled.logsumexp(2).Where(open[^1], 0));
+            var nodes = TensorFactory.Beside(utilities).Indices(nest.Members.Select(member => member.Node));
+            var (members, offered) = (values.index_select(2, nodes), open.index_select(2, nodes));
+            var (lambda, anyOffered) = (nest.Lambda.unsqueeze(3), offered.any(2, true));
+            var scaled = ((LogShares(nest) is { } shares ? members + shares : members) / lambda).Where(offered, Excluded);
+            open = torch.cat([open, anyOffered], 2);
+            values = torch.cat([values, lambda * scaled.logsumexp(2, true).Where(anyOffered, 0)], 2);
             conditionals.Add(scaled.log_softmax(2));
         }
 
-        return (conditionals, values[^1]);
+        return (conditionals, values.select(2, -1));
     }
 
+    /// <summary>[U, 1, members, 1], or null if every member belongs wholly.</summary>
+    private static Tensor? LogShares(NestNode nest)
+    {
+        if (nest.Members.All(member => member.Share is null))
+            return null;
+        var whole = TensorFactory.Beside(nest.Lambda).Full(1, nest.Lambda.shape);
+        return torch.stack([.. nest.Members.Select(member => member.Share ?? whole)], 2).clamp_min(1e-100).log();
+    }
+
+    // A node's probability is the sum over the routes that lead to it from the root.
     private Tensor Descend(List<Tensor> conditionals, int alternatives)
     {
-        var paths = Enumerable.Range(0, alternatives + nests.Count).Select(_ => new List<Tensor>()).ToArray();
-        static Tensor Total(List<Tensor> routes) => routes.Count == 1 ? routes[0] : torch.stack(routes).logsumexp(0);
-        for (var index = nests.Count - 1; index >= 0; index--)
+        var (routes, ends) = (conditionals[^1], nests[^1].Members.Select(member => member.Node).ToList());
+        for (var index = nests.Count - 2; index >= 0; index--)
         {
-            var joint =
-                index == nests.Count - 1 ? conditionals[index] : conditionals[index] + Total(paths[alternatives + index]).unsqueeze(2);
-            foreach (var (member, route) in nests[index].Members.Zip(joint.unbind(2)))
-                paths[member.Node].Add(route);
+            routes = torch.cat([routes, conditionals[index] + Reach(routes, ends, [alternatives + index])], 2);
+            ends.AddRange(nests[index].Members.Select(member => member.Node));
         }
 
-        return torch.stack([.. paths.Take(alternatives).Select(Total)], 2);
+        return Reach(routes, ends, Algebra.Range(alternatives));
+    }
+
+    /// <summary>[U, T, nodes, R], from the log probabilities of routes and the node at which each ends.</summary>
+    private static Tensor Reach(Tensor routes, List<int> ends, int[] nodes)
+    {
+        var (tensors, byEnd) = (TensorFactory.Beside(routes), Algebra.Range(ends.Count).ToLookup(route => ends[route]));
+        var most = nodes.Max(node => byEnd[node].Count());
+        if (most == 1)
+            return routes.index_select(2, tensors.Indices(nodes.Select(node => byEnd[node].First())));
+        var padded = torch.cat([routes, tensors.Full(Excluded, routes.shape[0], routes.shape[1], 1, routes.shape[3])], 2);
+        var picks = nodes.SelectMany(node => byEnd[node].Concat(Enumerable.Repeat(ends.Count, most)).Take(most));
+        return padded.index_select(2, tensors.Indices(picks)).unflatten(2, nodes.Length, most).logsumexp(3);
     }
 }

@@ -18,8 +18,8 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
         new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
 
     /// <summary>The problem with the model's draws, or with this many of the same kind.</summary>
-    public Problem Problem(int draws = 0) =>
-        new(Function, Sample, new(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws), Session);
+    public Problem Problem(int draws = 0, double leastDepth = 1) =>
+        new(Function, Sample, new(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws), Session, leastDepth);
 
     /// <summary>The problem with randomised draws that are independent of every other stream's, and so give an unbiased simulator.</summary>
     public Problem IndependentProblem(int stream, int draws)

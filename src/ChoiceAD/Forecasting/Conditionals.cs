@@ -99,7 +99,7 @@ public sealed class Conditionals : Printable
             .. thin > 0
                 ?
                 [
-                    $"For {Text.Count(thin)} people fewer than 5 draws carry the posterior, so their figures are rough. Fit with more draws.",
+                    $"For {Text.Count(thin)} of the people, fewer than 5 draws carry the posterior, so their figures are rough. Fit with more draws.",
                 ]
                 : Array.Empty<string>(),
         ];

@@ -10,9 +10,7 @@ internal sealed class ElasticityCalculator
     private readonly EstimationJob job;
     private readonly DataDirection[] directions;
     private readonly Expr[] inputs;
-
-    /// <summary>For each input, its slopes by cell: every direction's proportional one, then every direction's absolute one. Null is zero.</summary>
-    private readonly double[]?[][] slopes;
+    private readonly DataSlopes slopes;
 
     public ElasticityCalculator(FitResult result, EstimationJob job, string[] variables)
     {
@@ -55,11 +53,7 @@ internal sealed class ElasticityCalculator
             "Name fewer variables, or use a scenario."
         );
         inputs = [.. all.Where(input => directions.Any(each => each.Moves(input)))];
-        slopes = Array.ConvertAll(inputs, input =>
-        {
-            var each = Array.ConvertAll(directions, direction => direction.Moves(input) ? direction.Slopes(job.Sample, input) : default);
-            return (double[]?[])[.. each.Select(pair => pair.Relative), .. each.Select(pair => pair.Absolute)];
-        });
+        slopes = new(job.Sample, inputs, directions);
 
         // A covariate of the mixing moves all of a person's situations at once, so each must be differentiated alone.
         var people = inputs.Any(function.Covariates.Contains)
@@ -68,12 +62,15 @@ internal sealed class ElasticityCalculator
         (this.result, this.job) = (result, job with { Sample = job.Sample with { People = people } });
     }
 
+    // Each slot holds two numbers for each direction. Blocks may outgrow the cache, since each pays for a pass for every alternative.
+    private double Depth => directions.Length / 8.0;
+
     private IReadOnlyList<string> Names => job.Sample.Alternatives.Names;
 
     public Elasticities Run(Uncertainty uncertainty)
     {
-        using Problem problem = job.Problem(),
-            rough = job.Problem(job.DrawsForSlopes);
+        using Problem problem = job.Problem(0, Depth),
+            rough = job.Problem(job.DrawsForSlopes, Depth);
         var (count, situations) = (directions.Length, job.Sample.People.Sum(person => person.Weight * person.Situations.Length));
         var offered = job
             .Sample.Situations.SelectMany(situation => situation.Cells)
@@ -141,34 +138,16 @@ internal sealed class ElasticityCalculator
         // They sum to one, so the last one's slopes follow from the others'.
         var pulls = Algebra
             .Range(block.Slots - 1)
-            .Select(slot => Autograd.PullSum(probabilities.select(2, slot), nudges, parameters.requires_grad).flatten(2).flatten(0, 1))
+            .Select(slot => Autograd.PullSum(probabilities.select(2, slot), nudges, parameters.requires_grad).flatten(0, 1))
             .ToList();
         pulls.Add(-pulls.Aggregate((sum, each) => sum + each));
-        var chain = block.Cached(this, () =>
-            torch
-                .stack(
-                    [
-                        .. slopes.Select(input =>
-                            torch.stack([.. input.Select(each => each is null ? block.Mask * 0 : block.BySlot(each))], 3)
-                        ),
-                    ],
-                    3
-                )
-                .flatten(2, 3)
-                .flatten(0, 1)
-        );
-        return torch.cat(
-            [
-                probabilities.unsqueeze(3),
-                torch.stack(pulls, 1).bmm(chain).view(block.Count, block.Situations, block.Slots, -1) * block.Mask.unsqueeze(3),
-            ],
-            3
-        );
+        var responses = slopes.Chain(torch.stack(pulls, 2), block).view(block.Count, block.Situations, block.Slots, -1);
+        return torch.cat([probabilities.unsqueeze(3), responses * block.Mask.unsqueeze(3)], 3);
     }
 
     private Table ByPerson()
     {
-        using var problem = job.Problem();
+        using var problem = job.Problem(0, Depth);
         var (columns, cells, ids) = (problem.ByCell(job.Start!, Responses), job.Sample.Cells, job.Bound.Ids);
         var rows = job.Sample.Situations.SelectMany(situation => situation.Cells).OrderBy(cell => cells.Rows[cell]).ToList();
         var table = Table

@@ -3,12 +3,20 @@ namespace ChoiceAD;
 /// <summary>Marginal utilities as expressions of the tastes, however the utility was written.</summary>
 internal static class Marginals
 {
-    /// <summary>The coefficients that stand alone, then the columns that enter through products of them.</summary>
-    public static IEnumerable<string> Names(EstimationJob job) =>
-        job
-            .Function.Utilities.Terms.Select(term => term.Simple)
+    /// <summary>The coefficients that stand alone, then the variables and columns that enter through products of them.</summary>
+    public static IEnumerable<string> Names(EstimationJob job)
+    {
+        var (terms, variables) = (job.Function.Utilities.Terms, job.Bound.Model.Variables.Select(each => each.Name).Distinct().ToList());
+        IEnumerable<string> Outermost(Expr node) =>
+            node.Uses == Uses.Nothing ? []
+            : variables.Find(name => job.Bound.Scope.Lookup(name) == node) is { } variable ? [variable]
+            : node is ColumnValue ? Columns(job, [node])
+            : node.Children.SelectMany(Outermost);
+        return terms
+            .Select(term => term.Simple)
             .OfType<string>()
-            .Union(Columns(job, job.Function.Utilities.Terms.Where(term => term.Simple is null).Select(term => term.Attribute)));
+            .Union(terms.Where(term => term.Simple is null).SelectMany(term => Outermost(term.Attribute)));
+    }
 
     public static string? UsualPrice(EstimationJob job) =>
         Names(job)

@@ -9,11 +9,16 @@ internal sealed class Problem : IDisposable
     private readonly Session session;
     private long keptBytes;
 
-    public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session)
+    /// <param name="function">The model.</param>
+    /// <param name="sample">The people.</param>
+    /// <param name="draws">Their draws.</param>
+    /// <param name="session">The workers and the device.</param>
+    /// <param name="leastDepth">For work that holds more for each slot than its draws do, and so needs smaller blocks.</param>
+    public Problem(ChoiceFunction function, Sample sample, DrawSet draws, Session session, double leastDepth = 1)
     {
         (Function, Sample, Draws, this.session) = (function, sample, draws, session);
         var (blocks, drawBytes) = (new List<ChoiceBlock>(), 0.0);
-        var depth = Math.Max(draws.Count, function.Utilities.Terms.Length / 4.0);
+        var depth = Math.Max(Math.Max(draws.Count, leastDepth), function.Utilities.Terms.Length / 4.0);
         foreach (var (units, situations) in BlockPlan.Cut(sample, function.Kernel.IsLogit, depth, session.BlockElements))
         {
             var kernelDimensions = function.Kernel.DrawDimensions * (function.Kernel.DrawsByPath ? 1 : situations);

@@ -98,6 +98,7 @@ internal sealed record LinearLogit(EstimationJob Job, Regressor[] Columns, Expr 
         return problem.ByCell(Values, (parameters, block) => problem.Function.Probabilities(parameters, block))[0];
     }
 
-    private Matrix Gram(Regressor[] columns) =>
+    /// <summary>The cross products of columns, as differences within situations.</summary>
+    public Matrix Gram(Regressor[] columns) =>
         Algebra.Gram([.. columns.Select(column => Sample.Contrasts(Sample.Cells.Numbers(column.Value)))]);
 }

@@ -11,6 +11,9 @@ public enum IntervalMethod
 
     /// <summary>Percentiles over the fit's bootstrap replications or posterior draws.</summary>
     Bootstrap,
+
+    /// <summary>The values alone, which is much quicker for large tables.</summary>
+    None,
 }
 
 /// <summary>The errors and intervals of a derived quantity.</summary>
@@ -28,15 +31,12 @@ public sealed record Uncertainty
     /// <summary>Fixes those draws.</summary>
     public int Seed { get; init; } = 1;
 
-    /// <summary>Point values alone.</summary>
-    internal static Uncertainty None => new() { IsSkipped = true };
-
-    internal bool IsSkipped { get; private init; }
-
     internal string Percent => $"{Text.Number(100 * Level)}%";
 
     internal string Note =>
-        $"Errors and intervals by {Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}.";
+        Method == IntervalMethod.None
+            ? "No errors were asked for."
+            : $"Errors and intervals by {Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}.";
 
     /// <param name="names">What the function's outputs are called.</param>
     /// <param name="fitted">The parameters and their covariance.</param>
@@ -47,7 +47,7 @@ public sealed record Uncertainty
         if (!(Level is > 0 and < 1))
             throw new ModelException("level", $"{Text.Number(Level)} is not between 0 and 1", "Give a share, such as 0.95.");
         var (values, inside) = (function(fitted.Outcome.Values), fitted.Outcome.Interior);
-        if (fitted.Variance is not { } variance || inside.Length == 0 || IsSkipped)
+        if (fitted.Variance is not { } variance || inside.Length == 0 || Method == IntervalMethod.None)
             return [.. names.Select((name, index) => Quantity.Symmetric(name, values[index], double.NaN))];
         if (Method != IntervalMethod.Delta)
         {
