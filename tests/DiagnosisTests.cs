@@ -114,6 +114,34 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void A_bump_on_a_rough_likelihood_gets_no_errors()
+    {
+        var model = Logit.Probit().Estimate(new() { Draws = 30 }).Parameter("error:c:c", lower: 1e-3, upper: 2e-3);
+        var data = model.Simulate(Problems.All["logit"].Covariates(60, 1), Values(("x", 0.3), ("w", -0.3), ("error:c:b", -0.7), ("error:c:c", 1e-3)));
+        var result = model.Fit(data, OneThread);
+        Says(result.Warnings[0], "the criterion is rough");
+        Assert.True(!result.Converged && double.IsNaN(result["x"].StandardError));
+    }
+
+    [Fact]
+    public void A_parameter_whose_fit_is_level_on_one_side_is_named()
+    {
+        var problem = Problems.All["copula"];
+        var perfect = problem with { Truth = new(problem.Truth) { ["copula:w:x"] = 100 } };
+        Says(problem.Model.Fit(perfect.Data(100)).Warnings[0], "'copula:w:x' far to one side");
+    }
+
+    [Fact]
+    public void A_lambda_without_end_is_not_called_plain_separation()
+    {
+        // Within the nest the choice runs against the variables, which only an infinite lambda can soften.
+        var contrary = Problems.Bare.Variable("own", "if(alternative == 'a', 3 * z, 0)").Generic("own", "x");
+        var data = contrary.Simulate(Problems.All["logit"].Covariates(100, 1), Values(("own", 1), ("x", -0.3)));
+        var result = contrary.Fix("x", 0.02).Constants().Nest("n", "b", "c").Fit(data, OneThread);
+        Says(result.Warnings[0], "'lambda:n' to +infinity", "Fix or bound 'lambda:n'");
+    }
+
+    [Fact]
     public void A_lambda_above_one_is_flagged()
     {
         var problem = Problems.All["nested"] with { Truth = Values(("x", 1), ("w", -0.8), ("lambda:n", 1.8)) };

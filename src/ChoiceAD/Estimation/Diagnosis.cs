@@ -29,17 +29,17 @@ internal sealed class Diagnosis
             .Select(directions.Column)
             .ToList();
         ScoresSpan = ratios[0] > 1e-9;
-        if (suspects.Count == 0)
-            return;
         var bounds = optimiser.Settings;
-        bool Falls(Vector direction)
+        double FallAlong(Vector direction)
         {
             var point = state.Point.Clone();
             foreach (var (k, index) in inside.Index())
                 point[index] += direction[k] / scale[k];
             return Algebra.Range(point.Count).Any(index => point[index] < bounds.Lower[index] || point[index] > bounds.Upper[index])
-                || !(objective.Evaluate(point, Curvature.None).Value > state.Value - Fall);
+                ? double.NaN : state.Value - objective.Evaluate(point, Curvature.None).Value;
         }
+
+        bool Falls(Vector direction) => !(FallAlong(direction) < Fall);
 
         // A parameter takes part in some directions when they carry most of its variance.
         int[] Involved(List<Vector> some) =>
@@ -48,6 +48,15 @@ internal sealed class Diagnosis
                     .Range(inside.Length)
                     .Where(k => some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k))),
             ];
+        if (state.Status == SolverStatus.Converged)
+        {
+            var doubtful = Algebra.Range(inside.Length).Where(index => ratios[index] < CurvatureCheck.DoubtfulRatio).Select(directions.Column);
+            var check = CurvatureCheck.Of(doubtful.Except(suspects), FallAlong);
+            (IsRough, Lopsided) = (check.IsRough, Involved(check.Lopsided));
+        }
+
+        if (suspects.Count == 0)
+            return;
         var coordinates = directions.Solve(state.Point.Select(inside).PointwiseMultiply(scale));
         var outward = Algebra
             .Range(inside.Length)
@@ -119,6 +128,11 @@ internal sealed class Diagnosis
     /// <summary>The positions, among those examined, of parameters on a ridge.</summary>
     public int[] Flat { get; } = [];
 
+    /// <summary>The positions of parameters whose criterion stays level on one side.</summary>
+    public int[] Lopsided { get; } = [];
+
+    public bool IsRough { get; }
+
     /// <summary>Whether the scores vary in every direction, as the sandwich needs.</summary>
     public bool ScoresSpan { get; } = true;
 
@@ -137,10 +151,13 @@ internal sealed class Diagnosis
     private static string Describe(List<(ParameterDeclaration Parameter, bool Rises)> diverging, double value)
     {
         var list = string.Join(", ", diverging.Take(12).Select(each => $"'{each.Parameter.Name}' to {(each.Rises ? "+" : "-")}infinity"));
+        var forms = diverging.Select(each => each.Parameter).Where(each => each.Role is ParameterRole.Kernel or ParameterRole.Shape).ToList();
         var advice =
             value > -1e-3 ? "This is complete separation: the model predicts every choice perfectly. Use fewer variables or more data."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Membership || each.Parameter.Class >= 0)
                 ? "This is separation within a class, or a class that empties. Use fewer classes, or share these parameters."
+            : forms.Count > 0
+                ? $"Either the data do not support this form of the errors or tastes, or there is separation. Fix or bound {Text.List(forms.Take(12).Select(each => each.Name))} under [parameters], or simplify the model."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Location && !each.Rises)
                 ? "Either a one-signed distribution has the sign that the data contradict, or there is separation."
             : "This is separation: some choices are predicted perfectly. Remove or merge the variables concerned, drop those situations, or bound the parameters.";

@@ -84,6 +84,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             throw Diagnosis.FlatError([.. finding.Flat.Select(index => Parameters[Free[inside[index]]])]);
         if (!estimate.Converged)
             return estimate;
+        if (finding.IsRough)
+            return estimate with { Convergence = Convergence.Stalled, Warnings = [Rough(onBound)] };
         // With a scale at zero, whatever multiplies it has no effect, and the other parameters' errors take both as given.
         var firm = Algebra.Range(inside.Length).Except(finding.Flat).ToArray();
         if (!information.Select(firm).IsPositiveDefinite())
@@ -103,6 +105,10 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         if (finding.Flat.Length > 0)
             estimate = estimate.Warn(
                 $"With a parameter on its bound, the data cannot determine {Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors are given for them."
+            );
+        if (finding.Lopsided.Length > 0)
+            estimate = estimate.Warn(
+                $"The fit is about as good with {Text.List(finding.Lopsided.Select(index => Parameters[Free[inside[index]]].Name))} far to one side, so the errors there mean little. Fix or bound such a parameter under [parameters], or simplify the model."
             );
         var clusters = People[0].Cluster < 0 ? People.Length : People.DistinctBy(person => person.Cluster).Count();
         if (People[0].Cluster >= 0 && clusters < 30)
@@ -206,6 +212,12 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
                 )
                 .Select(each => each.Index),
         ];
+
+    private string Rough(List<int> onBound) =>
+        "Not converged: the criterion is rough, and the end point is only a small bump on it, whose curvature would give errors far too small. "
+        + (onBound.FindAll(index => Parameters[index].Role == ParameterRole.Kernel) is [_, ..] singular
+            ? $"With {Text.List(singular.Select(index => Parameters[index].Name))} on a bound, each draw's probability is nearly a step. Use a simpler covariance or fewer nests, or set a bound further inside under [parameters]."
+            : "Use more draws, or a distribution with a lighter tail, and look for a step or kink in the model.");
 
     private string OnBound(int index, Vector values) =>
         $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."
