@@ -5,6 +5,9 @@ internal static class PairwiseEstimators
 {
     public const string Finding = "the logit is misspecified, as when IIA fails";
 
+    // In Fok and Paap's study, a 95% interval covers 86% of the time at 90 people for each.
+    private const int PeoplePerSpareMoment = 200;
+
     /// <summary>The sandwich is the Godambe covariance. The Hessian and the outer product alone are not variances here.</summary>
     public static Estimate Composite(EstimationJob job)
     {
@@ -19,7 +22,12 @@ internal static class PairwiseEstimators
     {
         Require(job);
         var likelihood = MaximumLikelihood.Run(job);
-        return likelihood.Converged ? Gmm(job, LinearLogit.At(job, likelihood).Columns, likelihood.Values) : likelihood;
+        if (!likelihood.Converged)
+            return likelihood;
+        var estimate = Gmm(job, LinearLogit.At(job, likelihood).Columns, likelihood.Values);
+        return estimate.Test is { DegreesOfFreedom: var spare } && job.Sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spare
+            ? estimate.Warn($"With {spare} more moments than parameters the weights are noisy in a sample of this size, and the errors are likely too small. Use fewer pairs, or the method 'composite'.")
+            : estimate;
     }
 
     /// <param name="job">The logit and its pairs.</param>
