@@ -87,6 +87,16 @@ public class ForecastTests
     }
 
     [Fact]
+    public void A_model_without_log_sums_does_not_ask_for_a_price()
+    {
+        var problem = Problems.All["binary logit"];
+        var (data, scenario) = (problem.Data(50), Scenario.Unchanged.Set("x", "x + 1"));
+        var result = problem.Model.Fit(data);
+        Assert.Empty(result.Predict(data, new() { Scenario = scenario }).Warnings);
+        Says(result.Predict(data, new() { Scenario = scenario, Price = "w" }).Warnings[0], "no log-sum");
+    }
+
+    [Fact]
     public void Elasticities_match_Train_s_closed_forms()
     {
         var (x, w) = (Data.Numbers("x"), Data.Numbers("w"));

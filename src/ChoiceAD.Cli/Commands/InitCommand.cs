@@ -23,6 +23,7 @@ internal static class InitCommand
             command.Option<string?>("--decimal", "MARK", ". or ,")
         );
         var encoding = command.Option<string?>("--encoding", "NAME", "Such as windows-1250");
+        var choice = command.Option<string?>("--choice", "COLUMN", "The column of choices, if it is not found or the wrong one is");
         return command.Runs(run =>
         {
             var (source, path) = (run.Input(run.Get(file)), run.Output(output));
@@ -46,7 +47,7 @@ internal static class InitCommand
                 TableFiles.Read(source, reading),
                 named.Replace(Path.DirectorySeparatorChar, '/'),
                 reading,
-                run.Options()
+                run.Options(), run.Get(choice)
             );
             run.Write(path, target => Files.Write(target, model));
             run.Write(() =>

@@ -43,8 +43,9 @@ internal sealed class Forecast : IDisposable
             );
         var past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         var warnings = result.Caveats(changed ?? job).ToList();
+        var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
         var priceName =
-            changed is null ? null
+            changed is null || !hasLogSums ? null
             : options.Price.Length > 0 ? options.Price
             : Marginals.UsualPrice(job);
         var price = priceName is null ? null : Marginals.Coefficient(job, priceName);
@@ -57,7 +58,8 @@ internal sealed class Forecast : IDisposable
                 ]
                 : []
         );
-        warnings.AddRange(changed is not null && price is null ? ["Name the price to get the change in consumer surplus in money."] : []);
+        if (changed is not null && price is null && (hasLogSums || options.Price.Length > 0))
+            warnings.Add(hasLogSums ? "Name the price to get the change in consumer surplus in money." : "This kind of model has no log-sum, so there is no consumer surplus to value at the price.");
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.ConvertAll(each => new Forecast(each, past, price));
         var rough = past is null ? cases.ConvertAll(each => new Forecast(each, null, price, each.DrawsForSlopes)) : forecasts;
@@ -101,7 +103,6 @@ internal sealed class Forecast : IDisposable
                 .Range(after)
                 .Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0)
                 .ToList();
-            var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
             return new(options.Uncertainty, () => ProbabilityTable.Of([.. cases.Select(each => ByCell(each, past))], hasLogSums))
             {
                 Shares = shown.ConvertAll(position => all[position]),
@@ -109,7 +110,7 @@ internal sealed class Forecast : IDisposable
                 ShareChanges = changed is null ? [] : shown.ConvertAll(position => all[2 * after + position]),
                 MeanLogSum = hasLogSums ? all[^3] : Prediction.None,
                 LogSumChange = hasLogSums && changed is not null ? all[^2] : Prediction.None,
-                SurplusChange = hasLogSums && price is not null ? all[^1] : Prediction.None,
+                SurplusChange = price is not null ? all[^1] : Prediction.None,
                 Warnings = [.. warnings, .. forecasts[0].history?.Warnings ?? []],
             };
         }

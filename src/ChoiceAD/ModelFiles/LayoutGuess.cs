@@ -7,15 +7,19 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
 {
     private const int MostLabels = 60;
 
-    public static LayoutGuess Of(Table table)
+    /// <param name="table">The data.</param>
+    /// <param name="named">The column of choices, if the user has said which it is.</param>
+    public static LayoutGuess Of(Table table, string? named)
     {
         var columns = table
             .Columns.Where(column => column.Fault is null && table.Columns.Count(other => other.Name == column.Name) == 1)
             .Select(column => new Profile(column, table.RowCount))
             .ToList();
-        var outcomes = columns.Where(column => column.Count > 1).OrderByDescending(column => ChoiceName().IsMatch(column.Name)).ToList();
+        var given = named is null ? null : table.Get(named);
+        var outcomes = columns.Where(column => column.Count > 1 && (given is null || column.Name == given.Name)).OrderByDescending(column => ChoiceName().IsMatch(column.Name)).ToList();
+        bool IsLikely(Profile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
         return outcomes
-            .Where(column => ChoiceName().IsMatch(column.Name) || column.IsFlag)
+            .Where(IsLikely)
             .Take(12)
             .Select(choice => Long(columns, choice))
             .FirstOrDefault(guess => guess is not null)
@@ -23,15 +27,15 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 .Where(column => column.Count <= MostLabels)
                 .Select(choice => Wide(columns, choice))
                 .FirstOrDefault(guess => guess is not null)
-            ?? Ranking(columns)
+            ?? (given is null ? Ranking(columns) : null)
             ?? outcomes
-                .Where(column => column.Count <= MostLabels && (ChoiceName().IsMatch(column.Name) || column.IsFlag))
+                .Where(column => column.Count <= MostLabels && IsLikely(column))
                 .Select(choice => Plain(columns, choice))
                 .FirstOrDefault()
             ?? throw new InputException(
                 table.Source,
-                "no column seems to say what was chosen",
-                "Name that column 'choice', or write the model file by hand."
+                given is null ? "no column seems to say what was chosen" : $"'{given.Name}' has only one value, or too many to be choices",
+                "Name the column of choices with --choice, or write the model file by hand."
             );
     }
 
