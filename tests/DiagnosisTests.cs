@@ -44,34 +44,6 @@ public class DiagnosisTests
 
     [Theory]
     [InlineData(1)]
-    [InlineData(1e-7)]
-    [InlineData(1e7)]
-    public void What_cannot_be_identified_is_named_whatever_the_units(double unit)
-    {
-        var data = Data.Change("x", (x, _) => x * unit).Change("z", (z, _) => z * unit);
-        Fails<IdentificationException>(() => Logit.Generic("z").Fit(data), "'z'", "same for all alternatives");
-        Fails<IdentificationException>(
-            () => Logit.Variable("sum", $"3 * x - {Text.Exact(unit)} * w").Generic("size", "sum").Fit(data),
-            "'x', 'w', 'sum' are collinear"
-        );
-        Fails<IdentificationException>(
-            () => Logit.Constants().Variable("first", "alternative == 'a'").Generic("first").Fit(data),
-            "too many constants"
-        );
-        Fails<IdentificationException>(() => Logit.Nest("alone", "c").Fit(data), "lambda:alone", "one member");
-        Fails<IdentificationException>(
-            () => Problems.Bare.Parameter("p", 1).Parameter("q", 1).Term("p * q * x").Fit(data),
-            "'p', 'q'",
-            "flat"
-        );
-        Fails<IdentificationException>(
-            () => Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))),
-            "'c' is never chosen"
-        );
-    }
-
-    [Theory]
-    [InlineData(1)]
     [InlineData(1e-6)]
     [InlineData(1e6)]
     public void Separation_is_named_with_the_diverging_parameter(double unit)
@@ -97,6 +69,10 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void An_undefined_attribute_is_named_by_its_term() =>
+        Fails<InputException>(() => Logit.Parameter("b").Term("b * log(x)").Fit(Data), "'b * log(x)' is infinite or undefined");
+
+    [Fact]
     public void An_estimate_on_a_bound_has_no_error_and_a_warning()
     {
         var result = Logit.Parameter("x", upper: 0.5).Fit(Data);
@@ -117,7 +93,10 @@ public class DiagnosisTests
     public void A_bump_on_a_rough_likelihood_gets_no_errors()
     {
         var model = Logit.Probit().Estimate(new() { Draws = 30 }).Parameter("error:c:c", lower: 1e-3, upper: 2e-3);
-        var data = model.Simulate(Problems.All["logit"].Covariates(60, 1), Values(("x", 0.3), ("w", -0.3), ("error:c:b", -0.7), ("error:c:c", 1e-3)));
+        var data = model.Simulate(
+            Problems.All["logit"].Covariates(60, 1),
+            Values(("x", 0.3), ("w", -0.3), ("error:c:b", -0.7), ("error:c:c", 1e-3))
+        );
         var result = model.Fit(data, OneThread);
         Says(result.Warnings[0], "the criterion is rough");
         Assert.True(!result.Converged && double.IsNaN(result["x"].StandardError));

@@ -177,10 +177,16 @@ public class ReadingTests
     [Fact]
     public void A_first_model_takes_the_named_column_of_choices()
     {
-        var table = Table.Empty.WithText("party", Enumerable.Range(0, 60).Select(row => $"p{row % 3}")).WithNumbers("age", Enumerable.Range(0, 60).Select(row => 20.5 + row));
+        var table = Table
+            .Empty.WithText("party", Enumerable.Range(0, 60).Select(row => $"p{row % 3}"))
+            .WithNumbers("age", Enumerable.Range(0, 60).Select(row => 20.5 + row));
         Fails<InputException>(() => FirstModel.For(table, "data.csv", new(), OneThread), "--choice");
         Fails<InputException>(() => FirstModel.For(table, "data.csv", new(), OneThread, "prty"), "'party'");
-        Close(-60 * Math.Log(3), Model.Parse(FirstModel.For(table, "data.csv", new(), OneThread, "party").Text).Fit(table).LogLikelihood, 1e-3);
+        Close(
+            -60 * Math.Log(3),
+            Model.Parse(FirstModel.For(table, "data.csv", new(), OneThread, "party").Text).Fit(table).LogLikelihood,
+            1e-3
+        );
     }
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);

@@ -47,7 +47,8 @@ internal static class InitCommand
                 TableFiles.Read(source, reading),
                 named.Replace(Path.DirectorySeparatorChar, '/'),
                 reading,
-                run.Options(), run.Get(choice)
+                run.Options(),
+                run.Get(choice)
             );
             run.Write(path, target => Files.Write(target, model));
             run.Write(() =>

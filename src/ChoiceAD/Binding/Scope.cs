@@ -41,6 +41,9 @@ internal sealed class Scope
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>The estimated parameters that stand in a comparison or a floor, where no derivative sees them.</summary>
+    public List<Entry> Jumps { get; } = [];
+
     public IEnumerable<string> DataNames => variables.Keys.Concat(table.ColumnNames).Concat(Stems());
 
     /// <summary>A column or variable by its whole name, however odd.</summary>
@@ -300,7 +303,20 @@ internal sealed class Scope
         else if (name != "missing")
             foreach (var argument in function == Functions.If && arguments.All(argument => argument.IsData) ? arguments[..1] : arguments)
                 RequireNumber(argument, source.Text, source.Place);
+        if (name is "<" or "<=" or ">" or ">=" or "floor" && arguments.Any(argument => argument.Uses.HasFlag(Uses.Parameters)))
+            NoteJump(arguments, source);
         return new Call(function, arguments);
+    }
+
+    private void NoteJump(Expr[] arguments, Entry source)
+    {
+        var names = arguments
+            .SelectMany(argument => argument.Descendants())
+            .Select(node => (node as ParameterValue)?.Name ?? (node as RandomValue)?.Name)
+            .OfType<string>()
+            .Except(model.Parameters.Where(each => each.Fixed).Select(each => each.Name.Text));
+        lock (gate)
+            Jumps.AddRange(names.Select(name => new Entry(name, source.Place)).Except(Jumps).ToList());
     }
 
     private void WarnOfUnseenLabel(Expr[] sides, Entry source)

@@ -8,6 +8,9 @@ internal sealed record Term(string Name, Expr Coefficient, Expr Attribute)
 
     public string Place { get; init; } = "the utility";
 
+    /// <summary>The expression that was multiplied out to give this term, if any.</summary>
+    public string? Source { get; init; }
+
     /// <summary>For an alternative's constant, its position.</summary>
     public int ConstantOf { get; init; } = -1;
 }
@@ -37,7 +40,7 @@ internal sealed record Utilities(ImmutableArray<Term> Terms, Expr Offset, Expr R
                 _ => node.Children.SelectMany(child => Within(child, guard)),
             };
         return Terms
-            .Select(term => (term.Name, term.Attribute))
+            .Select(term => (term.Source ?? term.Name, term.Attribute))
             .Concat(Within(Remainder, Expr.One).Append(Offset).Select(data => ("a utility term", data)));
     }
 

@@ -70,7 +70,10 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
         foreach (var (alternative, source) in model.Terms)
         {
             var expanded = Utilities.Expand(Randomised(scope.Resolve(source, Uses.Data | Uses.Parameters | Uses.Draws)), source.Text);
-            expanded = expanded with { Terms = [.. expanded.Terms.Select(term => term with { Place = source.Place })] };
+            expanded = expanded with
+            {
+                Terms = [.. expanded.Terms.Select(term => term with { Place = source.Place, Source = source.Text })],
+            };
             utilities = utilities.Plus(alternative is null ? expanded : expanded.Only(Alternatives.Find(alternative)));
         }
 

@@ -3,6 +3,9 @@ namespace ChoiceAD;
 /// <summary>Warnings on a converged fit that only the choice model can give.</summary>
 internal static class Advice
 {
+    public const string JumpRemedy =
+        "Write a kink with min or max, a step with logistic, and types of people with [classes]; or fix the parameter at several values and compare the fits.";
+
     public static IEnumerable<string> After(EstimationJob job, Estimate estimate)
     {
         if (!estimate.Converged)
@@ -23,9 +26,14 @@ internal static class Advice
             yield return "Halton draws are correlated in more than 10 dimensions. Use sequence = \"sobol\".";
         if (!job.Sample.IsSimple && settings.Covariance is Covariance.Hessian or Covariance.Opg)
             yield return "With sampling weights or clusters, only robust and bootstrap errors are valid.";
+        foreach (var jump in job.Bound.Scope.Jumps.ToList())
+            yield return $"{jump.Place}: {JumpCause(jump)}. The fit is wrong unless the expression is continuous there. {JumpRemedy}";
         foreach (var warning in Kernel(job, estimate.Values))
             yield return warning;
     }
+
+    public static string JumpCause(Entry parameter) =>
+        $"'{parameter.Text}' stands in a comparison or a floor, whose jump has no derivative";
 
     private static List<string> Kernel(EstimationJob job, Vector values)
     {

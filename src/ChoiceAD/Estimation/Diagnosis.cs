@@ -10,6 +10,7 @@ internal sealed class Diagnosis
     private const double SuspectRatio = 1e-4;
     private const double FlatCurvature = 1e-7;
     private const double Fall = 0.01;
+    private const double PlungeFactor = 100;
 
     public Diagnosis(Optimiser optimiser, IObjective objective, SolverState state, int[] inside, Matrix information, Matrix outer)
     {
@@ -36,7 +37,8 @@ internal sealed class Diagnosis
             foreach (var (k, index) in inside.Index())
                 point[index] += direction[k] / scale[k];
             return Algebra.Range(point.Count).Any(index => point[index] < bounds.Lower[index] || point[index] > bounds.Upper[index])
-                ? double.NaN : state.Value - objective.Evaluate(point, Curvature.None).Value;
+                ? double.NaN
+                : state.Value - objective.Evaluate(point, Curvature.None).Value;
         }
 
         bool Falls(Vector direction) => !(FallAlong(direction) < Fall);
@@ -50,7 +52,10 @@ internal sealed class Diagnosis
             ];
         if (state.Status == SolverStatus.Converged)
         {
-            var doubtful = Algebra.Range(inside.Length).Where(index => ratios[index] < CurvatureCheck.DoubtfulRatio).Select(directions.Column);
+            var doubtful = Algebra
+                .Range(inside.Length)
+                .Where(index => ratios[index] < CurvatureCheck.DoubtfulRatio)
+                .Select(directions.Column);
             var check = CurvatureCheck.Of(doubtful.Except(suspects), FallAlong);
             (IsRough, Lopsided) = (check.IsRough, Involved(check.Lopsided));
         }
@@ -94,8 +99,14 @@ internal sealed class Diagnosis
                 (direction, index) =>
                     Math.Abs(direction * scaled * direction) < FlatCurvature * direction.DotProduct(direction)
                     || (index + 1 < probes.Count && !probes[index + 1].Ahead && !probes[index + 1].Behind)
+                    || (index + 1 < probes.Count && Involved([direction]).Length > 1 && Plunges(direction) && Plunges(-direction))
             ),
         ]);
+
+        // A straight probe leaves a curved ridge, such as a product's, and falls far faster than the Hessian says.
+        bool Plunges(Vector direction) =>
+            ShortOfBounds(direction) is var step
+            && (step.L2Norm() < 0.01 * direction.L2Norm() || !(FallAlong(step) < Fall + PlungeFactor * Math.Abs(step * scaled * step) / 2));
 
         // A side that only a bound closes says nothing: a ridge may run on to it.
         bool IsBlocked(Vector direction) =>
@@ -141,17 +152,20 @@ internal sealed class Diagnosis
             [.. parameters.Select(each => each.Name)],
             "the model",
             parameters.Count == 1
-                ? $"'{parameters[0].Name}' is not identified: the fit is the same whatever its value"
+                ? $"'{parameters[0].Name}' is not identified: the fit is flat in it"
                 : $"{Text.List(parameters.Select(each => each.Name))} are not identified: the fit is flat along a combination of them",
             parameters.Any(each => each.Role == ParameterRole.Membership)
                 ? "Two classes may coincide, or one be empty: use fewer classes."
-                : "Fix one of them under [parameters], or remove it."
+                : $"Fix {(parameters.Count == 1 ? "it" : "one of them")} under [parameters], or remove it."
         );
 
     private static string Describe(List<(ParameterDeclaration Parameter, bool Rises)> diverging, double value)
     {
         var list = string.Join(", ", diverging.Take(12).Select(each => $"'{each.Parameter.Name}' to {(each.Rises ? "+" : "-")}infinity"));
-        var forms = diverging.Select(each => each.Parameter).Where(each => each.Role is ParameterRole.Kernel or ParameterRole.Shape).ToList();
+        var forms = diverging
+            .Select(each => each.Parameter)
+            .Where(each => each.Role is ParameterRole.Kernel or ParameterRole.Shape)
+            .ToList();
         var advice =
             value > -1e-3 ? "This is complete separation: the model predicts every choice perfectly. Use fewer variables or more data."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Membership || each.Parameter.Class >= 0)

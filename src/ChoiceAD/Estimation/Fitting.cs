@@ -46,6 +46,10 @@ internal static class Fitting
                 double.NaN
             );
         }
+        catch (IdentificationException error) when (bound.Scope.Jumps.Find(each => error.Parameters.Contains(each.Text)) is { } jump)
+        {
+            throw new IdentificationException([jump.Text], jump.Place, Advice.JumpCause(jump), Advice.JumpRemedy);
+        }
         catch (IdentificationException error) when (early.Count > 0)
         {
             throw new IdentificationException(error.Parameters, error.Place, error.Cause, string.Join(' ', early));

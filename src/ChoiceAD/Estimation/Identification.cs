@@ -14,10 +14,10 @@ internal static class Identification
             );
         CheckNeverChosen(bound);
         CheckTerms(function, sample);
+        MixingIdentification.Check(bound);
         if (bound.Model.Kernel is NestedDefinition nested)
             CheckNests(new(nested, bound.Scope, sample.Alternatives), function);
-        if (bound.Model.Kernel is ProbitDefinition probit)
-            CheckProbit(probit, function, sample.Alternatives);
+        ProbitIdentification.Check(bound);
     }
 
     /// <summary>An attribute as the choices see it: differences within situations or, for a single index, its values.</summary>
@@ -35,8 +35,15 @@ internal static class Identification
             : sample.Contrasts(values);
     }
 
-    private static bool IsFree(ChoiceFunction function, string? name) =>
-        function.Parameters.Any(each => each.Stem == name && !each.IsFixed);
+    /// <summary>The earlier independent columns that make up a dependent one, and then that one.</summary>
+    public static IEnumerable<int> Dependents(Matrix gram, int[] independent, int lost)
+    {
+        var earlier = Array.FindAll(independent, index => index < lost);
+        var weights = gram.Select(earlier).ScaledInverse() * gram.Column(lost).Select(earlier);
+        return earlier.Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6).Append(lost);
+    }
+
+    public static bool IsFree(ChoiceFunction function, string? name) => function.Parameters.Any(each => each.Stem == name && !each.IsFixed);
 
     private static void CheckTerms(ChoiceFunction function, Sample sample)
     {
@@ -99,13 +106,7 @@ internal static class Identification
         var kept = Algebra.IndependentColumns(gram);
         if (Algebra.Range(terms.Count).Except(kept).ToList() is not [var lost, ..])
             return;
-        var earlier = kept.Where(index => index < lost).ToArray();
-        var weights = gram.Select(earlier).ScaledInverse() * gram.Column(lost).Select(earlier);
-        var set = earlier
-            .Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6)
-            .Append(lost)
-            .Select(index => terms[index])
-            .ToList();
+        var set = Dependents(gram, kept, lost).Select(index => terms[index]).ToList();
         var constants = set.All(term => Variation(function, sample, term.Attribute).All(value => value is 0 or 1 or -1)) && set.Count > 2;
         throw new IdentificationException(
             [.. set.Select(term => term.Name)],
@@ -169,55 +170,5 @@ internal static class Identification
                     $"the nest '{branch.Name.Text}' has one member, so '{branch.LambdaParameter}' has no effect",
                     "Remove the nest, or fix that parameter at 1."
                 );
-    }
-
-    // Train's rule: the covariance's parameters must be recoverable from the normalised covariance of the differences.
-    private static void CheckProbit(ProbitDefinition probit, ChoiceFunction function, AlternativeSet alternatives)
-    {
-        using var scope = torch.NewDisposeScope();
-        var own = Algebra
-            .Range(function.Parameters.Length)
-            .Where(index => function.Parameters[index] is { Role: ParameterRole.Kernel, IsFixed: false, Class: <= 0 })
-            .ToArray();
-        var tensors = TensorFactory.Cpu;
-        var differences = tensors.From(Matrix.Build.Dense(alternatives.Known - 1, alternatives.Known, (row, column) => column == 0 ? -1
-                : column == row + 1 ? 1
-                : 0));
-        Tensor Differenced(Tensor parameters)
-        {
-            var tastes = function.TastesAt(parameters);
-            return differences.mm(((ProbitKernel)function.Kernel.Build(tastes)).Covariance[0]).mm(differences.t());
-        }
-
-        if (!Differenced(tensors.From(function.Starts)).ToMatrix().IsPositiveDefinite())
-            throw new ModelException(
-                probit.Place,
-                "the covariance is not positive definite at the start values",
-                "Give other start values."
-            );
-        var random = new RandomStream(0);
-        var point = Autograd.Variable(
-            tensors.From(function.Starts.Map(value => value + 0.02 * random.NextDouble(), MathNet.Numerics.LinearAlgebra.Zeros.Include))
-        );
-        var covariance = Differenced(point);
-        var scaleIsFixed =
-            function.Utilities.Offset != Expr.Zero
-            || function.Parameters.Any(each => each is { IsFixed: true, Start: not 0, Role: not ParameterRole.Kernel });
-        var jacobian = Autograd
-            .Jacobian((scaleIsFixed ? covariance : covariance / covariance[0, 0]).flatten(), point)
-            .ToMatrix()
-            .Columns(own)
-            .Map(value => Math.Abs(value) < 1e-12 ? 0 : value);
-        var lost = own.Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(jacobian)).Select(index => own[index]))
-            .Select(index => function.Parameters[index].Name)
-            .ToList();
-        if (lost.Count > 0)
-            throw new IdentificationException(
-                lost,
-                probit.Place,
-                $"{Text.List(lost)} cannot be identified: only the covariance of utility differences matters, up to scale, and with {alternatives.Known} alternatives it has "
-                    + $"{alternatives.Known * (alternatives.Known - 1) / 2 - 1} free elements",
-                "Fix those parameters, or use fewer factors."
-            );
     }
 }

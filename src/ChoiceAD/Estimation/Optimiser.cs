@@ -215,9 +215,11 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
 
     private string Rough(List<int> onBound) =>
         "Not converged: the criterion is rough, and the end point is only a small bump on it, whose curvature would give errors far too small. "
-        + (onBound.FindAll(index => Parameters[index].Role == ParameterRole.Kernel) is [_, ..] singular
-            ? $"With {Text.List(singular.Select(index => Parameters[index].Name))} on a bound, each draw's probability is nearly a step. Use a simpler covariance or fewer nests, or set a bound further inside under [parameters]."
-            : "Use more draws, or a distribution with a lighter tail, and look for a step or kink in the model.");
+        + (
+            onBound.FindAll(index => Parameters[index].Role == ParameterRole.Kernel) is [_, ..] singular
+                ? $"With {Text.List(singular.Select(index => Parameters[index].Name))} on a bound, each draw's probability is nearly a step. Use a simpler covariance or fewer nests, or set a bound further inside under [parameters]."
+                : "Use more draws, or a distribution with a lighter tail, and look for a step or kink in the model."
+        );
 
     private string OnBound(int index, Vector values) =>
         $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."

@@ -59,7 +59,11 @@ internal sealed class Forecast : IDisposable
                 : []
         );
         if (changed is not null && price is null && (hasLogSums || options.Price.Length > 0))
-            warnings.Add(hasLogSums ? "Name the price to get the change in consumer surplus in money." : "This kind of model has no log-sum, so there is no consumer surplus to value at the price.");
+            warnings.Add(
+                hasLogSums
+                    ? "Name the price to get the change in consumer surplus in money."
+                    : "This kind of model has no log-sum, so there is no consumer surplus to value at the price."
+            );
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.ConvertAll(each => new Forecast(each, past, price));
         var rough = past is null ? cases.ConvertAll(each => new Forecast(each, null, price, each.DrawsForSlopes)) : forecasts;

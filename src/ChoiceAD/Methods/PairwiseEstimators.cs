@@ -25,8 +25,12 @@ internal static class PairwiseEstimators
         if (!likelihood.Converged)
             return likelihood;
         var estimate = Gmm(job, LinearLogit.At(job, likelihood).Columns, likelihood.Values);
-        return estimate.Test is { DegreesOfFreedom: var spare } && job.Sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spare
-            ? estimate.Warn($"With {spare} more moments than parameters the weights are noisy in a sample of this size, and the errors are likely too small. Use fewer pairs, or the method 'composite'.")
+        return
+            estimate.Test is { DegreesOfFreedom: var spare }
+            && job.Sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spare
+            ? estimate.Warn(
+                $"With {spare} more moments than parameters the weights are noisy in a sample of this size, and the errors are likely too small. Use fewer pairs, or the method 'composite'."
+            )
             : estimate;
     }
 

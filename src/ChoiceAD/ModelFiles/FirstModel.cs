@@ -6,7 +6,13 @@ internal static class FirstModel
     private const int MostVariables = 40;
 
     /// <returns>The file's text, and what was found.</returns>
-    public static (string Text, string[] Findings) For(Table table, string file, ReadOptions reading, RunOptions options, string? choice = null)
+    public static (string Text, string[] Findings) For(
+        Table table,
+        string file,
+        ReadOptions reading,
+        RunOptions options,
+        string? choice = null
+    )
     {
         var guess = LayoutGuess.Of(table, choice);
         var layout = guess.Model with { Layout = guess.Model.Layout with { File = file, Reading = reading } };

@@ -16,13 +16,12 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .Select(column => new Profile(column, table.RowCount))
             .ToList();
         var given = named is null ? null : table.Get(named);
-        var outcomes = columns.Where(column => column.Count > 1 && (given is null || column.Name == given.Name)).OrderByDescending(column => ChoiceName().IsMatch(column.Name)).ToList();
+        var outcomes = columns
+            .Where(column => column.Count > 1 && (given is null || column.Name == given.Name))
+            .OrderByDescending(column => ChoiceName().IsMatch(column.Name))
+            .ToList();
         bool IsLikely(Profile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
-        return outcomes
-            .Where(IsLikely)
-            .Take(12)
-            .Select(choice => Long(columns, choice))
-            .FirstOrDefault(guess => guess is not null)
+        return outcomes.Where(IsLikely).Take(12).Select(choice => Long(columns, choice)).FirstOrDefault(guess => guess is not null)
             ?? outcomes
                 .Where(column => column.Count <= MostLabels)
                 .Select(choice => Wide(columns, choice))

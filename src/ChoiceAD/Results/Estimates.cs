@@ -171,7 +171,8 @@ public class Estimates : Printable
     internal string Ending() =>
         Convergence switch
         {
-            Convergence.Converged when Outcome.Posterior is { } posterior => $"{Text.Count(Iterations)} steps in each chain, with split R-hat up to {posterior.Chains.Select(each => each.SplitRHat).DefaultIfEmpty(1).Max().ToString("0.00", CultureInfo.InvariantCulture)}",
+            Convergence.Converged when Outcome.Posterior is { } posterior =>
+                $"{Text.Count(Iterations)} steps in each chain, with split R-hat up to {posterior.Chains.Select(each => each.SplitRHat).DefaultIfEmpty(1).Max().ToString("0.00", CultureInfo.InvariantCulture)}",
             Convergence.Converged => $"converged in {Iterations} iterations"
                 + (
                     double.IsNaN(Outcome.Decrement)
