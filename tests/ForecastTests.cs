@@ -179,6 +179,28 @@ public class ForecastTests
     }
 
     [Fact]
+    public void Surplus_takes_the_price_through_every_term_or_is_withheld()
+    {
+        var model = Problems.Logit.Variable("burden", "w / (3 + tanh(z))");
+        Prediction Under(Model some, string target, string value) => some.Fit(Data).Predict(Data, new() { Scenario = Scenario.Unchanged.Set(target, value), Price = "w" });
+        void Withheld(Prediction prediction, string why)
+        {
+            Assert.True(double.IsNaN(prediction.SurplusChange.Estimate));
+            Says(prediction.Warnings[0], why);
+        }
+
+        // Whatever the tastes, 2 more for everything costs everyone 2.
+        var only = Problems.Bare.Variable("burden", "w / (3 + tanh(z))").Generic("x", "burden");
+        foreach (var each in new[] { model.Generic("burden"), only, only.Nest("n", "b", "c"), only.Random("burden", Distribution.LogNormal.Negated()) })
+            Close(-2, Under(each, "w", "w + 2").SurplusChange.Estimate);
+        Withheld(Under(model.Generic("w * w"), "x", "x + 1"), "differs between alternatives");
+        Withheld(Under(only, "z", "z + 1"), "changes the people");
+        Withheld(Under(model.Specific("z"), "z", "z + 1"), "changes the people");
+        Withheld(Under(model.Random("w", Distribution.Normal.WithMean("z")), "z", "z + 1"), "changes the people");
+        Says(Under(model, "size", "size + 1").Warnings[0], "changes no probability");
+    }
+
+    [Fact]
     public void A_saved_result_keeps_its_levels()
     {
         using var workspace = new Workspace();

@@ -6,9 +6,9 @@ internal sealed class Forecast : IDisposable
     private readonly EstimationJob job;
     private readonly Problem problem;
     private readonly History? history;
-    private readonly Expr? price;
+    private readonly MoneyValue? price;
 
-    private Forecast(EstimationJob job, EstimationJob? past, Expr? price, int draws = 0)
+    private Forecast(EstimationJob job, EstimationJob? past, MoneyValue? price, int draws = 0)
     {
         history = past is null ? null : new(past, job);
         this.job = history?.Align(job) ?? job;
@@ -44,29 +44,11 @@ internal sealed class Forecast : IDisposable
         var past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         var warnings = result.Caveats(changed ?? job).ToList();
         var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
-        var priceName =
-            changed is null || !hasLogSums ? null
-            : options.Price.Length > 0 ? options.Price
-            : Marginals.UsualPrice(job);
-        var price = priceName is null ? null : Marginals.Coefficient(job, priceName);
-        var crosses = price is not null && Marginals.ReachesZero(job, price);
-        warnings.AddRange(
-            crosses
-                ?
-                [
-                    $"The coefficient of '{priceName}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead.",
-                ]
-                : []
-        );
-        if (changed is not null && price is null && (hasLogSums || options.Price.Length > 0))
-            warnings.Add(
-                hasLogSums
-                    ? "Name the price to get the change in consumer surplus in money."
-                    : "This kind of model has no log-sum, so there is no consumer surplus to value at the price."
-            );
+        var surplus = changed is null ? new() : SurplusPlan.Of(job, changed, options.Price);
+        warnings.AddRange(surplus.Warnings);
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
-        var forecasts = cases.ConvertAll(each => new Forecast(each, past, price));
-        var rough = past is null ? cases.ConvertAll(each => new Forecast(each, null, price, each.DrawsForSlopes)) : forecasts;
+        var forecasts = cases.Select((each, index) => new Forecast(each, past, surplus.Values?[index])).ToList();
+        var rough = past is null ? [.. cases.Select((each, index) => new Forecast(each, null, surplus.Values?[index], each.DrawsForSlopes))] : forecasts;
         try
         {
             var (before, after) = (job.Sample.Alternatives.Count, cases[^1].Sample.Alternatives.Count);
@@ -88,8 +70,8 @@ internal sealed class Forecast : IDisposable
                     torch.stack([
                         last[after],
                         gain,
-                        price is null ? gain
-                        : crosses ? gain / -first[before + 2]
+                        surplus.Values is null ? gain
+                        : surplus.AtMean ? gain / -first[before + 2]
                         : first[before + 1] - last[after + 1],
                     ]),
                 ]);
@@ -97,12 +79,14 @@ internal sealed class Forecast : IDisposable
 
             var names = cases[^1].Sample.Alternatives.Names;
             var all = options.Uncertainty.Apply(
-                [.. names, .. names, .. names, "Mean log-sum", "Change in log-sum", $"Change in consumer surplus, in units of {priceName}"],
+                [.. names, .. names, .. names, "Mean log-sum", "Change in log-sum", $"Change in consumer surplus, in units of {surplus.Price}"],
                 result,
                 forecasts.ConvertAll(each => each.Sums),
                 Summarise,
                 rough.ConvertAll(each => each.Sums)
             );
+            if (changed is not null && all[(2 * after)..(3 * after)].Append(all[^2]).All(each => each.Estimate == 0))
+                warnings.Add("The scenario changes no probability. The model may not use what it sets.");
             var shown = Algebra
                 .Range(after)
                 .Where(position => position < job.Sample.Alternatives.Known || all[position].Estimate + all[after + position].Estimate > 0)
@@ -114,7 +98,7 @@ internal sealed class Forecast : IDisposable
                 ShareChanges = changed is null ? [] : shown.ConvertAll(position => all[2 * after + position]),
                 MeanLogSum = hasLogSums ? all[^3] : Prediction.None,
                 LogSumChange = hasLogSums && changed is not null ? all[^2] : Prediction.None,
-                SurplusChange = price is not null ? all[^1] : Prediction.None,
+                SurplusChange = surplus.Values is not null ? all[^1] : Prediction.None,
                 Warnings = [.. warnings, .. forecasts[0].history?.Warnings ?? []],
             };
         }
@@ -149,7 +133,7 @@ internal sealed class Forecast : IDisposable
         {
             var utilities = one.Utilities();
             var logSums = one.Kernel.LogSums(utilities, block) ?? utilities.select(2, 0) * 0;
-            var coefficient = price is null ? null : (one.Tastes.Evaluate(price) + block.Tensors.Full(0, block.Count, 1)).unsqueeze(1);
+            var coefficient = price?.Evaluate(one.Tastes, block);
             welfare.Add(
                 coefficient is null
                     ? logSums.unsqueeze(2)

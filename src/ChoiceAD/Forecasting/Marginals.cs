@@ -21,7 +21,7 @@ internal static class Marginals
     public static string? UsualPrice(EstimationJob job) =>
         Names(job)
             .Concat(Columns(job, job.Function.Utilities.Terms.Select(term => term.Attribute)))
-            .FirstOrDefault(name => name.ToUpperInvariant() is "PRICE" or "COST" && Find(job, name) is not null);
+            .FirstOrDefault(name => name.ToUpperInvariant() is "PRICE" or "COST");
 
     /// <summary>The raw numeric columns under some expressions, a wide table's by their common stem.</summary>
     public static IEnumerable<string> Columns(EstimationJob job, IEnumerable<Expr> expressions)
@@ -43,8 +43,9 @@ internal static class Marginals
     }
 
     public static Expr Coefficient(EstimationJob job, string name) =>
-        Find(job, name)
-        ?? throw new ModelException(
+        Find(job, name) ?? throw NoCoefficient(job, name);
+
+    public static ModelException NoCoefficient(EstimationJob job, string name) => new(
             $"the price '{name}'",
             job.Bound.Scope.Lookup(name) is null
                 ? "it is not a coefficient or a variable of the model"
@@ -75,26 +76,16 @@ internal static class Marginals
         return sum == Expr.Zero ? null : sum;
     }
 
-    /// <summary>Whether a coefficient has mass at zero or density around it, so that a ratio to it has no mean.</summary>
-    public static bool ReachesZero(EstimationJob job, Expr coefficient)
+    /// <summary>Whether a coefficient, in any of these versions, has mass at zero or density around it, so that a ratio to it has no mean.</summary>
+    public static bool ReachesZero(EstimationJob job, params Expr[] versions)
     {
         var (function, population) = (job.Function, new Population(job.Function, job.Sample));
         using var scope = torch.NewDisposeScope();
-        var randoms = coefficient
-            .Descendants()
-            .OfType<RandomValue>()
-            .Select(each => function.Mixing.Find(each.Name).Distribution.Name)
-            .ToList();
+        var isDenseAtZero = versions.OfType<RandomValue>().Any(each => function.Mixing.Find(each.Name).Distribution.Name is "normal" or "truncated-normal" or "tied-uniform");
+        Tensor Values(int index, Expr coefficient) => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values.flatten();
         return Algebra
             .Range(function.Classes.Count)
-            .Select(index => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values)
-            .Any(values =>
-                (values.Smallest() <= 0 && values.Largest() >= 0)
-                || (
-                    randoms.Exists(name => name is "normal" or "truncated-normal" or "tied-uniform")
-                    && values.Smallest() < values.Largest()
-                    && coefficient is RandomValue
-                )
-            );
+            .Select(index => torch.cat([.. versions.Select(each => Values(index, each))]))
+            .Any(values => (values.Smallest() <= 0 && values.Largest() >= 0) || (isDenseAtZero && values.Smallest() < values.Largest()));
     }
 }

@@ -1,0 +1,58 @@
+namespace ChoiceAD;
+
+/// <summary>Whether and how a scenario's change in log-sums can be put in money.</summary>
+/// <param name="Warnings">Why it cannot, or what it rests on.</param>
+internal sealed record SurplusPlan(params string[] Warnings)
+{
+    public string? Price { get; private init; }
+
+    /// <summary>For the base case and the scenario; null if there is no surplus to give.</summary>
+    public MoneyValue[]? Values { get; private init; }
+
+    /// <summary>Whether the marginal utility reaches zero, so that only its mean can be divided by.</summary>
+    public bool AtMean { get; private init; }
+
+    /// <param name="before">The base case.</param>
+    /// <param name="after">The scenario.</param>
+    /// <param name="named">The price that the user named, or nothing.</param>
+    public static SurplusPlan Of(EstimationJob before, EstimationJob after, string named)
+    {
+        if (before.Bound.Model.Kernel is ProbitDefinition or IndexDefinition)
+            return named.Length == 0 ? new() : new("This kind of model has no log-sum, so there is no consumer surplus to value at the price.");
+        var price = named.Length > 0 ? named : Marginals.UsualPrice(before);
+        var (first, last) = price is null ? (null, null) : (MoneyValue.Of(before, price), MoneyValue.Of(after, price));
+        if (named.Length > 0 && first is null && before.Bound.Scope.Lookup(named) is null)
+            throw Marginals.NoCoefficient(before, named);
+        if (ChangesPeople(before, after) || (first is not null && last is not null && !AreSame(first.BySituation(before.Sample), last.BySituation(after.Sample))))
+            return new("The scenario changes the people, and not only what they are offered. The change in log-sum then depends on how utility is normalised, so no consumer surplus is given.");
+        if (price is null)
+            return new("Name the price to get the change in consumer surplus in money.");
+        if (first is null || last is null)
+            return new($"The marginal utility of '{price}' is zero or differs between alternatives, so the log-sum gives no consumer surplus.");
+        var atMean = Marginals.ReachesZero(before, first.Extremes(before.Sample));
+        return new(atMean ? [$"The coefficient of '{price}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."] : [])
+        {
+            Price = price,
+            Values = [first, last],
+            AtMean = atMean,
+        };
+    }
+
+    private static bool ChangesPeople(EstimationJob before, EstimationJob after)
+    {
+        static IEnumerable<Expr> Traits(EstimationJob job) =>
+            job.Function.Covariates.Concat(job.Bound.Model.SpecificTerms.SelectMany(job.Bound.Builder.Regressors).Select(each => each.Value));
+
+        // Null for an attribute of the alternatives.
+        static double[]? BySituation(Sample sample, Expr trait) =>
+            sample.Cells.Numbers(trait) is var values && sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]])))
+                ? [.. sample.Situations.Select(situation => values[situation.Cells[0]])]
+                : null;
+        return Traits(before)
+            .Zip(Traits(after), (first, last) => (First: BySituation(before.Sample, first), Last: BySituation(after.Sample, last)))
+            .Any(trait => trait is { First: not null, Last: not null } && !AreSame(trait.First, trait.Last));
+    }
+
+    private static bool AreSame(IEnumerable<double> first, IEnumerable<double> last) =>
+        first.Zip(last).All(pair => !(Math.Abs(pair.First - pair.Second) > 1e-12 * Math.Abs(pair.First)));
+}
