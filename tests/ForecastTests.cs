@@ -197,7 +197,24 @@ public class ForecastTests
         Withheld(Under(only, "z", "z + 1"), "changes the people");
         Withheld(Under(model.Specific("z"), "z", "z + 1"), "changes the people");
         Withheld(Under(model.Random("w", Distribution.Normal.WithMean("z")), "z", "z + 1"), "changes the people");
+        Says(model.Fit(Data).WillingnessToPay(Data, "x").Warnings[0], "Utility rises with 'x'");
         Says(Under(model, "size", "size + 1").Warnings[0], "changes no probability");
+    }
+
+    [Fact]
+    public void Surplus_on_a_wide_table_survives_an_added_alternative_and_a_set_price()
+    {
+        var model = Model.WideLayout("choice", "a", "b").Variable("burden", "price / income").Generic("burden");
+        var design = new Design("a", "b").Attribute("price", "2 * uniform(1)").Characteristic("income", "1 + uniform(1)");
+        var data = model.Simulate(design.GenerateFor(model, 200, 1), Values(("burden", -2)));
+        var result = model.Fit(data);
+        var (slope, incomes) = (result["burden"].Estimate, data.Numbers("income"));
+        double[] Levels(string column) => [.. data.Numbers(column).Zip(incomes, (price, income) => Math.Exp(slope * price / income))];
+        var (a, b) = (Levels("price.a"), Levels("price.b"));
+        void Gains(Scenario scenario, Func<int, double> total) =>
+            Close(Enumerable.Range(0, a.Length).Average(n => Math.Log(total(n) / (a[n] + b[n])) * incomes[n] / -slope), result.Predict(data, new() { Scenario = scenario }).SurplusChange.Estimate);
+        Gains(Scenario.Unchanged.Add("c", "b"), n => a[n] + 2 * b[n]);
+        Gains(Scenario.Unchanged.Set("price.b", "0"), n => a[n] + 1);
     }
 
     [Fact]

@@ -44,7 +44,7 @@ internal sealed class Forecast : IDisposable
         var past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         var warnings = result.Caveats(changed ?? job).ToList();
         var hasLogSums = result.Model.Kernel is not (ProbitDefinition or IndexDefinition);
-        var surplus = changed is null ? new() : SurplusPlan.Of(job, changed, options.Price);
+        var surplus = changed is null ? new() : SurplusPlan.Of(job, changed, options);
         warnings.AddRange(surplus.Warnings);
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.Select((each, index) => new Forecast(each, past, surplus.Values?[index])).ToList();

@@ -1,5 +1,16 @@
 namespace ChoiceAD;
 
+internal enum PriceSign
+{
+    Negative,
+
+    /// <summary>It has mass at zero or density around it, so that a ratio to it has no mean.</summary>
+    ReachesZero,
+
+    /// <summary>For everyone in some class.</summary>
+    Positive,
+}
+
 /// <summary>Marginal utilities as expressions of the tastes, however the utility was written.</summary>
 internal static class Marginals
 {
@@ -76,16 +87,21 @@ internal static class Marginals
         return sum == Expr.Zero ? null : sum;
     }
 
-    /// <summary>Whether a coefficient, in any of these versions, has mass at zero or density around it, so that a ratio to it has no mean.</summary>
-    public static bool ReachesZero(EstimationJob job, params Expr[] versions)
+    public static string PositivePrice(string name) => $"Utility rises with '{name}' for some or all people, so their values in its units have the opposite sign to a cost's.";
+
+    /// <summary>The sign of a coefficient over all people, and over these versions of it.</summary>
+    public static PriceSign Sign(EstimationJob job, params Expr[] versions)
     {
         var (function, population) = (job.Function, new Population(job.Function, job.Sample));
         using var scope = torch.NewDisposeScope();
         var isDenseAtZero = versions.OfType<RandomValue>().Any(each => function.Mixing.Find(each.Name).Distribution.Name is "normal" or "truncated-normal" or "tied-uniform");
         Tensor Values(int index, Expr coefficient) => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values.flatten();
-        return Algebra
+        var ranges = Algebra
             .Range(function.Classes.Count)
             .Select(index => torch.cat([.. versions.Select(each => Values(index, each))]))
-            .Any(values => (values.Smallest() <= 0 && values.Largest() >= 0) || (isDenseAtZero && values.Smallest() < values.Largest()));
+            .Select(values => (Least: values.Smallest(), Most: values.Largest()))
+            .ToList();
+        return ranges.Exists(range => (range.Least <= 0 && range.Most >= 0) || (isDenseAtZero && range.Least < range.Most)) ? PriceSign.ReachesZero
+            : ranges.Exists(range => range.Least > 0) ? PriceSign.Positive : PriceSign.Negative;
     }
 }

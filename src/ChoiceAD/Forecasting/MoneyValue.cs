@@ -7,6 +7,9 @@ namespace ChoiceAD;
 /// <param name="Parts">Each coefficient, with the slope of its attribute in the price by cell.</param>
 internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
 {
+    /// <summary>The data beside the price on which the slopes depend.</summary>
+    public Expr[] Modifiers { get; private init; } = [];
+
     /// <summary>Null if the price has no such marginal utility.</summary>
     public static MoneyValue? Of(EstimationJob job, string name)
     {
@@ -20,7 +23,22 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
         var parts = moved.ConvertAll(term => (term.Coefficient, Slopes: direction!.Slopes(sample, term.Attribute).Absolute));
         bool IsLevel(double[] slopes) =>
             sample.Situations.All(situation => situation.Cells.All(cell => Math.Abs(slopes[cell] - slopes[situation.Cells[0]]) <= 1e-12 * Math.Abs(slopes[cell])));
-        return parts.Exists(part => part.Slopes.Any(slope => slope != 0)) && parts.TrueForAll(part => IsLevel(part.Slopes)) ? new([.. parts]) : null;
+        IEnumerable<Expr> Beside(Expr node) => direction!.Targets.Contains(node) ? [] : direction.Moves(node) ? node.Children.SelectMany(Beside) : node.Descendants();
+        return parts.Exists(part => part.Slopes.Any(slope => slope != 0)) && parts.TrueForAll(part => IsLevel(part.Slopes)) ? new([.. parts]) { Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] } : null;
+    }
+
+    /// <summary>The same values on another version of the same situations.</summary>
+    public MoneyValue CarriedOver(Sample from, Sample to)
+    {
+        double[] Carry(double[] slopes)
+        {
+            var carried = new double[to.Cells.Count];
+            foreach (var (old, situation) in from.Situations.Zip(to.Situations))
+                Array.ForEach(situation.Cells, cell => carried[cell] = slopes[old.Cells[0]]);
+            return carried;
+        }
+
+        return this with { Parts = [.. Parts.Select(part => (part.Coefficient, Carry(part.Slopes)))] };
     }
 
     /// <summary>[U, T, 1 or R].</summary>
@@ -39,8 +57,4 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
         Expr At(int cell) => Expr.Sum([.. Parts.Select(part => part.Slopes[cell] == 1 ? part.Coefficient : new Constant(part.Slopes[cell]) * part.Coefficient)]);
         return [.. Parts.SelectMany(part => new[] { cells.MinBy(cell => part.Slopes[cell]), cells.MaxBy(cell => part.Slopes[cell]) }).Distinct().Select(At)];
     }
-
-    /// <summary>The slopes in each situation, for comparing two versions of the data.</summary>
-    public IEnumerable<double> BySituation(Sample sample) =>
-        Parts.SelectMany(part => sample.Situations.Select(situation => part.Slopes[situation.Cells[0]]));
 }

@@ -14,27 +14,33 @@ internal sealed record SurplusPlan(params string[] Warnings)
 
     /// <param name="before">The base case.</param>
     /// <param name="after">The scenario.</param>
-    /// <param name="named">The price that the user named, or nothing.</param>
-    public static SurplusPlan Of(EstimationJob before, EstimationJob after, string named)
+    /// <param name="options">What the scenario sets, and the price if the user named it.</param>
+    public static SurplusPlan Of(EstimationJob before, EstimationJob after, ForecastOptions options)
     {
+        var (named, scope) = (options.Price.Length > 0, before.Bound.Scope);
         if (before.Bound.Model.Kernel is ProbitDefinition or IndexDefinition)
-            return named.Length == 0 ? new() : new("This kind of model has no log-sum, so there is no consumer surplus to value at the price.");
-        var price = named.Length > 0 ? named : Marginals.UsualPrice(before);
-        var (first, last) = price is null ? (null, null) : (MoneyValue.Of(before, price), MoneyValue.Of(after, price));
-        if (named.Length > 0 && first is null && before.Bound.Scope.Lookup(named) is null)
-            throw Marginals.NoCoefficient(before, named);
-        if (ChangesPeople(before, after) || (first is not null && last is not null && !AreSame(first.BySituation(before.Sample), last.BySituation(after.Sample))))
+            return named ? new("This kind of model has no log-sum, so there is no consumer surplus to value at the price.") : new();
+        var price = named ? options.Price : Marginals.UsualPrice(before);
+        var value = price is null ? null : MoneyValue.Of(before, price);
+        if (named && value is null && scope.Lookup(price!) is null)
+            throw Marginals.NoCoefficient(before, price!);
+        if (ChangesPeople(before, after) || options.Scenario.Changes.Any(change => value?.Modifiers.Contains(scope.Lookup(change.Target)) == true))
             return new("The scenario changes the people, and not only what they are offered. The change in log-sum then depends on how utility is normalised, so no consumer surplus is given.");
         if (price is null)
             return new("Name the price to get the change in consumer surplus in money.");
-        if (first is null || last is null)
+        if (value is null)
             return new($"The marginal utility of '{price}' is zero or differs between alternatives, so the log-sum gives no consumer surplus.");
-        var atMean = Marginals.ReachesZero(before, first.Extremes(before.Sample));
-        return new(atMean ? [$"The coefficient of '{price}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."] : [])
+        var sign = Marginals.Sign(before, value.Extremes(before.Sample));
+        return new(sign switch
+        {
+            PriceSign.ReachesZero => [$"The coefficient of '{price}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."],
+            PriceSign.Positive => [Marginals.PositivePrice(price)],
+            _ => [],
+        })
         {
             Price = price,
-            Values = [first, last],
-            AtMean = atMean,
+            Values = [value, value.CarriedOver(before.Sample, after.Sample)],
+            AtMean = sign == PriceSign.ReachesZero,
         };
     }
 
@@ -50,9 +56,6 @@ internal sealed record SurplusPlan(params string[] Warnings)
                 : null;
         return Traits(before)
             .Zip(Traits(after), (first, last) => (First: BySituation(before.Sample, first), Last: BySituation(after.Sample, last)))
-            .Any(trait => trait is { First: not null, Last: not null } && !AreSame(trait.First, trait.Last));
+            .Any(trait => trait is { First: not null, Last: not null } && !trait.First.SequenceEqual(trait.Last));
     }
-
-    private static bool AreSame(IEnumerable<double> first, IEnumerable<double> last) =>
-        first.Zip(last).All(pair => !(Math.Abs(pair.First - pair.Second) > 1e-12 * Math.Abs(pair.First)));
 }

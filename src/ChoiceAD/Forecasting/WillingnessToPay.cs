@@ -17,7 +17,8 @@ public sealed class WillingnessToPay : Printable
     {
         (this.price, this.uncertainty) = (price, uncertainty);
         var (function, money, population) = (job.Function, Marginals.Coefficient(job, price), new Population(job.Function, job.Sample));
-        var noMean = money.Uses.HasFlag(Uses.Draws) && Marginals.ReachesZero(job, money);
+        var sign = Marginals.Sign(job, money);
+        var noMean = money.Uses.HasFlag(Uses.Draws) && sign == PriceSign.ReachesZero;
         var direction = job.Bound.Scope.Lookup(price) is { IsText: false } ? DataDirection.Whole(job, price) : null;
 
         // In WTP space the scale multiplies the price, and has no value of its own.
@@ -66,6 +67,7 @@ public sealed class WillingnessToPay : Printable
                     $"The coefficient of '{price}' comes arbitrarily near zero, as a normal one does, so willingness to pay has no mean or variance. Medians are given; a lognormal price or WTP space avoids this.",
                 ]
                 : Array.Empty<string>(),
+            .. sign == PriceSign.Positive ? [Marginals.PositivePrice(price)] : Array.Empty<string>(),
             .. weak
                 ? [$"The coefficient of '{price}' is within 3 standard errors of zero, so intervals for ratios to it are unreliable."]
                 : Array.Empty<string>(),
