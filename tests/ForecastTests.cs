@@ -182,7 +182,8 @@ public class ForecastTests
     public void Surplus_takes_the_price_through_every_term_or_is_withheld()
     {
         var model = Problems.Logit.Variable("burden", "w / (3 + tanh(z))");
-        Prediction Under(Model some, string target, string value) => some.Fit(Data).Predict(Data, new() { Scenario = Scenario.Unchanged.Set(target, value), Price = "w" });
+        Prediction Under(Model some, string target, string value) =>
+            some.Fit(Data).Predict(Data, new() { Scenario = Scenario.Unchanged.Set(target, value), Price = "w" });
         void Withheld(Prediction prediction, string why)
         {
             Assert.True(double.IsNaN(prediction.SurplusChange.Estimate));
@@ -191,7 +192,15 @@ public class ForecastTests
 
         // Whatever the tastes, 2 more for everything costs everyone 2.
         var only = Problems.Bare.Variable("burden", "w / (3 + tanh(z))").Generic("x", "burden");
-        foreach (var each in new[] { model.Generic("burden"), only, only.Nest("n", "b", "c"), only.Random("burden", Distribution.LogNormal.Negated()) })
+        foreach (
+            var each in new[]
+            {
+                model.Generic("burden"),
+                only,
+                only.Nest("n", "b", "c"),
+                only.Random("burden", Distribution.LogNormal.Negated()),
+            }
+        )
             Close(-2, Under(each, "w", "w + 2").SurplusChange.Estimate);
         Withheld(Under(model.Generic("w * w"), "x", "x + 1"), "differs between alternatives");
         Withheld(Under(only, "z", "z + 1"), "changes the people");
@@ -212,7 +221,10 @@ public class ForecastTests
         double[] Levels(string column) => [.. data.Numbers(column).Zip(incomes, (price, income) => Math.Exp(slope * price / income))];
         var (a, b) = (Levels("price.a"), Levels("price.b"));
         void Gains(Scenario scenario, Func<int, double> total) =>
-            Close(Enumerable.Range(0, a.Length).Average(n => Math.Log(total(n) / (a[n] + b[n])) * incomes[n] / -slope), result.Predict(data, new() { Scenario = scenario }).SurplusChange.Estimate);
+            Close(
+                Enumerable.Range(0, a.Length).Average(n => Math.Log(total(n) / (a[n] + b[n])) * incomes[n] / -slope),
+                result.Predict(data, new() { Scenario = scenario }).SurplusChange.Estimate
+            );
         Gains(Scenario.Unchanged.Add("c", "b"), n => a[n] + 2 * b[n]);
         Gains(Scenario.Unchanged.Set("price.b", "0"), n => a[n] + 1);
     }

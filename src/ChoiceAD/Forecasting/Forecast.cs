@@ -48,7 +48,9 @@ internal sealed class Forecast : IDisposable
         warnings.AddRange(surplus.Warnings);
         var cases = new[] { job, changed }.OfType<EstimationJob>().ToList();
         var forecasts = cases.Select((each, index) => new Forecast(each, past, surplus.Values?[index])).ToList();
-        var rough = past is null ? [.. cases.Select((each, index) => new Forecast(each, null, surplus.Values?[index], each.DrawsForSlopes))] : forecasts;
+        var rough = past is null
+            ? [.. cases.Select((each, index) => new Forecast(each, null, surplus.Values?[index], each.DrawsForSlopes))]
+            : forecasts;
         try
         {
             var (before, after) = (job.Sample.Alternatives.Count, cases[^1].Sample.Alternatives.Count);
@@ -79,7 +81,14 @@ internal sealed class Forecast : IDisposable
 
             var names = cases[^1].Sample.Alternatives.Names;
             var all = options.Uncertainty.Apply(
-                [.. names, .. names, .. names, "Mean log-sum", "Change in log-sum", $"Change in consumer surplus, in units of {surplus.Price}"],
+                [
+                    .. names,
+                    .. names,
+                    .. names,
+                    "Mean log-sum",
+                    "Change in log-sum",
+                    $"Change in consumer surplus, in units of {surplus.Price}",
+                ],
                 result,
                 forecasts.ConvertAll(each => each.Sums),
                 Summarise,

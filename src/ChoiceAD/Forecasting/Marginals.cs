@@ -53,10 +53,10 @@ internal static class Marginals
             .Distinct();
     }
 
-    public static Expr Coefficient(EstimationJob job, string name) =>
-        Find(job, name) ?? throw NoCoefficient(job, name);
+    public static Expr Coefficient(EstimationJob job, string name) => Find(job, name) ?? throw NoCoefficient(job, name);
 
-    public static ModelException NoCoefficient(EstimationJob job, string name) => new(
+    public static ModelException NoCoefficient(EstimationJob job, string name) =>
+        new(
             $"the price '{name}'",
             job.Bound.Scope.Lookup(name) is null
                 ? "it is not a coefficient or a variable of the model"
@@ -87,21 +87,27 @@ internal static class Marginals
         return sum == Expr.Zero ? null : sum;
     }
 
-    public static string PositivePrice(string name) => $"Utility rises with '{name}' for some or all people, so their values in its units have the opposite sign to a cost's.";
+    public static string PositivePrice(string name) =>
+        $"Utility rises with '{name}' for some or all people, so their values in its units have the opposite sign to a cost's.";
 
     /// <summary>The sign of a coefficient over all people, and over these versions of it.</summary>
     public static PriceSign Sign(EstimationJob job, params Expr[] versions)
     {
         var (function, population) = (job.Function, new Population(job.Function, job.Sample));
         using var scope = torch.NewDisposeScope();
-        var isDenseAtZero = versions.OfType<RandomValue>().Any(each => function.Mixing.Find(each.Name).Distribution.Name is "normal" or "truncated-normal" or "tied-uniform");
-        Tensor Values(int index, Expr coefficient) => population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values.flatten();
+        var isDenseAtZero = versions
+            .OfType<RandomValue>()
+            .Any(each => function.Mixing.Find(each.Name).Distribution.Name is "normal" or "truncated-normal" or "tied-uniform");
+        Tensor Values(int index, Expr coefficient) =>
+            population.Of(TensorFactory.Cpu.From(job.Start!), index, tastes => tastes.Evaluate(coefficient)).Values.flatten();
         var ranges = Algebra
             .Range(function.Classes.Count)
             .Select(index => torch.cat([.. versions.Select(each => Values(index, each))]))
             .Select(values => (Least: values.Smallest(), Most: values.Largest()))
             .ToList();
-        return ranges.Exists(range => (range.Least <= 0 && range.Most >= 0) || (isDenseAtZero && range.Least < range.Most)) ? PriceSign.ReachesZero
-            : ranges.Exists(range => range.Least > 0) ? PriceSign.Positive : PriceSign.Negative;
+        return ranges.Exists(range => (range.Least <= 0 && range.Most >= 0) || (isDenseAtZero && range.Least < range.Most))
+                ? PriceSign.ReachesZero
+            : ranges.Exists(range => range.Least > 0) ? PriceSign.Positive
+            : PriceSign.Negative;
     }
 }

@@ -17,14 +17,24 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
         var direction = job.Bound.Scope.Lookup(name) is { IsText: false } ? DataDirection.Whole(job, name) : null;
         if (direction?.Moves(utilities.Remainder) == true)
             return null;
-        var moved = utilities.Terms.Append(new("", Expr.One, utilities.Offset)).Where(term => direction?.Moves(term.Attribute) == true).ToList();
+        var moved = utilities
+            .Terms.Append(new("", Expr.One, utilities.Offset))
+            .Where(term => direction?.Moves(term.Attribute) == true)
+            .ToList();
         if (moved.Count <= 1 && utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } own)
             return new([(own.Coefficient, [.. Enumerable.Repeat(1.0, sample.Cells.Count)])]);
         var parts = moved.ConvertAll(term => (term.Coefficient, Slopes: direction!.Slopes(sample, term.Attribute).Absolute));
         bool IsLevel(double[] slopes) =>
-            sample.Situations.All(situation => situation.Cells.All(cell => Math.Abs(slopes[cell] - slopes[situation.Cells[0]]) <= 1e-12 * Math.Abs(slopes[cell])));
-        IEnumerable<Expr> Beside(Expr node) => direction!.Targets.Contains(node) ? [] : direction.Moves(node) ? node.Children.SelectMany(Beside) : node.Descendants();
-        return parts.Exists(part => part.Slopes.Any(slope => slope != 0)) && parts.TrueForAll(part => IsLevel(part.Slopes)) ? new([.. parts]) { Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] } : null;
+            sample.Situations.All(situation =>
+                situation.Cells.All(cell => Math.Abs(slopes[cell] - slopes[situation.Cells[0]]) <= 1e-12 * Math.Abs(slopes[cell]))
+            );
+        IEnumerable<Expr> Beside(Expr node) =>
+            direction!.Targets.Contains(node) ? []
+            : direction.Moves(node) ? node.Children.SelectMany(Beside)
+            : node.Descendants();
+        return parts.Exists(part => part.Slopes.Any(slope => slope != 0)) && parts.TrueForAll(part => IsLevel(part.Slopes))
+            ? new([.. parts]) { Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] }
+            : null;
     }
 
     /// <summary>The same values on another version of the same situations.</summary>
@@ -38,7 +48,10 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
             return carried;
         }
 
-        return this with { Parts = [.. Parts.Select(part => (part.Coefficient, Carry(part.Slopes)))] };
+        return this with
+        {
+            Parts = [.. Parts.Select(part => (part.Coefficient, Carry(part.Slopes)))],
+        };
     }
 
     /// <summary>[U, T, 1 or R].</summary>
@@ -46,7 +59,11 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
     {
         var offered = block.Mask.sum(2, keepdim: true).clamp_min(1);
         return Parts
-            .Select(part => block.BySlot(part.Slopes).sum(2, keepdim: true) / offered * (tastes.Evaluate(part.Coefficient) + block.Tensors.Full(0, block.Count, 1)).unsqueeze(1))
+            .Select(part =>
+                block.BySlot(part.Slopes).sum(2, keepdim: true)
+                / offered
+                * (tastes.Evaluate(part.Coefficient) + block.Tensors.Full(0, block.Count, 1)).unsqueeze(1)
+            )
             .Aggregate((sum, each) => sum + each);
     }
 
@@ -54,7 +71,16 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
     public Expr[] Extremes(Sample sample)
     {
         var cells = sample.Situations.Select(situation => situation.Cells[0]).ToList();
-        Expr At(int cell) => Expr.Sum([.. Parts.Select(part => part.Slopes[cell] == 1 ? part.Coefficient : new Constant(part.Slopes[cell]) * part.Coefficient)]);
-        return [.. Parts.SelectMany(part => new[] { cells.MinBy(cell => part.Slopes[cell]), cells.MaxBy(cell => part.Slopes[cell]) }).Distinct().Select(At)];
+        Expr At(int cell) =>
+            Expr.Sum([
+                .. Parts.Select(part => part.Slopes[cell] == 1 ? part.Coefficient : new Constant(part.Slopes[cell]) * part.Coefficient),
+            ]);
+        return
+        [
+            .. Parts
+                .SelectMany(part => new[] { cells.MinBy(cell => part.Slopes[cell]), cells.MaxBy(cell => part.Slopes[cell]) })
+                .Distinct()
+                .Select(At),
+        ];
     }
 }

@@ -24,19 +24,31 @@ internal sealed record SurplusPlan(params string[] Warnings)
         var value = price is null ? null : MoneyValue.Of(before, price);
         if (named && value is null && scope.Lookup(price!) is null)
             throw Marginals.NoCoefficient(before, price!);
-        if (ChangesPeople(before, after) || options.Scenario.Changes.Any(change => value?.Modifiers.Contains(scope.Lookup(change.Target)) == true))
-            return new("The scenario changes the people, and not only what they are offered. The change in log-sum then depends on how utility is normalised, so no consumer surplus is given.");
+        if (
+            ChangesPeople(before, after)
+            || options.Scenario.Changes.Any(change => value?.Modifiers.Contains(scope.Lookup(change.Target)) == true)
+        )
+            return new(
+                "The scenario changes the people, and not only what they are offered. The change in log-sum then depends on how utility is normalised, so no consumer surplus is given."
+            );
         if (price is null)
             return new("Name the price to get the change in consumer surplus in money.");
         if (value is null)
-            return new($"The marginal utility of '{price}' is zero or differs between alternatives, so the log-sum gives no consumer surplus.");
+            return new(
+                $"The marginal utility of '{price}' is zero or differs between alternatives, so the log-sum gives no consumer surplus."
+            );
         var sign = Marginals.Sign(before, value.Extremes(before.Sample));
-        return new(sign switch
-        {
-            PriceSign.ReachesZero => [$"The coefficient of '{price}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead."],
-            PriceSign.Positive => [Marginals.PositivePrice(price)],
-            _ => [],
-        })
+        return new(
+            sign switch
+            {
+                PriceSign.ReachesZero =>
+                [
+                    $"The coefficient of '{price}' comes near zero for some people, so surplus has no mean. It is valued at the mean coefficient instead.",
+                ],
+                PriceSign.Positive => [Marginals.PositivePrice(price)],
+                _ => [],
+            }
+        )
         {
             Price = price,
             Values = [value, value.CarriedOver(before.Sample, after.Sample)],
@@ -47,11 +59,14 @@ internal sealed record SurplusPlan(params string[] Warnings)
     private static bool ChangesPeople(EstimationJob before, EstimationJob after)
     {
         static IEnumerable<Expr> Traits(EstimationJob job) =>
-            job.Function.Covariates.Concat(job.Bound.Model.SpecificTerms.SelectMany(job.Bound.Builder.Regressors).Select(each => each.Value));
+            job.Function.Covariates.Concat(
+                job.Bound.Model.SpecificTerms.SelectMany(job.Bound.Builder.Regressors).Select(each => each.Value)
+            );
 
         // Null for an attribute of the alternatives.
         static double[]? BySituation(Sample sample, Expr trait) =>
-            sample.Cells.Numbers(trait) is var values && sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]])))
+            sample.Cells.Numbers(trait) is var values
+            && sample.Situations.All(situation => situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]])))
                 ? [.. sample.Situations.Select(situation => values[situation.Cells[0]])]
                 : null;
         return Traits(before)
