@@ -72,7 +72,8 @@ internal static class Speed
     {
         var model = Case(arguments[0]);
         var (data, options) = (Table.Read(model.DataFile), new RunOptions { Threads = (int)Numbers(arguments[1..])[0] });
-        var (seconds, result) = Median(() => model.Fit(data, options));
+        // The JIT compiler shares the cores during the first few fits.
+        var (seconds, result) = Median(() => model.Fit(data, options), 9);
         Console.WriteLine(
             result.Converged
                 ? $"{seconds} {result.LogLikelihood} {PeakMegabytes}"
