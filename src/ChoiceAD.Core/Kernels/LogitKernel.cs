@@ -12,9 +12,9 @@ internal sealed class LogitKernel : Kernel
     public override Tensor LogProbabilities(Tensor utilities, IKernelInputs inputs) =>
         utilities.Where(inputs.Available, Excluded).log_softmax(2);
 
-    public override Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).softmax(2);
+    public override Tensor Probabilities(Tensor utilities, IKernelInputs inputs) => Offered(utilities, inputs).softmax(2);
 
-    public override Tensor LogSums(Tensor utilities, IKernelInputs inputs) => utilities.Where(inputs.Available, Excluded).logsumexp(2);
+    public override Tensor LogSums(Tensor utilities, IKernelInputs inputs) => Offered(utilities, inputs).logsumexp(2);
 
     /// <summary>
     /// [U, R] log probabilities of each unit's choices, -Σ_t log(1 + Σ_j exp(v_j - v_chosen)), from the contrasts [U, T, J - 1, R].
@@ -28,4 +28,8 @@ internal sealed class LogitKernel : Kernel
         var chosen = TensorFactory.Beside(contrasts).Full(0, contrasts.shape[0], contrasts.shape[1], 1, contrasts.shape[3]);
         return -torch.cat([chosen, contrasts], 2).logsumexp(2).SumOver(1);
     }
+
+    // Adding is vectorised and selecting is not. An empty slot's utility is finite, and its probability of 0 stops any derivative.
+    private static Tensor Offered(Tensor utilities, IKernelInputs inputs) =>
+        utilities + TensorFactory.Beside(utilities).Full(0).Where(inputs.Available, Excluded);
 }

@@ -5,7 +5,9 @@ internal sealed class Problem : IDisposable
 {
     // A person whose utilities would fill more blocks than this is differentiated a few draws at a time.
     private const int MostBlocksForOnePerson = 16;
-    private const long BytesBetweenReleases = 32 << 20;
+
+    // Released pages must be faulted in again, which costs a job of ordinary size a tenth of its time.
+    private const long BytesBetweenReleases = 128 << 20;
     private readonly Session session;
     private long keptBytes;
 
