@@ -20,6 +20,19 @@ public class SpecificationTests
     }
 
     [Fact]
+    public void A_borderline_overidentification_test_on_few_people_says_that_it_may_overstate()
+    {
+        var model = Problems.Logit.Constants();
+        var tests = Enumerable
+            .Range(1, 40)
+            .Select(seed => model.Simulate(Logit.Covariates(200, 1), Values(("x", 0.5), ("w", -0.5), ("asc:b", 0), ("asc:c", 0)), seed))
+            .Select(data => model.Fit(data).Test(data, new() { Only = [TestName.Overidentification] }).Tests[0])
+            .ToList();
+        Says(tests.First(test => test.PValue is > 0.01 and < 0.1).Warnings.Single(), "p-value may be too small");
+        Assert.Empty(tests.First(test => test.PValue > 0.2).Warnings);
+    }
+
+    [Fact]
     public void A_study_shows_right_coverage_right_size_and_power()
     {
         var design = new Design("a", "b", "c")

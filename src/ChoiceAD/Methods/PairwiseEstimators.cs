@@ -25,9 +25,7 @@ internal static class PairwiseEstimators
         if (!likelihood.Converged)
             return likelihood;
         var estimate = Gmm(job, LinearLogit.At(job, likelihood).Columns, likelihood.Values);
-        return
-            estimate.Test is { DegreesOfFreedom: var spare }
-            && job.Sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spare
+        return estimate.Test is { DegreesOfFreedom: var spare } && HasNoisyWeights(job.Sample, spare)
             ? estimate.Warn(
                 $"With {spare} more moments than parameters the weights are noisy in a sample of this size, and the errors are likely too small. Use fewer pairs, or the method 'composite'."
             )
@@ -52,6 +50,9 @@ internal static class PairwiseEstimators
         using var problem = job.Problem();
         return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", moments.Criterion(problem), likelihood, Finding);
     }
+
+    public static bool HasNoisyWeights(Sample sample, int spareMoments) =>
+        sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spareMoments;
 
     private static void Require(EstimationJob job) =>
         job.Require(job.Function.IsPlainLogit, "a logit without mixing, classes or nests, whose pairs are binary logits");

@@ -143,7 +143,14 @@ internal sealed class LogitTests
     private TestResult Overidentification(TestOptions options)
     {
         var gmm = Converged(PairwiseEstimators.Gmm(OnPairs(options), logit.Columns, full.Values), "pairwise GMM");
-        return gmm.Test ?? throw new NotApplicableException("these pairs give no more moments than parameters; use all pairs");
+        var test = gmm.Test ?? throw new NotApplicableException("these pairs give no more moments than parameters; use all pairs");
+
+        // In Fok and Paap's study the 5% test then rejects 7%, which matters only near the usual levels.
+        return test.PValue is > 0.005 and < 0.1 && PairwiseEstimators.HasNoisyWeights(Sample, test.DegreesOfFreedom)
+            ? test.Warn(
+                "With so many moments for a sample of this size, the p-value may be too small. Use sorted pairs, or a bootstrap p-value."
+            )
+            : test;
     }
 
     private TestResult CompositeHausman(TestOptions options)
