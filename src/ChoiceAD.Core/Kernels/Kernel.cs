@@ -39,6 +39,9 @@ internal abstract class Kernel
     /// <summary>[U, T, R].</summary>
     protected virtual Tensor LogChosen(Tensor utilities, IKernelInputs inputs) => Pick(LogProbabilities(utilities, inputs), inputs.Chosen);
 
+    /// <summary>0 where a condition holds, and <see cref="Excluded"/> elsewhere.</summary>
+    public static Tensor LogIndicator(Tensor holds) => TensorFactory.Beside(holds).Full(0).Where(holds, Excluded);
+
     /// <summary>From [U, T, J, R], the position that [U, T] names.</summary>
     public static Tensor Pick(Tensor byAlternative, Tensor positions) =>
         byAlternative.gather(2, positions.unsqueeze(2).unsqueeze(3).expand(-1, -1, 1, byAlternative.shape[3])).squeeze(2);

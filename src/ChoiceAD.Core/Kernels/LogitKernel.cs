@@ -30,6 +30,5 @@ internal sealed class LogitKernel : Kernel
     }
 
     // Adding is vectorised and selecting is not. An empty slot's utility is finite, and its probability of 0 stops any derivative.
-    private static Tensor Offered(Tensor utilities, IKernelInputs inputs) =>
-        utilities + TensorFactory.Beside(utilities).Full(0).Where(inputs.Available, Excluded);
+    private static Tensor Offered(Tensor utilities, IKernelInputs inputs) => utilities + LogIndicator(inputs.Available);
 }

@@ -13,7 +13,7 @@ internal sealed record OrthantSimulator(Func<int, int> Dimensions, Func<Tensor, 
         new(m => m - 1, (bounds, covariance, uniforms) => Sum(Recursion(bounds, Cholesky(covariance), uniforms).LogMasses));
 
     public static OrthantSimulator Frequency =>
-        new(m => m, (bounds, covariance, uniforms) => Indicator(Normals(covariance, uniforms).le(bounds).all(1)));
+        new(m => m, (bounds, covariance, uniforms) => Kernel.LogIndicator(Normals(covariance, uniforms).le(bounds).all(1)));
 
     /// <summary>Independent truncated normals, widened a little so that the weights stay bounded in more cases.</summary>
     public static OrthantSimulator Importance =>
@@ -36,7 +36,7 @@ internal sealed record OrthantSimulator(Func<int, int> Dimensions, Func<Tensor, 
             (bounds, covariance, uniforms) =>
             {
                 var masses = Recursion(bounds, Cholesky(covariance), uniforms).LogMasses;
-                return masses[0] + Indicator(uniforms.select(1, -1).log().le(Sum(masses) - masses[0]));
+                return masses[0] + Kernel.LogIndicator(uniforms.select(1, -1).log().le(Sum(masses) - masses[0]));
             }
         );
 
@@ -180,8 +180,6 @@ internal sealed record OrthantSimulator(Func<int, int> Dimensions, Func<Tensor, 
     private static Tensor Diagonal(Tensor matrix) => matrix.diagonal(0, 1, 2).unsqueeze(2);
 
     private static Tensor Deviations(Tensor covariance) => Diagonal(covariance).sqrt();
-
-    private static Tensor Indicator(Tensor holds) => TensorFactory.Beside(holds).Full(0).Where(holds, Kernel.Excluded);
 
     private static Tensor Sum(List<Tensor> terms) => terms.Aggregate((total, term) => total + term);
 }

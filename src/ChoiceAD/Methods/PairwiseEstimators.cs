@@ -51,8 +51,7 @@ internal static class PairwiseEstimators
         return ChoiceAD.Gmm.Efficient(job.Optimiser, "GMM", moments.Criterion(problem), likelihood, Finding);
     }
 
-    public static bool HasNoisyWeights(Sample sample, int spareMoments) =>
-        sample.People.Sum(person => person.Frequency) < PeoplePerSpareMoment * spareMoments;
+    public static bool HasNoisyWeights(Sample sample, int spareMoments) => sample.PersonCount < PeoplePerSpareMoment * spareMoments;
 
     private static void Require(EstimationJob job) =>
         job.Require(job.Function.IsPlainLogit, "a logit without mixing, classes or nests, whose pairs are binary logits");
