@@ -22,7 +22,8 @@ public class EveryModel
             var step = name == "gamma" ? 3e-4 : 1e-6;
             IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) =>
                 values(Moved(step)).Zip(values(Moved(-step)), (above, below) => (above - below) / (2 * step));
-            IEnumerable<double> Along(double[][] rows) => rows.Select(row => row.Zip(direction, (value, weight) => value * weight).Sum());
+            IEnumerable<double> Along(double[][] rows) =>
+                rows.Select(row => row.Zip(direction, (value, weight) => value * weight).Sum());
             Close(Slope(function.LogLikelihoods), Along(function.Scores(each.Point)), 2e-6, "scores");
             Close(
                 Slope(point => function.Scores(point).Aggregate((sum, row) => [.. sum.Zip(row, (x, y) => x + y)])),
@@ -39,9 +40,15 @@ public class EveryModel
         {
             var each = Case.Of(name, seed);
             var (expected, small) = (each.Everything(), new RunOptions { BlockElements = 500, Threads = 1 });
-            Assert.Equal(expected, each.Everything(each.Data.Rows(new RandomStream(seed).NextPermutation(each.Data.RowCount))));
+            Assert.Equal(
+                expected,
+                each.Everything(each.Data.Rows(new RandomStream(seed).NextPermutation(each.Data.RowCount)))
+            );
             Close(expected, each.Everything(options: small));
-            Assert.Equal(each.Everything(options: small), each.Everything(options: small with { Threads = 3, DrawBytes = 0 }));
+            Assert.Equal(
+                each.Everything(options: small),
+                each.Everything(options: small with { Threads = 3, DrawBytes = 0 })
+            );
 
             // So small that one person's draws are split.
             Close(expected, each.Everything(options: small with { BlockElements = 6 }));
@@ -54,14 +61,14 @@ public class EveryModel
         {
             var each = Case.Of(name, seed);
             var bound = BoundModel.Bind(each.Model, each.Data, null, withChoices: false);
-            using var problem = EstimationJob.For(bound, new(OneThread)).Problem(bound.Model.Kernel is ProbitDefinition ? 2000 : 0);
-            var probabilities = problem.ByCell(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(each.Point), (parameters, block) =>
-                bound.Function.Probabilities(parameters, block)
-            )[0];
+            using var problem = EstimationJob
+                .For(bound, new(OneThread))
+                .Problem(bound.Function.OwnDrawDimensions > 0 && !bound.Function.DrawsByPath ? 2000 : 0);
+            var probabilities = problem.Probabilities(Vector.Build.Dense(each.Point));
             Close(
                 bound.Sample.Situations.Select(_ => 1.0),
                 bound.Sample.Situations.Select(situation => situation.Cells.Sum(cell => probabilities[cell])),
-                bound.Model.Kernel is ProbitDefinition ? 5e-3 : 1e-12
+                bound.Function.OwnDrawDimensions > 0 && !bound.Function.DrawsByPath ? 5e-3 : 1e-12
             );
         });
 
@@ -74,9 +81,11 @@ public class EveryModel
             var expected = each.Everything();
             Assert.Equal(
                 expected,
-                each.Everything(each.Data.Change("person", (id, _) => 7 * id + 100).Change("situation", (id, _) => id - 1000))
+                each.Everything(
+                    each.Data.Change("person", (id, _) => 7 * id + 100).Change("situation", (id, _) => id - 1000)
+                )
             );
-            if (each.Model.Kernel is not IndexDefinition)
+            if (!each.Model.Kernel.HasOneIndex)
                 Close(expected, each.Everything(model: each.Model.Term("300 * z")), 1e-6);
             if (name != "lambda")
                 Assert.Equal(expected, each.Everything(model: Model.Parse(each.Model.ToString())));

@@ -3,32 +3,29 @@ namespace ChoiceAD.Properties;
 /// <summary>McFadden and Train's (2000) score, from section III, and their Lemma 5 Hessian, as plain loops.</summary>
 public class HandFormulas
 {
-    [Property]
-    public void The_automatic_score_and_Hessian_are_the_paper_s(int seed, bool isPanel)
+    [Property(Arbitrary = [typeof(RandomModel)], MaxTest = 30)]
+    public void The_automatic_score_and_Hessian_are_the_paper_s(RandomModel any)
     {
-        var problem = Problems.All["correlated"] with { Situations = isPanel ? 4 : 1 };
-        var (full, random) = (problem.Data(9, seed), new RandomStream(seed));
-        var flags = full.Numbers("choice");
-
-        // Unbalanced, with unequal choice sets.
+        // The lemma is for a logit with normal coefficients.
+        var normal = any with { Kernel = 0, First = 1, Second = 1, Ties = 1, Weights = 0 };
+        var full = normal.Data;
+        var (sizes, names) = (full.Numbers("size"), full.Text("alternative"));
         var data = full.Rows([
-            .. Enumerable
-                .Range(0, full.RowCount)
-                .Where(row => (!isPanel || row / 3 % 5 > 0) && (flags[row] == 1 || random.NextDouble() < 0.8)),
+            .. Enumerable.Range(0, full.RowCount).Where(row => any.Gaps == 0 || names[row] == "a" || sizes[row] > 0.9),
         ]);
-        var (theta, model) = (random.NextNormals(5).ToArray(), problem.Model.Estimate(new() { Draws = 7 }));
+        var theta = new RandomStream(any.Seed).NextNormals(5).ToArray();
+        var model = normal.Model.Estimate(new() { Draws = 7 });
         var function = model.Differentiate(data, OneThread);
         var (scores, hessian) = ByHand(data, function.Draws(), theta);
         Close(scores.SelectMany(row => row), function.Scores(theta).SelectMany(row => row));
         Close(hessian.Cast<double>(), function.Hessian(theta).SelectMany(row => row));
 
-        // Once more without the shortcut for linear coefficients.
-        using var plain = EstimationJob.For(BoundModel.Bind(model, data), new(OneThread)).Problem();
+        // Once more through the evaluator that a fit takes.
+        using var problem = EstimationJob.For(BoundModel.Bind(model, data), new(OneThread)).Problem();
         Close(
             hessian.Cast<double>(),
-            plain
-                .Criterion((parameters, block) => plain.Function.LogLikelihood(parameters, block))
-                .Differentiate(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(theta), Algebra.Range(5), hessian: true)
+            problem
+                .Likelihood.Differentiate(Vector.Build.Dense(theta), Algebra.Range(5), hessian: true)
                 .Hessian.Enumerate()
         );
     }
@@ -57,19 +54,27 @@ public class HandFormulas
                             new[] { x[row], w[row], x[row] * first[draw], w[row] * first[draw], w[row] * second[draw] }
                         )
                         .ToArray();
-                    var levels = attributes.Select(each => Math.Exp(each.Zip(theta, (value, weight) => value * weight).Sum())).ToArray();
+                    var levels = attributes
+                        .Select(each => Math.Exp(each.Zip(theta, (value, weight) => value * weight).Sum()))
+                        .ToArray();
                     var (logit, taken) = (
                         levels.Select(level => level / levels.Sum()).ToArray(),
                         Array.FindIndex(rows, row => chosen[row] == 1)
                     );
-                    var mean = Enumerable.Range(0, 5).Select(k => logit.Select((share, j) => share * attributes[j][k]).Sum()).ToArray();
+                    var mean = Enumerable
+                        .Range(0, 5)
+                        .Select(k => logit.Select((share, j) => share * attributes[j][k]).Sum())
+                        .ToArray();
                     likelihood *= logit[taken];
                     for (var k = 0; k < 5; k++)
                     {
                         gap[k] += attributes[taken][k] - mean[k];
                         for (var l = 0; l < 5; l++)
+                        {
                             for (var j = 0; j < rows.Length; j++)
-                                variance[k, l] += logit[j] * (attributes[j][k] - mean[k]) * (attributes[j][l] - mean[l]);
+                                variance[k, l] +=
+                                    logit[j] * (attributes[j][k] - mean[k]) * (attributes[j][l] - mean[l]);
+                        }
                     }
                 }
 
@@ -84,8 +89,10 @@ public class HandFormulas
 
             scores.Add([.. slope.Select(value => value / probability)]);
             for (var k = 0; k < 5; k++)
+            {
                 for (var l = 0; l < 5; l++)
                     hessian[k, l] += curvature[k, l] / probability - scores[^1][k] * scores[^1][l];
+            }
         }
 
         return (scores, hessian);

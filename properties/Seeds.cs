@@ -8,7 +8,12 @@ internal sealed record Case(Known Problem, Model Model, Table Data, double[] Poi
     public static Case Of(string name, int seed, Func<Model, Model> change = null)
     {
         var (problem, random) = (Problems.All[name], new RandomStream(seed));
-        var model = (change?.Invoke(problem.Model) ?? problem.Model).Estimate(problem.Model.Settings with { Draws = 12 });
+        var model = (change?.Invoke(problem.Model) ?? problem.Model).Estimate(
+            problem.Model.Settings with
+            {
+                Draws = 12,
+            }
+        );
         var data = problem.Data(6, seed);
         return new(
             problem,
@@ -28,7 +33,7 @@ internal sealed record Case(Known Problem, Model Model, Table Data, double[] Poi
         var bound = BoundModel.Bind(model ?? Model, data ?? Data);
         using var problem = EstimationJob.For(bound, new(options ?? OneThread)).Problem();
         var value = problem.Likelihood.Differentiate(
-            MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(Point),
+            Vector.Build.Dense(Point),
             Algebra.Range(Point.Length),
             hessian: true
         );

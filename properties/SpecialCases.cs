@@ -17,7 +17,8 @@ public class SpecialCases
             .Select(row => (Utility: beta[0] * x[row] + beta[1] * w[row], Chosen: chosen[row]))
             .Chunk(3)
             .Sum(set => set.Sum(row => row.Chosen * row.Utility) - Math.Log(set.Sum(row => Math.Exp(row.Utility))));
-        double Of(Model model, params double[] rest) => model.Differentiate(data, OneThread).LogLikelihoods([.. beta, .. rest]).Sum();
+        double Of(Model model, params double[] rest) =>
+            model.Differentiate(data, OneThread).LogLikelihoods([.. beta, .. rest]).Sum();
         Close(
             [expected, expected, expected, expected, expected],
             [
@@ -34,7 +35,11 @@ public class SpecialCases
     public void GHK_with_two_alternatives_is_the_exact_probit(int seed)
     {
         var model = Model.LongLayout("situation", "alternative", "choice").Generic("x").Probit();
-        var data = model.Simulate(new Design("a", "b").Attribute("x", "normal(1)").Generate(20, seed), Values(("x", 1)), seed);
+        var data = model.Simulate(
+            new Design("a", "b").Attribute("x", "normal(1)").Generate(20, seed),
+            Values(("x", 1)),
+            seed
+        );
         var margins = data.Numbers("x")
             .Zip(data.Numbers("choice"), (x, chosen) => (2 * chosen - 1) * x)
             .Chunk(2)
@@ -63,7 +68,10 @@ public class SpecialCases
             job.Sample,
             [.. job.Function.Utilities.Terms.Select(term => job.Sample.Cells.Numbers(term.Attribute))]
         ).Criterion(blocks);
-        var (plain, point) = (quick.Then(moments => moments), new RandomStream(seed).NextNormals(job.Function.Parameters.Length));
+        var (plain, point) = (
+            quick.Then(moments => moments),
+            new RandomStream(seed).NextNormals(job.Function.Parameters.Length)
+        );
         Assert.True(quick.HasCheapJacobian && !plain.HasCheapJacobian);
         Close(plain.Jacobian(point, [0, 2, 3, 5]).Enumerate(), quick.Jacobian(point, [0, 2, 3, 5]).Enumerate());
     }

@@ -15,7 +15,9 @@ public class ArchitectureTests
         Assert.Equal(
             allowed.Split(' ').Order(),
             Read(project, metadata =>
-                    metadata.AssemblyReferences.Select(each => metadata.GetString(metadata.GetAssemblyReference(each).Name))
+                    metadata.AssemblyReferences.Select(each =>
+                        metadata.GetString(metadata.GetAssemblyReference(each).Name)
+                    )
                 )
                 .Where(name =>
                     project is "ChoiceAD" or "ChoiceAD.Core"
@@ -39,7 +41,10 @@ public class ArchitectureTests
     public void A_model_file_and_a_result_of_format_1_still_open()
     {
         var folder = Path.Combine(Workspace.Root, "tests/Compatibility");
-        var (model, saved) = (Model.Read(Path.Combine(folder, "format-1.toml")), FitResult.Load(Path.Combine(folder, "format-1.json")));
+        var (model, saved) = (
+            Model.Read(Path.Combine(folder, "format-1.toml")),
+            FitResult.Load(Path.Combine(folder, "format-1.json"))
+        );
         var data = Table.Read(saved.Model.DataFile);
         Close(saved.LogLikelihood, saved.LogLikelihoodOf(data), 1e-10);
         SameFit(saved, model.Fit(data), 1e-3);

@@ -13,10 +13,15 @@ public class CalculusTests
         Close([12, 8 + e], Derivatives.Gradient(Function, at).ToValues());
         Close([12, 12, 12, e], Derivatives.Hessian(Function, at).ToValues());
         Close([0, 12 - e], Derivatives.HessianVectorProduct(Function, at, Numbers(1, -1)).ToValues());
-        Close([1, 2, 4, 0, 0, 1], Derivatives.Jacobian(x => torch.stack([x[0] * x[1], x[0] * x[0], x[1]]), at).ToValues());
+        Close(
+            [1, 2, 4, 0, 0, 1],
+            Derivatives.Jacobian(x => torch.stack([x[0] * x[1], x[0] * x[0], x[1]]), at).ToValues()
+        );
         Close(
             [4, 1, 8, 2, 12, 3],
-            Derivatives.Scores(copies => (copies.select(1, 0).square() + copies.select(1, 1)) * Numbers(1, 2, 3), at, 3).ToValues()
+            Derivatives
+                .Scores(copies => (copies.select(1, 0).square() + copies.select(1, 1)) * Numbers(1, 2, 3), at, 3)
+                .ToValues()
         );
     }
 
@@ -32,7 +37,10 @@ public class CalculusTests
     {
         Fails<UserFunctionException>(() => Derivatives.Gradient(x => x.mm(x), Numbers(2, 1)), "failed at [2, 1]");
         Fails<UserFunctionException>(() => Derivatives.Gradient(x => x, Numbers(2, 1)), "shape [2]", "scalar");
-        Fails<UserFunctionException>(() => Derivatives.Gradient(x => x.sum().to(torch.float32), Numbers(2, 1)), "Float32");
+        Fails<UserFunctionException>(
+            () => Derivatives.Gradient(x => x.sum().to(torch.float32), Numbers(2, 1)),
+            "Float32"
+        );
         Fails<UserFunctionException>(() => Derivatives.Gradient(x => x.exp().add_(1).sum(), Numbers(2, 1)), "inplace");
     }
 
@@ -45,8 +53,16 @@ public class CalculusTests
     {
         Close(1, StandardNormal.LogCdf(Numbers(x)).ToValues()[0] / value);
         Close(1, Derivatives.Gradient(at => StandardNormal.LogCdf(at).sum(), Numbers(x)).ToValues()[0] / mills);
-        Close(1, Derivatives.Hessian(at => StandardNormal.LogCdf(at).sum(), Numbers(x)).ToValues()[0] / (-mills * (x + mills)), 1e-7);
-        Close(Math.Min(x, 0), StandardNormal.QuantileOfLog(StandardNormal.LogCdf(Numbers(Math.Min(x, 0)))).ToValues()[0]);
+        Close(
+            1,
+            Derivatives.Hessian(at => StandardNormal.LogCdf(at).sum(), Numbers(x)).ToValues()[0]
+                / (-mills * (x + mills)),
+            1e-7
+        );
+        Close(
+            Math.Min(x, 0),
+            StandardNormal.QuantileOfLog(StandardNormal.LogCdf(Numbers(Math.Min(x, 0)))).ToValues()[0]
+        );
     }
 
     [Theory]
@@ -57,7 +73,11 @@ public class CalculusTests
     {
         double[] scores = [-3, -0.5, 0, 1.2, 4];
         var quantiles = Quantiles.Gamma(Numbers(shape).view(1, 1), Numbers(scores).view(1, -1)).ToValues();
-        Close(scores.Select(score => Normal.CDF(0, 1, score)), quantiles.Select(value => Gamma.CDF(shape, 1, value)), 1e-6);
+        Close(
+            scores.Select(score => Normal.CDF(0, 1, score)),
+            quantiles.Select(value => Gamma.CDF(shape, 1, value)),
+            1e-6
+        );
     }
 
     [Fact]
@@ -98,26 +118,10 @@ public class CalculusTests
         Close(
             3,
             rule.LogWeights.Select(
-                    (weight, point) => Math.Exp(weight) * Math.Pow(rule.Normals(0)[point], 4) * Math.Pow(rule.Normals(1)[point], 2)
+                    (weight, point) =>
+                        Math.Exp(weight) * Math.Pow(rule.Normals(0)[point], 4) * Math.Pow(rule.Normals(1)[point], 2)
                 )
                 .Sum()
-        );
-    }
-
-    [Fact]
-    public void Work_that_a_collection_overlapped_is_done_again()
-    {
-        var runs = 0;
-        Assert.Equal(
-            [3],
-            CollectionGuard.Values(() =>
-            {
-                if (++runs < 3)
-                    GC.Collect(0);
-                return runs == 1 ? [-1]
-                    : runs == 2 ? [Numbers(1).mm(Numbers(1)).item<double>()]
-                    : [3];
-            })
         );
     }
 
@@ -126,6 +130,10 @@ public class CalculusTests
     {
         Skip.IfNot(TorchRuntime.HasCuda, "there is no GPU");
         foreach (var problem in Problems.All.Values)
-            SameFit(problem.Model.Fit(problem.Data()), problem.Model.Fit(problem.Data(), new() { Device = Device.Cuda }), 1e-4);
+            SameFit(
+                problem.Model.Fit(problem.Data()),
+                problem.Model.Fit(problem.Data(), new() { Device = Device.Cuda }),
+                1e-4
+            );
     }
 }

@@ -19,11 +19,16 @@ public class CustomModelTests
         var problem = Problems.All["own link"];
         var own = CustomModel.Likelihood(x =>
             (
-                torch.nn.functional.logsigmoid((2 * x["choice"] - 1) * (x.Parameter("x") * x["x"] + x.Parameter("constant"))) * x.Present
+                torch.nn.functional.logsigmoid(
+                    (2 * x["choice"] - 1) * (x.Parameter("x") * x["x"] + x.Parameter("constant"))
+                ) * x.Present
             ).sum([1])
         );
         var data = problem.Data(100).Rows(Enumerable.Range(0, 600).Where(row => row % 7 > 0));
-        SameFit(Model.Binary("choice", Link.Logit).Person("person").Generic("x").Fit(data), own.Person("person").Fit(data));
+        SameFit(
+            Model.Binary("choice", Link.Logit).Person("person").Generic("x").Fit(data),
+            own.Person("person").Fit(data)
+        );
     }
 
     [Theory]
@@ -33,7 +38,10 @@ public class CustomModelTests
     {
         CustomModel Moments(Func<CriterionInputs, Tensor> extra) =>
             CustomModel
-                .Moments(x => (x["y"] - Probability(x).mean([1], true)) * torch.cat([x["x"].pow(0), x["x"], extra(x)], 1), weighting)
+                .Moments(
+                    x => (x["y"] - Probability(x).mean([1], true)) * torch.cat([x["x"].pow(0), x["x"], extra(x)], 1),
+                    weighting
+                )
                 .Draws(2);
         var result = Moments(x => x["x"].square()).Fit(Data, OneThread);
         Recovers(Truth, result, 0.2);
@@ -44,7 +52,8 @@ public class CustomModelTests
     [Fact]
     public void Scores_and_EM_recover_the_truth()
     {
-        static Tensor LogProbability(CriterionInputs x) => (x["y"] * Probability(x) + (1 - x["y"]) * (1 - Probability(x))).log();
+        static Tensor LogProbability(CriterionInputs x) =>
+            (x["y"] * Probability(x) + (1 - x["y"]) * (1 - Probability(x))).log();
         foreach (
             var model in new[]
             {
@@ -67,7 +76,10 @@ public class CustomModelTests
                 .Indirect(
                     "y",
                     Probability,
-                    x => -(x["y"] - x.Parameter("c") - x.Parameter("d") * x["x"] - x.Parameter("e") * x["x"].square()).square(),
+                    x =>
+                        -(
+                            x["y"] - x.Parameter("c") - x.Parameter("d") * x["x"] - x.Parameter("e") * x["x"].square()
+                        ).square(),
                     distance
                 )
                 .Draws(3)
@@ -89,7 +101,9 @@ public class CustomModelTests
                 )
             )
             .Fit(Data);
-        var partitions = new[] { 2.0, 1, 0.5, 0.25 }.Select(step => Enumerable.Range(0, (int)(4 / step) + 1).Select(index => index * step));
+        var partitions = new[] { 2.0, 1, 0.5, 0.25 }.Select(step =>
+            Enumerable.Range(0, (int)(4 / step) + 1).Select(index => index * step)
+        );
         var mass = CustomModel
             .Mass("amount", partitions, (x, lower, upper) =>
                 StandardNormal.Cdf(Standard(x, upper)) - StandardNormal.Cdf(Standard(x, lower))
@@ -105,7 +119,10 @@ public class CustomModelTests
     [Fact]
     public void Bad_settings_get_clear_errors()
     {
-        Fails<IdentificationException>(() => CustomModel.Moments(x => x["y"] - Probability(x)).Fit(Data), "1 independent moments for 2");
+        Fails<IdentificationException>(
+            () => CustomModel.Moments(x => x["y"] - Probability(x)).Fit(Data),
+            "1 independent moments for 2"
+        );
         Fails<ModelException>(
             () =>
                 CustomModel.Mass(
@@ -138,8 +155,16 @@ public class CustomModelTests
             var summary = MarkovChains
                 .MetropolisHastings(point => 2 * Math.Log(point[0]) - point[0], [1], new() { Chains = 12 }, proposal)
                 .Coordinates[0];
-            Close([3, 3, Math.Sqrt(3), 1], [summary.Mean, summary.Accelerated, summary.StandardDeviation, summary.SplitRHat], 0.04);
-            Assert.InRange(summary.MonteCarloError / (summary.StandardDeviation / Math.Sqrt(summary.EffectiveSize)), 0.5, 1.8);
+            Close(
+                [3, 3, Math.Sqrt(3), 1],
+                [summary.Mean, summary.Accelerated, summary.StandardDeviation, summary.SplitRHat],
+                0.04
+            );
+            Assert.InRange(
+                summary.MonteCarloError / (summary.StandardDeviation / Math.Sqrt(summary.EffectiveSize)),
+                0.5,
+                1.8
+            );
         }
     }
 
@@ -156,7 +181,11 @@ public class CustomModelTests
             [0, 0],
             open
         );
-        Close(Normal.PDF(0, 1, 0) * 1.6 / 2 / (0.25 + Math.Asin(0.6) / (2 * Math.PI)), orthant.Coordinates[0].Mean, 0.02);
+        Close(
+            Normal.PDF(0, 1, 0) * 1.6 / 2 / (0.25 + Math.Asin(0.6) / (2 * Math.PI)),
+            orthant.Coordinates[0].Mean,
+            0.02
+        );
         Close(
             10.098093,
             MarkovChains
@@ -187,5 +216,6 @@ public class CustomModelTests
         Assert.True(ChainSummary.Of("", [Chain(1, 0), Chain(2, 3)]).SplitRHat > 1.3);
     }
 
-    private static Tensor Probability(CriterionInputs x) => (x.Parameter("a") + x.Parameter("b") * x["x"] + x.Normal(1)).sigmoid();
+    private static Tensor Probability(CriterionInputs x) =>
+        (x.Parameter("a") + x.Parameter("b") * x["x"] + x.Normal(1)).sigmoid();
 }

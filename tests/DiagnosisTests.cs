@@ -15,7 +15,8 @@ public class DiagnosisTests
                     model.Fit(
                         Table.Parse(
                             Data.WithNumbers("n", Chosen.Select(_ => 1.0)) is var data
-                                ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old)).ToCsv()
+                                ? data.WithText(column, data.Text(column).Select((old, at) => at == row ? text : old))
+                                    .ToCsv()
                                 : ""
                         )
                     ),
@@ -65,12 +66,19 @@ public class DiagnosisTests
             Says(result.Warnings[^1], "with 'voucher' to +infinity.", "separation");
         }
 
-        Says(Logit.Fit(Data.Change("x", (x, row) => (x / 100 + Chosen[row]) * unit)).Warnings[0], "complete separation", "'x'");
+        Says(
+            Logit.Fit(Data.Change("x", (x, row) => (x / 100 + Chosen[row]) * unit)).Warnings[0],
+            "complete separation",
+            "'x'"
+        );
     }
 
     [Fact]
     public void An_undefined_attribute_is_named_by_its_term() =>
-        Fails<InputException>(() => Logit.Parameter("b").Term("b * log(x)").Fit(Data), "'b * log(x)' is infinite or undefined");
+        Fails<InputException>(
+            () => Logit.Parameter("b").Term("b * log(x)").Fit(Data),
+            "'b * log(x)' is infinite or undefined"
+        );
 
     [Fact]
     public void An_estimate_on_a_bound_has_no_error_and_a_warning()
@@ -145,12 +153,21 @@ public class DiagnosisTests
     [Fact]
     public void Limits_are_refused_at_once()
     {
-        Fails<LimitException>(() => Logit.Generic(new string('(', 60) + "x" + new string(')', 60)).Fit(Data), "brackets");
-        Fails<LimitException>(() => Logit.Generic(string.Join('+', Enumerable.Repeat("x", 20_000))).Fit(Data), "characters");
+        Fails<LimitException>(
+            () => Logit.Generic(new string('(', 60) + "x" + new string(')', 60)).Fit(Data),
+            "brackets"
+        );
+        Fails<LimitException>(
+            () => Logit.Generic(string.Join('+', Enumerable.Repeat("x", 20_000))).Fit(Data),
+            "characters"
+        );
         Fails<LimitException>(() => Logit.Estimate(new() { Draws = 2_000_000 }), "draws");
         var many = Problems.All["logit"].Data(200);
         Fails<LimitException>(
-            () => Logit.Generic("label").Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))),
+            () =>
+                Logit
+                    .Generic("label")
+                    .Fit(many.WithText("label", Enumerable.Range(0, many.RowCount).Select(row => $"l{row}"))),
             "levels of 'label'"
         );
     }

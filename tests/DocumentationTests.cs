@@ -5,13 +5,18 @@ using System.Text.RegularExpressions;
 namespace ChoiceAD.Tests;
 
 /// <summary>
-/// The manual's snippets. Commands in sh blocks are run, TOML is parsed, and C# and F# must come from the examples, which are run.
-/// Blocks marked console install or build, which .ci does.
+/// The manual's snippets. Commands in sh blocks are run, TOML is parsed, and C# and F# must come from the examples,
+/// which are run. Blocks marked console install or build, which .ci does.
 /// </summary>
 public class DocumentationTests
 {
     public static TheoryData<string> Pages =>
-        ["README.md", .. Directory.GetFiles(Path.Combine(Workspace.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
+        [
+            "README.md",
+            .. Directory
+                .GetFiles(Path.Combine(Workspace.Root, "docs"), "*.md")
+                .Select(path => $"docs/{Path.GetFileName(path)}"),
+        ];
 
     [SkippableTheory]
     [MemberData(nameof(Pages))]
@@ -20,9 +25,16 @@ public class DocumentationTests
         using var workspace = new Workspace();
         var (text, output) = (File.ReadAllText(Path.Combine(Workspace.Root, page)), "");
         Assert.All(Regex.Matches(text, @"\]\(([^)#]+)"), link =>
-            Assert.True(Path.Exists(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), link.Groups[1].Value)), link.Value)
+            Assert.True(
+                Path.Exists(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), link.Groups[1].Value)),
+                link.Value
+            )
         );
-        foreach (var file in Sources("examples", "*.toml").Concat(Sources("examples", "*.csv")).Concat(Sources("studies", "*.toml")))
+        foreach (
+            var file in Sources("examples", "*.toml")
+                .Concat(Sources("examples", "*.csv"))
+                .Concat(Sources("studies", "*.toml"))
+        )
             Copy(file, workspace.PathOf(Path.GetRelativePath(Workspace.Root, file)));
         if (page == "docs/tutorial.md")
             Copy(Workspace.Shared("data/vehicle_long.csv"), workspace.PathOf("examples/vehicle/vehicle_long.csv"));
@@ -38,15 +50,18 @@ public class DocumentationTests
                 workspace.Write(name.Groups[1].Value, body);
             else if (kind == "toml")
                 Model.Parse(body.Contains("[data]") ? body : "[data]\nchoice = \"choice\"\n" + body);
-            else if (kind != "console")
-                Assert.Contains(Sources("examples", kind == "csharp" ? "*.cs" : "*.fs"), file =>
-                    Squeezed(File.ReadAllText(file)).Contains(Squeezed(body))
+            else if (kind is not ("console" or "text"))
+                Assert.Contains(
+                    Sources(page == "docs/architecture.md" ? "tests" : "examples", kind == "csharp" ? "*.cs" : "*.fs"),
+                    file => Squeezed(File.ReadAllText(file)).Contains(Squeezed(body))
                 );
         }
 
         // The tutorial's own column of each table must be what the commands print.
         if (page == "docs/tutorial.md")
-            Assert.All(Regex.Matches(text, @"(?m)^\| [^|]+ \| (-?\d+\.\d{4})"), figure => Assert.Contains(figure.Groups[1].Value, output));
+            Assert.All(Regex.Matches(text, @"(?m)^\| [^|]+ \| (-?\d+\.\d{4})"), figure =>
+                Assert.Contains(figure.Groups[1].Value, output)
+            );
     }
 
     [Theory]
@@ -79,8 +94,11 @@ public class DocumentationTests
     [Fact]
     public void The_schema_has_the_reader_s_keys_and_choices()
     {
-        var schema = JsonDocument.Parse(File.ReadAllText(Path.Combine(Workspace.Root, "docs/model.schema.json"))).RootElement;
-        JsonElement Keys(string table) => (table == "" ? schema : Keys("").GetProperty(table)).GetProperty("properties");
+        var schema = JsonDocument
+            .Parse(File.ReadAllText(Path.Combine(Workspace.Root, "docs/model.schema.json")))
+            .RootElement;
+        JsonElement Keys(string table) =>
+            (table == "" ? schema : Keys("").GetProperty(table)).GetProperty("properties");
         Assert.All(ModelReader.Keys, table =>
             Assert.Equal(table.Value.Order(), Keys(table.Key).EnumerateObject().Select(key => key.Name).Order())
         );
@@ -88,7 +106,9 @@ public class DocumentationTests
             Enum.GetValues<Method>().Select(Spelling.Of),
             Keys("estimate").GetProperty("method").GetProperty("enum").Deserialize<string[]>()
         );
-        Assert.All(Distribution.Simple, each => Assert.Contains($"\"-{each.Name}\"", Keys("").GetProperty("random").GetRawText()));
+        Assert.All(Distribution.Simple, each =>
+            Assert.Contains($"\"-{each.Name}\"", Keys("").GetProperty("random").GetRawText())
+        );
     }
 
     [Fact]
@@ -96,9 +116,11 @@ public class DocumentationTests
         Assert.All(Sources("studies", "*.toml").Where(file => File.ReadAllText(file).Contains("[design]")), file =>
         {
             var result = (Study.Read(file) with { Replications = 2, Sizes = [150] }).Run();
-            Assert.Contains(result.Estimators.Select(each => each.Failed).Concat(result.Tests.Select(each => each.Failed)), failed =>
-                failed == 0
+            Assert.NotEmpty(result.Estimators.Cast<object>().Concat(result.Tests));
+            Assert.All(result.Estimators, each =>
+                Assert.True(each.Failed < 2 && each.Rmse.Estimate > 0, $"{file}: {each}")
             );
+            Assert.All(result.Tests, each => Assert.True(each.Failed < 2, $"{file}: {each}"));
         });
 
     private static IEnumerable<string> Sources(string folder, string pattern) =>
@@ -114,7 +136,10 @@ public class DocumentationTests
 
     private static string Succeed(Workspace workspace, string line)
     {
-        var words = Regex.Matches(line, "\"([^\"]*)\"|(\\S+)").Select(word => word.Groups[1].Value + word.Groups[2].Value).ToArray();
+        var words = Regex
+            .Matches(line, "\"([^\"]*)\"|(\\S+)")
+            .Select(word => word.Groups[1].Value + word.Groups[2].Value)
+            .ToArray();
         var outcome = workspace.Run(words[0] == "choicead" ? words[1..] : words[(Array.IndexOf(words, "--") + 1)..]);
         Assert.True(outcome.Code == 0, $"{line}\n{outcome.Errors}");
         return outcome.Output;
@@ -122,7 +147,10 @@ public class DocumentationTests
 
     private static string Example(string name)
     {
-        var program = name == "fsharp" ? Workspace.Built("examples/fsharp", "Example") : Workspace.Built("examples/csharp", "Examples");
+        var program =
+            name == "fsharp"
+                ? Workspace.Built("examples/fsharp", "Example")
+                : Workspace.Built("examples/csharp", "Examples");
         var start = new ProcessStartInfo("dotnet", [program, name])
         {
             WorkingDirectory = Workspace.Root,

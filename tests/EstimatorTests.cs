@@ -53,13 +53,46 @@ public class EstimatorTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void A_simulation_estimator_recovers_a_mixed_logit(string name) =>
-        Recovers(CrossSection.Truth, CrossSection.Model.Estimate(Settings[name]).Fit(CrossSection.Data(), OneThread));
+    public void A_simulation_estimator_recovers_a_mixed_logit_and_stays_as_near_the_likelihood_as_its_errors_allow(
+        string name
+    )
+    {
+        var data = CrossSection.Data();
+        var result = CrossSection.Model.Estimate(Settings[name]).Fit(data, OneThread);
+        Recovers(CrossSection.Truth, result, 0.6);
+
+        // The likelihood is efficient, so the gap to it has the difference of the two variances. An estimator that only
+        // returned its start would have none.
+        var efficient = CrossSection
+            .Model.Estimate(new() { Sequence = Sequence.Quadrature, Draws = 40 })
+            .Fit(data, OneThread);
+        Assert.All(result.Parameters.Zip(efficient.Parameters), pair =>
+        {
+            var ratio = pair.First.StandardError / pair.Second.StandardError;
+            var gap = Math.Abs(pair.First.Estimate - pair.Second.Estimate) / pair.Second.StandardError;
+            Assert.InRange(ratio, 0.9, 2.2);
+            Assert.InRange(gap, 0, 3.3 * Math.Sqrt(Math.Max(0.03, ratio * ratio - 1)));
+        });
+        Assert.NotEqual(
+            Preliminary.Values(
+                EstimationJob.For(BoundModel.Bind(result.Model, data), new(OneThread)) with
+                {
+                    Start = efficient.Outcome.Values,
+                }
+            )[0],
+            result["x"].Estimate,
+            4
+        );
+    }
 
     [Fact]
     public void Simulation_noise_widens_the_errors_of_simulated_moments()
     {
-        var problem = CrossSection with { Model = CrossSection.Model.Fix("sd:x", 3), Truth = Values(("x", 1), ("w", -0.8)) };
+        var problem = CrossSection with
+        {
+            Model = CrossSection.Model.Fix("sd:x", 3),
+            Truth = Values(("x", 1), ("w", -0.8)),
+        };
         double Error(int draws) =>
             problem
                 .Model.Estimate(new() { Method = Method.SimulatedMoments, Draws = draws })
@@ -124,8 +157,14 @@ public class EstimatorTests
     public void MASS_recovers_a_panel_probit_of_4096_paths()
     {
         var problem = Problems.All["autoregressive probit"] with { Situations = 12 };
-        var result = problem.Model.Estimate(new() { Method = Method.Mass, Draws = 10 }).Fit(problem.Data(300), OneThread);
+        var data = problem.Data(300, seed: 2);
+        var result = problem.Model.Estimate(new() { Method = Method.Mass, Draws = 10 }).Fit(data, OneThread);
         Recovers(problem.Truth, result, 0.07);
+        Close(
+            problem.Model.Fit(data, OneThread).Parameters.Select(each => each.Estimate),
+            result.Parameters.Select(each => each.Estimate),
+            0.025
+        );
         Says(result.Tests[0].Name, "refinement 3 of 3");
     }
 
@@ -138,7 +177,9 @@ public class EstimatorTests
     public void A_pairwise_estimator_recovers_a_panel_logit(Method method, string pairs) =>
         Recovers(
             Logit.Truth,
-            Logit.Model.Estimate(new() { Method = method, Pairs = Pairs.Parse(pairs, "") }).Fit(Logit.Data(), OneThread),
+            Logit
+                .Model.Estimate(new() { Method = method, Pairs = Pairs.Parse(pairs, "") })
+                .Fit(Logit.Data(), OneThread),
             0.2
         );
 
@@ -178,7 +219,9 @@ public class EstimatorTests
     {
         var (model, truth) = (Model.LongLayout("situation", "alternative", "choice").Generic("x"), Values(("x", 1)));
         var data = model.Simulate(
-            new Design(Enumerable.Range(1, 200).Select(number => $"{number}")).Attribute("x", "normal(1)").Generate(500),
+            new Design(Enumerable.Range(1, 200).Select(number => $"{number}"))
+                .Attribute("x", "normal(1)")
+                .Generate(500),
             truth
         );
         foreach (
@@ -228,7 +271,10 @@ public class EstimatorTests
             Problems.All["normal"].Data(150)
         );
         var result = model.Fit(data, OneThread);
-        Assert.Equal(result.Format(OutputFormat.Json), model.Fit(data, new() { Threads = 3 }).Format(OutputFormat.Json));
+        Assert.Equal(
+            result.Format(OutputFormat.Json),
+            model.Fit(data, new() { Threads = 3 }).Format(OutputFormat.Json)
+        );
         Assert.InRange(result["x"].StandardError / result.StandardErrors(Covariance.Robust)[0], 0.8, 1.25);
         Assert.Equal(result.Parameters, Problems.Logit.Fit(data).Bootstrap(data, 150).Parameters);
     }
@@ -245,7 +291,10 @@ public class EstimatorTests
             "normal"
         );
         Fails<IdentificationException>(
-            () => CrossSection.Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] }).Fit(CrossSection.Data(300)),
+            () =>
+                CrossSection
+                    .Model.Estimate(new() { Method = Method.SimulatedMoments, Variables = ["x"] })
+                    .Fit(CrossSection.Data(300)),
             "1 independent moments for 3"
         );
     }

@@ -55,7 +55,10 @@ public class ForecastTests
     [Fact]
     public void Elasticities_follow_a_column_into_another_alternative_s_utility()
     {
-        var model = Model.WideLayout("choice", "a", "b", "c").Variable("rival", "a", "`price.b`").Generic("price", "rival");
+        var model = Model
+            .WideLayout("choice", "a", "b", "c")
+            .Variable("rival", "a", "`price.b`")
+            .Generic("price", "rival");
         var design = new Design("a", "b", "c").Attribute("price", "2 * uniform(1)");
         var data = model.Simulate(design.GenerateFor(model, 300, 1), Values(("price", -1), ("rival", 0.7)));
         var result = model.Fit(data);
@@ -102,7 +105,10 @@ public class ForecastTests
         var (x, w) = (Data.Numbers("x"), Data.Numbers("w"));
         var people = Logit.Elasticities(Data, ["x"]).ByPerson;
         var (probabilities, slope) = (people.Numbers("probability"), Logit["x"].Estimate);
-        Close([slope * x[0] * (1 - probabilities[0]), -slope * x[0] * probabilities[0]], people.Numbers("elasticity:x:a")[..2]);
+        Close(
+            [slope * x[0] * (1 - probabilities[0]), -slope * x[0] * probabilities[0]],
+            people.Numbers("elasticity:x:a")[..2]
+        );
 
         // For mixed logit, -x_j ∫ β L_i L_j f(β) dβ / P_i.
         double Integral(Func<double, double[], double> integrand) =>
@@ -110,7 +116,8 @@ public class ForecastTests
                 beta =>
                 {
                     var levels = Enumerable.Range(0, 3).Select(row => Math.Exp(beta * x[row] - 0.8 * w[row])).ToArray();
-                    return Normal.PDF(1, 0.7, beta) * integrand(beta, [.. levels.Select(level => level / levels.Sum())]);
+                    return Normal.PDF(1, 0.7, beta)
+                        * integrand(beta, [.. levels.Select(level => level / levels.Sum())]);
                 },
                 -5,
                 7,
@@ -140,14 +147,32 @@ public class ForecastTests
             .Attribute("price", "1 + uniform(1)")
             .Characteristic("income", "1 + uniform(1)")
             .Characteristic("own", "10 * uniform(1)");
-        var data = model.Simulate(design.GenerateFor(model, 400, 1), Values(("burden", -2), ("price", -0.5), ("time", 1)));
+        var data = model.Simulate(
+            design.GenerateFor(model, 400, 1),
+            Values(("burden", -2), ("price", -0.5), ("time", 1))
+        );
         var result = model.Fit(data);
         var responses = result.Elasticities(data).Aggregate;
-        foreach (var (column, variable, of) in new[] { ("price.b", "price", "b"), ("income", "income", "all"), ("own", "own", "all") })
+        foreach (
+            var (column, variable, of) in new[]
+            {
+                ("price.b", "price", "b"),
+                ("income", "income", "all"),
+                ("own", "own", "all"),
+            }
+        )
         {
-            var change = result.Predict(data, new() { Scenario = Scenario.Unchanged.Set(column, $"{column} + 1e-6") }).ShareChanges[0];
-            var response = responses.Single(each => (each.Variable, each.Of, each.On) == (variable, of, "a")).MarginalEffect;
-            Close([change.Estimate * 1e6, change.StandardError * 1e6], [response.Estimate, response.StandardError], 1e-5);
+            var change = result
+                .Predict(data, new() { Scenario = Scenario.Unchanged.Set(column, $"{column} + 1e-6") })
+                .ShareChanges[0];
+            var response = responses
+                .Single(each => (each.Variable, each.Of, each.On) == (variable, of, "a"))
+                .MarginalEffect;
+            Close(
+                [change.Estimate * 1e6, change.StandardError * 1e6],
+                [response.Estimate, response.StandardError],
+                1e-5
+            );
         }
     }
 
@@ -160,17 +185,27 @@ public class ForecastTests
             .ColumnNames.Except(["choice"])
             .Aggregate(Table.Empty, (table, name) => table.WithText(name, shuffled.Text(name)));
         Close(order.Select(row => straight[row]), Logit.Predict(bare).Probabilities.Numbers("probability"));
-        var filtered = Problems.Logit.Keep("person > 1 and choice >= 0").Fit(Data).Predict(bare).Probabilities.Numbers("probability");
+        var filtered = Problems
+            .Logit.Keep("person > 1 and choice >= 0")
+            .Fit(Data)
+            .Predict(bare)
+            .Probabilities.Numbers("probability");
         Assert.Equal(order.Select(row => row < 9), filtered.Select(double.IsNaN));
     }
 
     [Fact]
     public void Scenarios_follow_the_logit_s_closed_forms()
     {
-        var (probabilities, price) = (Logit.Predict(Data).Probabilities.Numbers("probability").Chunk(3).ToList(), -Logit["w"].Estimate);
+        var (probabilities, price) = (
+            Logit.Predict(Data).Probabilities.Numbers("probability").Chunk(3).ToList(),
+            -Logit["w"].Estimate
+        );
         Prediction Under(Scenario scenario) => Logit.Predict(Data, new() { Scenario = scenario, Price = "w" });
         var removed = Under(Scenario.Unchanged.Remove("c"));
-        Close([probabilities.Average(each => each[0] / (1 - each[2])), 0], [removed.Shares[0].Estimate, removed.Shares[2].Estimate]);
+        Close(
+            [probabilities.Average(each => each[0] / (1 - each[2])), 0],
+            [removed.Shares[0].Estimate, removed.Shares[2].Estimate]
+        );
         Close(probabilities.Average(each => Math.Log(1 - each[2])) / price, removed.SurplusChange.Estimate);
         var added = Under(Scenario.Unchanged.Add("d", "b"));
         Close(probabilities.Average(each => each[1] / (1 + each[1])), added.Shares[3].Estimate);
@@ -214,11 +249,14 @@ public class ForecastTests
     public void Surplus_on_a_wide_table_survives_an_added_alternative_and_a_set_price()
     {
         var model = Model.WideLayout("choice", "a", "b").Variable("burden", "price / income").Generic("burden");
-        var design = new Design("a", "b").Attribute("price", "2 * uniform(1)").Characteristic("income", "1 + uniform(1)");
+        var design = new Design("a", "b")
+            .Attribute("price", "2 * uniform(1)")
+            .Characteristic("income", "1 + uniform(1)");
         var data = model.Simulate(design.GenerateFor(model, 200, 1), Values(("burden", -2)));
         var result = model.Fit(data);
         var (slope, incomes) = (result["burden"].Estimate, data.Numbers("income"));
-        double[] Levels(string column) => [.. data.Numbers(column).Zip(incomes, (price, income) => Math.Exp(slope * price / income))];
+        double[] Levels(string column) =>
+            [.. data.Numbers(column).Zip(incomes, (price, income) => Math.Exp(slope * price / income))];
         var (a, b) = (Levels("price.a"), Levels("price.b"));
         void Gains(Scenario scenario, Func<int, double> total) =>
             Close(
@@ -258,19 +296,32 @@ public class ForecastTests
     {
         using var workspace = new Workspace();
         Problems.All["lambda"].AtTruth(Data).Save(workspace.PathOf("result.json"));
-        Fails<ModelException>(() => FitResult.Load(workspace.PathOf("result.json")).Predict(Data), "written in code", "model.Random(\"x\"");
+        Fails<ModelException>(
+            () => FitResult.Load(workspace.PathOf("result.json")).Predict(Data),
+            "written in code",
+            "model.Random(\"x\""
+        );
         Fails<InputException>(
             () => FitResult.Load(workspace.Write("cut.json", File.ReadAllText(workspace.PathOf("result.json"))[..500])),
             "not a whole saved result"
         );
-        Fails<InputException>(() => FitResult.Load(workspace.Write("later.json", "{ \"format\": 2 }")), "format 2", "update");
+        Fails<InputException>(
+            () => FitResult.Load(workspace.Write("later.json", "{ \"format\": 2 }")),
+            "format 2",
+            "update"
+        );
     }
 
     [Fact]
     public void Willingness_to_pay_agrees_across_methods_and_with_WTP_space()
     {
         var value = Logit.WillingnessToPay(Data, "w")["x"].Value;
-        var space = Problems.Bare.Constants().Parameter("scale", 1).Parameter("value").Term("scale * (value * x - w)").Fit(Data);
+        var space = Problems
+            .Bare.Constants()
+            .Parameter("scale", 1)
+            .Parameter("value")
+            .Term("scale * (value * x - w)")
+            .Fit(Data);
         var again = space.WillingnessToPay(Data, "w")["x"].Value;
         Assert.DoesNotContain(space.WillingnessToPay(Data, "w").Values, each => each.Value.Name == "scale");
         Close(
@@ -280,13 +331,16 @@ public class ForecastTests
         );
         Close(
             1,
-            Logit.WillingnessToPay(Data, "w", new() { Method = IntervalMethod.KrinskyRobb })["x"].Value.StandardError / value.StandardError,
+            Logit.WillingnessToPay(Data, "w", new() { Method = IntervalMethod.KrinskyRobb })["x"].Value.StandardError
+                / value.StandardError,
             0.12
         );
         Close(
             1,
-            Logit.Bootstrap(Data, 100).WillingnessToPay(Data, "w", new() { Method = IntervalMethod.Bootstrap })["x"].Value.StandardError
-                / value.StandardError,
+            Logit
+                .Bootstrap(Data, 100)
+                .WillingnessToPay(Data, "w", new() { Method = IntervalMethod.Bootstrap })["x"]
+                .Value.StandardError / value.StandardError,
             0.25
         );
     }
@@ -317,7 +371,10 @@ public class ForecastTests
         Close(1, people.Numbers("mean:x").Average(), 0.07);
         Close(
             0.49,
-            people.Numbers("mean:x").Zip(people.Numbers("sd:x"), (mean, spread) => Math.Pow(mean - 1, 2) + spread * spread).Average(),
+            people
+                .Numbers("mean:x")
+                .Zip(people.Numbers("sd:x"), (mean, spread) => Math.Pow(mean - 1, 2) + spread * spread)
+                .Average(),
             0.06
         );
         double Score(Table given) =>
@@ -327,7 +384,8 @@ public class ForecastTests
                 .Zip(Part(false).Numbers("choice"), (probability, chosen) => chosen * Math.Log(probability))
                 .Sum();
         Close(
-            result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 33))) - result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 30))),
+            result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 33)))
+                - result.LogLikelihoodOf(data.Rows(Enumerable.Range(0, 30))),
             Math.Log(
                 result
                     .Predict(data.Rows([30, 31, 32]), new() { Given = data.Rows(Enumerable.Range(0, 30)) })

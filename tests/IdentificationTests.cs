@@ -29,7 +29,10 @@ public class IdentificationTests
             "flat"
         );
         Fails<IdentificationException>(
-            () => Logit.Constants().Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))),
+            () =>
+                Logit
+                    .Constants()
+                    .Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => Chosen[row - row % 3 + 2] == 0))),
             "'c' is never chosen"
         );
     }
@@ -43,7 +46,13 @@ public class IdentificationTests
     [InlineData("p * q * x + p * q * size", 0.1)]
     public void A_curved_ridge_is_named_wherever_the_climb_ends_on_it(string term, double start)
     {
-        foreach (var model in new[] { Problems.Bare.Generic("w"), Problems.Bare.Generic("w").Random("w", Distribution.Normal) })
+        foreach (
+            var model in new[]
+            {
+                Problems.Bare.Generic("w"),
+                Problems.Bare.Generic("w").Random("w", Distribution.Normal),
+            }
+        )
             Fails<IdentificationException>(
                 () => model.Parameter("p", start).Parameter("q", start).Term(term).Fit(Data, OneThread),
                 "'p'",
@@ -81,7 +90,11 @@ public class IdentificationTests
             Allowed(two.Correlated("x", "w"));
         }
 
-        Refused(Logit.Generic("size").Factor("f", "x", "w", "size").Factor("g", "x", "w", "size"), "'load:f:x'", "'load:g:size'");
+        Refused(
+            Logit.Generic("size").Factor("f", "x", "w", "size").Factor("g", "x", "w", "size"),
+            "'load:f:x'",
+            "'load:g:size'"
+        );
         Allowed(Logit.Generic("size").Factor("f", "x", "w", "size").Factor("g", "w", "size"));
     }
 
@@ -90,7 +103,11 @@ public class IdentificationTests
     {
         var binary = Problems.All["binary probit"];
         foreach (
-            var (model, data, name) in new[] { (binary.Model, binary.Data(60), "constant"), (Logit.Probit().Constants(), Data, "asc:b") }
+            var (model, data, name) in new[]
+            {
+                (binary.Model, binary.Data(60), "constant"),
+                (Logit.Probit().Constants(), Data, "asc:b"),
+            }
         )
         {
             var mixed = model.Random(name, Distribution.Normal);
@@ -108,7 +125,11 @@ public class IdentificationTests
     public void A_parameter_in_a_comparison_is_named()
     {
         var threshold = Logit.Parameter("b").Parameter("k", 1);
-        Fails<IdentificationException>(() => threshold.Term("b * (size > k)").Fit(Data), "'k' stands in a comparison", "logistic");
+        Fails<IdentificationException>(
+            () => threshold.Term("b * (size > k)").Fit(Data),
+            "'k' stands in a comparison",
+            "logistic"
+        );
         Says(
             threshold.Term("b * (size > k) + k * size / 100").Parameter("k", 1, 1, 2).Fit(Data).Warnings[^1],
             "'k' stands in a comparison"

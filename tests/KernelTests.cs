@@ -51,9 +51,17 @@ public class KernelTests
     [InlineData(Simulator.Gibbs)]
     public void A_smooth_simulator_can_drive_a_fit(Simulator simulator)
     {
-        var problem = new Known(Problems.Logit.Probit(ProbitCovariance.Independent), Values(("x", 0.3), ("w", -0.3)), 200, 2);
+        var problem = new Known(
+            Problems.Logit.Probit(ProbitCovariance.Independent),
+            Values(("x", 0.3), ("w", -0.3)),
+            200,
+            2
+        );
         var (data, settings) = (problem.Data(), new EstimationSettings { Draws = 200 });
-        var result = Problems.Logit.Probit(ProbitCovariance.Independent, 1, simulator).Estimate(settings).Fit(data, OneThread);
+        var result = Problems
+            .Logit.Probit(ProbitCovariance.Independent, 1, simulator)
+            .Estimate(settings)
+            .Fit(data, OneThread);
         Assert.True(result.Converged);
         Close(
             problem.Model.Fit(data, OneThread).Parameters.Select(each => each.Estimate),
@@ -113,7 +121,10 @@ public class KernelTests
             1e-5
         );
         Fails<UserFunctionException>(() => Problems.Logit.Gev("a + b * c").Fit(data), "homogeneous");
-        Fails<UserFunctionException>(() => Problems.Logit.Gev("a + (sqrt(b) + sqrt(c))^2").Fit(data), "second derivative");
+        Fails<UserFunctionException>(
+            () => Problems.Logit.Gev("a + (sqrt(b) + sqrt(c))^2").Fit(data),
+            "second derivative"
+        );
     }
 
     [Fact]
@@ -158,7 +169,10 @@ public class KernelTests
             "person,situation,alternative,choice,x,w\n1,1,a,1,1,0\n1,1,c,0,0,1\n2,2,a,1,0,0\n2,2,b,0,1,1\n2,2,c,0,1,3\n"
         );
         var function = Problems.Logit.Probit().Differentiate(data);
-        Close(Math.Log(Normal.CDF(0, Math.Sqrt(0.3 * 0.3 + 1.2 * 1.2), 0.7 + 0.5)), function.LogLikelihoods([0.7, -0.5, 0.3, 1.2])[0]);
+        Close(
+            Math.Log(Normal.CDF(0, Math.Sqrt(0.3 * 0.3 + 1.2 * 1.2), 0.7 + 0.5)),
+            function.LogLikelihoods([0.7, -0.5, 0.3, 1.2])[0]
+        );
     }
 
     [Fact]
@@ -167,7 +181,12 @@ public class KernelTests
         var data = Table.Parse("situation,alternative,rank,x\n1,a,2,1\n1,b,,2\n1,c,1,3\n1,d,,0\n");
         Close(
             3 - Math.Log(Math.Exp(1) + Math.Exp(2) + Math.Exp(3) + 1) + 1 - Math.Log(Math.Exp(1) + Math.Exp(2) + 1),
-            Model.LongLayout("situation", "alternative", "rank").Ranked().Generic("x").Differentiate(data).LogLikelihoods([1])[0]
+            Model
+                .LongLayout("situation", "alternative", "rank")
+                .Ranked()
+                .Generic("x")
+                .Differentiate(data)
+                .LogLikelihoods([1])[0]
         );
     }
 
@@ -182,20 +201,31 @@ public class KernelTests
             Values(("x", 1.5), ("constant", -0.3))
         );
         var (likelihood, berkson) = (model.Fit(data), model.Estimate(new() { Method = Method.Berkson }).Fit(data));
-        Close(likelihood.Parameters.Select(each => each.Estimate), berkson.Parameters.Select(each => each.Estimate), 3e-3);
+        Close(
+            likelihood.Parameters.Select(each => each.Estimate),
+            berkson.Parameters.Select(each => each.Estimate),
+            3e-3
+        );
         Close(
             likelihood.Parameters.Select(each => 100 * each.StandardError),
             berkson.Parameters.Select(each => 100 * each.StandardError),
             0.01
         );
-        Close(data.Numbers("choice").Sum() / data.Numbers("trials").Sum(), likelihood.Predict(data).Shares[1].Estimate, 1e-3);
+        Close(
+            data.Numbers("choice").Sum() / data.Numbers("trials").Sum(),
+            likelihood.Predict(data).Shares[1].Estimate,
+            1e-3
+        );
         Assert.True(berkson.Tests[0] is { DegreesOfFreedom: 28, PValue: > 0.01 });
     }
 
     [Fact]
     public void The_discriminant_estimator_recovers_the_logit_of_normal_groups()
     {
-        var data = new Design().Attribute("choice", "uniform(1) < 0.3").Attribute("x", "2 * normal(1) + 2 * choice + 1").Generate(4000);
+        var data = new Design()
+            .Attribute("choice", "uniform(1) < 0.3")
+            .Attribute("x", "2 * normal(1) + 2 * choice + 1")
+            .Generate(4000);
         Recovers(
             Values(("x", 0.5), ("constant", Math.Log(0.3 / 0.7) - 1)),
             Model.Binary("choice", Link.Logit).Generic("x").Estimate(new() { Method = Method.Discriminant }).Fit(data),

@@ -24,7 +24,8 @@ public class LeakTests
         );
         var result = model.Fit(data, OneThread);
         Assert.NotEmpty(
-            $"{result}{result.Predict(data, null, OneThread)}{result.Elasticities(data, null, null, OneThread)}{result.Test(data, null, OneThread)}"
+            $"{result}{result.Predict(data, null, OneThread)}"
+                + $"{result.Elasticities(data, null, null, OneThread)}{result.Test(data, null, OneThread)}"
         );
         Assert.Equal(before, Tensor.TotalCount);
         Assert.Equal(

@@ -17,8 +17,14 @@ public class MixingTests
             .Generic("brand", "price")
             .Simulate(Problems.All["logit"].Covariates(200, 1), Values(("brand", 3.5), ("price", -0.5)));
         var space = linear.Parameter("value").Term("scale * (value * brand - price)");
-        Close(linear.Generic("brand", "price").Fit(data).LogLikelihood, space.Parameter("scale", start).Fit(data).LogLikelihood, 1e-8);
-        Assert.DoesNotContain(space.Random("scale", Distribution.LogNormal).Fit(data).Warnings, warning => warning.Contains("contradict"));
+        Close(
+            linear.Generic("brand", "price").Fit(data).LogLikelihood,
+            space.Parameter("scale", start).Fit(data).LogLikelihood,
+            1e-8
+        );
+        Assert.DoesNotContain(space.Random("scale", Distribution.LogNormal).Fit(data).Warnings, warning =>
+            warning.Contains("contradict")
+        );
     }
 
     [Fact]
@@ -39,13 +45,28 @@ public class MixingTests
             );
         }
 
-        Implies("negative lognormal", -Math.Exp(-0.02), -Math.Exp(-0.2), Math.Exp(-0.02) * Math.Sqrt(Math.Exp(0.36) - 1));
+        Implies(
+            "negative lognormal",
+            -Math.Exp(-0.02),
+            -Math.Exp(-0.2),
+            Math.Exp(-0.02) * Math.Sqrt(Math.Exp(0.36) - 1)
+        );
         Implies("uniform", 0.8, 0.8, 1.2 / Math.Sqrt(3));
         Implies("triangular", 0.8, 0.8, 1.6 / Math.Sqrt(6));
         Implies("gamma", 1, Gamma.InvCDF(2, 2, 0.5), Math.Sqrt(0.5));
-        Implies("rayleigh", 0.8 * Math.Sqrt(Math.PI / 2), 0.8 * Math.Sqrt(Math.Log(4)), 0.8 * Math.Sqrt(2 - Math.PI / 2));
+        Implies(
+            "rayleigh",
+            0.8 * Math.Sqrt(Math.PI / 2),
+            0.8 * Math.Sqrt(Math.Log(4)),
+            0.8 * Math.Sqrt(2 - Math.PI / 2)
+        );
         var (mass, density) = (Normal.CDF(0, 1, 0.6), Normal.PDF(0, 1, 0.6));
-        Implies("censored normal", 0.6 * mass + density, 0.6, Math.Sqrt(1.36 * mass + 0.6 * density - Math.Pow(0.6 * mass + density, 2)));
+        Implies(
+            "censored normal",
+            0.6 * mass + density,
+            0.6,
+            Math.Sqrt(1.36 * mass + 0.6 * density - Math.Pow(0.6 * mass + density, 2))
+        );
         var mills = Normal.PDF(0, 1, 1 / 0.7) / Normal.CDF(0, 1, 1 / 0.7);
         Implies(
             "truncated normal",
@@ -70,7 +91,10 @@ public class MixingTests
         );
         Close(
             [deviation.Estimate, deviation.StandardError],
-            [result.Distributions[1].StandardDeviation.Estimate, result.Distributions[1].StandardDeviation.StandardError],
+            [
+                result.Distributions[1].StandardDeviation.Estimate,
+                result.Distributions[1].StandardDeviation.StandardError,
+            ],
             1e-7
         );
     }
@@ -94,16 +118,23 @@ public class MixingTests
                 [result.LogLikelihood, result["s"].Estimate, result["s"].StandardError],
                 1e-4
             );
-            Assert.Empty(BoundModel.Bind(model, Data).Function.Linear.Others);
+            using var problem = EstimationJob.For(BoundModel.Bind(model, Data), new(OneThread)).Problem();
+            Assert.All(problem.Likelihood.Blocks, block => Assert.NotNull(block.Fast));
         }
     }
 
     [Fact]
     public void A_user_s_weighted_distribution_is_the_built_in_logit_mixed_logit()
     {
-        var own = Distribution.CustomWeighted(x => 3 * x.Uniform() - 1, x => x.Parameter("tilt") * Math.Sqrt(3) * (2 * x.Uniform() - 1));
+        var own = Distribution.CustomWeighted(
+            x => 3 * x.Uniform() - 1,
+            x => x.Parameter("tilt") * Math.Sqrt(3) * (2 * x.Uniform() - 1)
+        );
         var result = Problems.Logit.Random("x", own).Fit(Data, OneThread);
-        SameFit(Problems.Logit.Random("x", Distribution.LogitMixed(Basis.Polynomial, 1, -1, 2)).Fit(Data, OneThread), result);
+        SameFit(
+            Problems.Logit.Random("x", Distribution.LogitMixed(Basis.Polynomial, 1, -1, 2)).Fit(Data, OneThread),
+            result
+        );
         Close(result["tilt"].StandardError, Math.Sqrt(result.CovarianceMatrix()[1][1]));
     }
 
@@ -111,7 +142,10 @@ public class MixingTests
     public void A_linear_utility_keeps_the_fast_path_however_it_is_written()
     {
         var function = BoundModel
-            .Bind(Problems.Bare.Parameter("b").Parameter("c").Term("-(2 * (b * x - w * c) / 3) + if(z > 0, b * size, 0)"), Data)
+            .Bind(
+                Problems.Bare.Parameter("b").Parameter("c").Term("-(2 * (b * x - w * c) / 3) + if(z > 0, b * size, 0)"),
+                Data
+            )
             .Function;
         Assert.True(function.Utilities.IsLinear && function.Linear.Others.Length == 0);
     }
@@ -139,11 +173,16 @@ public class MixingTests
         var chosen = data.Numbers("choice");
         data = data.WithNumbers("open", chosen.Select((flag, row) => flag == 1 || row % 5 > 0 ? 1.0 : 0));
         var open = data.Numbers("open");
-        var clean = problem.Model.Fit(data.Rows(Enumerable.Range(0, data.RowCount).Where(row => open[row] == 1)), OneThread);
+        var clean = problem.Model.Fit(
+            data.Rows(Enumerable.Range(0, data.RowCount).Where(row => open[row] == 1)),
+            OneThread
+        );
         foreach (var filler in new[] { 0, double.NaN, -1 })
             SameFit(
                 clean,
-                problem.Model.Available("open").Fit(data.Change("size", (value, row) => open[row] == 1 ? value : filler), OneThread)
+                problem
+                    .Model.Available("open")
+                    .Fit(data.Change("size", (value, row) => open[row] == 1 ? value : filler), OneThread)
             );
     }
 
@@ -196,9 +235,14 @@ public class MixingTests
         var exact = model.Estimate(new() { Sequence = Sequence.Quadrature }).Fit(Data, OneThread);
         var rough = model.Estimate(new() { Draws = 4, Sequence = Sequence.Random }).Fit(Data, OneThread);
         var check = rough.CheckSimulation(Data, OneThread);
-        Assert.True(Math.Abs(check.CorrectedLogLikelihood - exact.LogLikelihood) < Math.Abs(rough.LogLikelihood - exact.LogLikelihood) / 2);
+        Assert.True(
+            Math.Abs(check.CorrectedLogLikelihood - exact.LogLikelihood)
+                < Math.Abs(rough.LogLikelihood - exact.LogLikelihood) / 2
+        );
         Says(check.Warnings[0], "too few draws");
-        Assert.Empty(model.Estimate(new() { Draws = 200 }).Fit(Data, OneThread).CheckSimulation(Data, OneThread).Warnings);
+        Assert.Empty(
+            model.Estimate(new() { Draws = 200 }).Fit(Data, OneThread).CheckSimulation(Data, OneThread).Warnings
+        );
     }
 
     [Fact]
@@ -207,14 +251,25 @@ public class MixingTests
         var function = Problems.All["normal"].Model.Differentiate(Data, OneThread);
         DerivativeCheck Planted(Func<int, int, double, double> change) =>
             function.CheckScores(at =>
-                [.. function.Scores(at).Select((row, person) => row.Select((score, column) => change(person, column, score)).ToArray())]
+                [
+                    .. function
+                        .Scores(at)
+                        .Select(
+                            (row, person) => row.Select((score, column) => change(person, column, score)).ToArray()
+                        ),
+                ]
             );
         Assert.True(Planted((_, _, score) => score).Agrees);
         Says(Planted((_, column, score) => column == 1 ? -score : score).ToString(), "'w'", "sign is flipped");
         Close(2, Planted((_, column, score) => column == 2 ? 2 * score : score).Worst.Factor);
         var single = Planted((person, column, score) => person == 41 && column == 0 ? score + 0.01 : score);
         Assert.Equal(("x", "42", false), (single.Worst.Parameter, single.Worst.Where, single.Agrees));
-        Close(-1, function.CheckHessian(at => [.. function.Hessian(at).Select(row => row.Select(value => -value).ToArray())]).Worst.Factor);
+        Close(
+            -1,
+            function
+                .CheckHessian(at => [.. function.Hessian(at).Select(row => row.Select(value => -value).ToArray())])
+                .Worst.Factor
+        );
         Fails<UserFunctionException>(
             () =>
                 function.CheckScores(_ =>

@@ -9,7 +9,12 @@ public class OutputTests
             .WithNumbers("@" + Hostile, data.Numbers("size"))
         : null;
 
-    private static readonly FitResult Result = Problems.All["normal"].Model.Generic("@" + Hostile).Constants().Base("a").Fit(Data);
+    private static readonly FitResult Result = Problems
+        .All["normal"]
+        .Model.Generic("@" + Hostile)
+        .Constants()
+        .Base("a")
+        .Fit(Data);
 
     [Fact]
     public void Labels_stay_text_in_every_table()
@@ -18,7 +23,10 @@ public class OutputTests
         {
             Assert.DoesNotContain('\e', printable.Format(OutputFormat.Text));
             Says(printable.Format(OutputFormat.Markdown), @"&lt;script&gt;\\input{x}%\_\|\*");
-            Says(printable.Format(OutputFormat.Latex), @"\textless{}script\textgreater{}\textbackslash{}input\{x\}\%\_\textbar{}");
+            Says(
+                printable.Format(OutputFormat.Latex),
+                @"\textless{}script\textgreater{}\textbackslash{}input\{x\}\%\_\textbar{}"
+            );
             Assert.DoesNotMatch("(?m)(^|,)\"?[=@+]", printable.Format(OutputFormat.Csv));
         }
 

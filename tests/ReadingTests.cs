@@ -21,7 +21,8 @@ public class ReadingTests
     private static readonly Dictionary<string, Func<byte[]>> Variants = new()
     {
         ["semicolons and decimal commas"] = () => Utf8(Clean.Replace(',', ';').Replace('.', ',')),
-        ["quoted decimal commas"] = () => Utf8(Regex.Replace(Clean, "[^,\n]+", cell => $"\"{cell.Value.Replace('.', ',')}\"")),
+        ["quoted decimal commas"] = () =>
+            Utf8(Regex.Replace(Clean, "[^,\n]+", cell => $"\"{cell.Value.Replace('.', ',')}\"")),
         ["tabs"] = () => Utf8(Clean.Replace(',', '\t')),
         ["aligned spaces"] = () => Utf8(Regex.Replace(Clean, "([^,\n]+),?", cell => cell.Groups[1].Value.PadLeft(24))),
         ["a byte-order mark"] = () => Utf8("\uFEFF" + Clean),
@@ -32,7 +33,8 @@ public class ReadingTests
         ["old Mac line ends"] = () => Utf8(Clean.Replace('\n', '\r').TrimEnd()),
         ["title and empty rows"] = () => Utf8("Survey, wave 2\n\n" + Clean.Replace("\n2,", "\n,,,,,,,\n\n2,") + "\n\n"),
         ["Excel's separator line"] = () => Utf8("sep=;\n" + Clean.Replace(',', ';')),
-        ["stray spaces and capitals"] = () => Utf8(Clean.Replace("person,situation", "Person,SITUATION").Replace(",", " , ")),
+        ["stray spaces and capitals"] = () =>
+            Utf8(Clean.Replace("person,situation", "Person,SITUATION").Replace(",", " , ")),
         ["R's row names and TRUE"] = () =>
             Utf8(
                 string.Concat(
@@ -41,14 +43,25 @@ public class ReadingTests
                         .Split('\n')
                         .Select(
                             (line, row) =>
-                                (row == 0 ? line : $"\"{row}\",{line[..^1]}{(line[^1] == '1' ? "TRUE" : "FALSE")}").Replace(',', ' ') + "\n"
+                                (
+                                    row == 0 ? line : $"\"{row}\",{line[..^1]}{(line[^1] == '1' ? "TRUE" : "FALSE")}"
+                                ).Replace(',', ' ') + "\n"
                         )
                 )
             ),
         ["NA and Stata's point in an unused column"] = () =>
-            Utf8(Data.WithText("z", Enumerable.Repeat("gap", Data.RowCount)).ToCsv().Replace("a,gap", "a,NA").Replace("gap", ".")),
+            Utf8(
+                Data.WithText("z", Enumerable.Repeat("gap", Data.RowCount))
+                    .ToCsv()
+                    .Replace("a,gap", "a,NA")
+                    .Replace("gap", ".")
+            ),
         ["ids as text that restart"] = () =>
-            Utf8(Data.WithText("person", Data.Text("person").Select(id => $"p{id}7")).Change("situation", (id, _) => id % 3 * 10).ToCsv()),
+            Utf8(
+                Data.WithText("person", Data.Text("person").Select(id => $"p{id}7"))
+                    .Change("situation", (id, _) => id % 3 * 10)
+                    .ToCsv()
+            ),
         ["the chosen label"] = () =>
             Utf8(
                 Data.WithText(
@@ -118,14 +131,18 @@ public class ReadingTests
     [InlineData("a,b\n1,2\n1,2\n1,2,3\n", "line 4")]
     [InlineData("a,b\n1,\"2\n3,4\n5,6\n", "quotation mark")]
     [InlineData("1,2\n3,4\n", "header")]
-    public void A_broken_file_gets_its_cause(string text, string word) => Fails<InputException>(() => Table.Parse(text), word);
+    public void A_broken_file_gets_its_cause(string text, string word) =>
+        Fails<InputException>(() => Table.Parse(text), word);
 
     [Fact]
     public void A_damaged_binary_file_gets_an_error()
     {
         using var workspace = new Workspace();
         foreach (var kind in new[] { "gzip", "a workbook", "Parquet" })
-            Fails<InputException>(() => Model.Fit(TableFiles.Read(workspace.Write("data", Variants[kind]()[..^20]))), "data");
+            Fails<InputException>(
+                () => Model.Fit(TableFiles.Read(workspace.Write("data", Variants[kind]()[..^20]))),
+                "data"
+            );
     }
 
     [Fact]
@@ -163,12 +180,27 @@ public class ReadingTests
             {
                 (Data, "x"),
                 (binary, "x"),
-                (wide.Simulate(new Design().Attribute("price", "normal(1)").GenerateFor(wide, 100, 1), Values(("price", -1))), "price"),
+                (
+                    wide.Simulate(
+                        new Design().Attribute("price", "normal(1)").GenerateFor(wide, 100, 1),
+                        Values(("price", -1))
+                    ),
+                    "price"
+                ),
             }
         )
         {
             var result = Model
-                .Parse(FirstModel.For(table.WithNumbers("copy", table.Numbers(table.ColumnNames[^2])), "data.csv", new(), OneThread).Text)
+                .Parse(
+                    FirstModel
+                        .For(
+                            table.WithNumbers("copy", table.Numbers(table.ColumnNames[^2])),
+                            "data.csv",
+                            new(),
+                            OneThread
+                        )
+                        .Text
+                )
                 .Fit(table);
             Assert.True(result.Converged && Math.Abs(result[variable].Z) > 3);
         }
@@ -214,7 +246,11 @@ public class ReadingTests
                             .Select(
                                 (cell, column) =>
                                     $"<c r='{(char)('A' + column)}{row + 1}'"
-                                    + (char.IsLetter(cell[0]) ? $" t='inlineStr'><is><t>{cell}</t></is></c>" : $"><v>{cell}</v></c>")
+                                    + (
+                                        char.IsLetter(cell[0])
+                                            ? $" t='inlineStr'><is><t>{cell}</t></is></c>"
+                                            : $"><v>{cell}</v></c>"
+                                    )
                             )
                     )
                     + "</row>"
@@ -227,13 +263,20 @@ public class ReadingTests
                 {
                     (
                         "xl/workbook.xml",
-                        $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='answers' sheetId='1' r:id='r1'/></sheets></workbook>"
+                        $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet "
+                            + "name='answers' sheetId='1' r:id='r1'/></sheets></workbook>"
                     ),
                     (
                         "xl/_rels/workbook.xml.rels",
-                        $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship Id='r1' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/></Relationships>"
+                        "<Relationships "
+                            + "xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship "
+                            + $"Id='r1' Type='{Relations}/worksheet' "
+                            + "Target='worksheets/sheet1.xml'/></Relationships>"
                     ),
-                    ("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>"),
+                    (
+                        "xl/worksheets/sheet1.xml",
+                        $"<worksheet xmlns='{Main}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>"
+                    ),
                 }
             )
             {

@@ -41,9 +41,19 @@ public class ReferenceTests
                 .EnumerateArray()
                 .Select(line => workspace.Run([.. line.EnumerateArray().Select(word => Argument(word.GetString()))]))
                 .ToList()[^1];
-            Assert.Contains(outcome.Code, each.Value.TryGetProperty("exit", out var codes) ? codes.Deserialize<int[]>() : [0]);
-            Says(outcome.Output + outcome.Errors, each.Value.TryGetProperty("says", out var words) ? words.Deserialize<string[]>() : []);
-            foreach (var expected in each.Value.TryGetProperty("expect", out var values) ? values.EnumerateObject().ToList() : [])
+            Assert.Contains(
+                outcome.Code,
+                each.Value.TryGetProperty("exit", out var codes) ? codes.Deserialize<int[]>() : [0]
+            );
+            Says(
+                outcome.Output + outcome.Errors,
+                each.Value.TryGetProperty("says", out var words) ? words.Deserialize<string[]>() : []
+            );
+            foreach (
+                var expected in each.Value.TryGetProperty("expect", out var values)
+                    ? values.EnumerateObject().ToList()
+                    : []
+            )
             {
                 var found = expected
                     .Name.Split('/')

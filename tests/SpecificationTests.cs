@@ -16,7 +16,10 @@ public class SpecificationTests
         );
         var result = model.Fit(data);
         Says(result.Test(data, new() { Only = [TestName.SmallHsiao] }).Tests[0].Meaning, "'c' is left out");
-        Says(result.Test(data, new() { Only = [TestName.SmallHsiao], Drop = ["a"] }).Tests[0].Meaning, "'a' is left out");
+        Says(
+            result.Test(data, new() { Only = [TestName.SmallHsiao], Drop = ["a"] }).Tests[0].Meaning,
+            "'a' is left out"
+        );
     }
 
     [Fact]
@@ -25,7 +28,13 @@ public class SpecificationTests
         var model = Problems.Logit.Constants();
         var tests = Enumerable
             .Range(1, 40)
-            .Select(seed => model.Simulate(Logit.Covariates(200, 1), Values(("x", 0.5), ("w", -0.5), ("asc:b", 0), ("asc:c", 0)), seed))
+            .Select(seed =>
+                model.Simulate(
+                    Logit.Covariates(200, 1),
+                    Values(("x", 0.5), ("w", -0.5), ("asc:b", 0), ("asc:c", 0)),
+                    seed
+                )
+            )
             .Select(data => model.Fit(data).Test(data, new() { Only = [TestName.Overidentification] }).Tests[0])
             .ToList();
         Says(tests.First(test => test.PValue is > 0.01 and < 0.1).Warnings.Single(), "p-value may be too small");
@@ -47,25 +56,37 @@ public class SpecificationTests
             TestName.OmittedVariables,
             TestName.SmallHsiao,
         }
-            .Aggregate(new Study { Replications = 50, Sizes = [400] }, (sofar, test) => sofar.Test($"{test}", Problems.Logit, test))
+            .Aggregate(new Study { Replications = 400, Sizes = [400] }, (sofar, test) =>
+                sofar.Test($"{test}", Problems.Logit, test)
+            )
             .Process("null", Problems.Logit, design, Values(("x", 0.7), ("w", -0.5)))
             .Estimator("likelihood", Problems.Logit)
             .Run();
+
+        // Three Monte Carlo errors either way.
         Assert.All(study.Tests.Where(each => each.Level == 0.1), each =>
-            Assert.True(each is { Failed: 0, Rejected.Estimate: > 0 and < 0.24 }, $"{each}")
+            Assert.True(each is { Failed: 0, Rejected.Estimate: > 0.055 and < 0.145 }, $"{each}")
         );
-        Assert.All(study.Estimators, each => Assert.InRange(each.Coverage.Estimate, 0.86, 1));
-        var mixed = Problems.All["normal"] with { Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1.5)), Situations = 1 };
+        Assert.All(study.Estimators, each => Assert.InRange(each.Coverage.Estimate, 0.917, 0.983));
+        var mixed = Problems.All["normal"] with
+        {
+            Truth = Values(("x", 1), ("w", -0.8), ("sd:x", 1.5)),
+            Situations = 1,
+        };
         var data = mixed.Data(3000);
         var report = Problems.Logit.Fit(data).Test(data);
-        Assert.True(report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x", report.ToString());
+        Assert.True(
+            report["mixing"].PValue < 1e-4 && report["mixing"].Variables.MaxBy(each => each.Z).Name == "x",
+            report.ToString()
+        );
         var nested = Problems.All["nested"].Data(600);
         Assert.All(
             Problems
                 .Logit.Fit(nested)
                 .Test(nested)
                 .Tests.Where(test => test.Name is not ("mixing" or "small-hsiao" or "composite-hausman")),
-            test => Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}")
+            test =>
+                Assert.True(test.Forms.Prepend(test).Min(form => double.MinNumber(form.PValue, 1)) < 0.01, $"{test}")
         );
     }
 
@@ -81,7 +102,11 @@ public class SpecificationTests
             .Run()
             .Estimators[0];
         Close([0, 0.1], [score.Bias.Estimate, score.Rmse.Estimate], 0.02);
-        Close([0.1 / Math.Sqrt(200), 0.1 / Math.Sqrt(400)], [score.Bias.StandardError, score.Rmse.StandardError], 0.001);
+        Close(
+            [0.1 / Math.Sqrt(200), 0.1 / Math.Sqrt(400)],
+            [score.Bias.StandardError, score.Rmse.StandardError],
+            0.001
+        );
     }
 
     [Fact]
@@ -105,14 +130,19 @@ public class SpecificationTests
     {
         var problem = Problems.All["correlated"];
         var data = problem.Data(400);
-        var test = Problems.All["normal"].Model.Generic("size").Fit(data, OneThread).Test(data, null, OneThread)["extra-mixing"];
+        var test = Problems.All["normal"].Model.Generic("size").Fit(data, OneThread).Test(data, null, OneThread)[
+            "extra-mixing"
+        ];
         Assert.True(
             test is { DegreesOfFreedom: 2, PValue: < 1e-3 }
                 && test.Variables.MaxBy(each => each.Z).Name == "w"
                 && test.Redundant.Contains("x"),
             test.ToString()
         );
-        var report = Fitted.Test(Data, new() { Only = [TestName.Mixing, TestName.ExtraMixing], Variables = ["x", "size"] });
+        var report = Fitted.Test(
+            Data,
+            new() { Only = [TestName.Mixing, TestName.ExtraMixing], Variables = ["x", "size"] }
+        );
         Close(report["mixing"].Statistic, report["extra-mixing"].Statistic, 0.15);
     }
 
@@ -139,7 +169,12 @@ public class SpecificationTests
     [Fact]
     public void The_three_classical_tests_agree_with_a_restricted_fit()
     {
-        var restricted = Problems.Bare.Variable("both", "x - 0.8 * w").Generic("both").Constants().Specific("z").Fit(Data);
+        var restricted = Problems
+            .Bare.Variable("both", "x - 0.8 * w")
+            .Generic("both")
+            .Constants()
+            .Specific("z")
+            .Fit(Data);
         foreach (var restriction in new[] { "w = -0.8 * x", "w / x = -0.8" })
         {
             var report = Fitted.TestRestrictions(Data, [restriction]);
@@ -164,7 +199,12 @@ public class SpecificationTests
         var ratio = mixed.TestRestrictions(data, ["sd:x = 0"])["likelihood-ratio"];
         var statistic = 2 * (mixed.LogLikelihood - plain.LogLikelihood);
         Close([statistic, 1], [ratio.Statistic, ratio.PValue / (0.5 * TestResult.Tail(statistic, 1))], 1e-4);
-        Close(1, Comparison.Of([Tuple.Create("logit", plain), Tuple.Create("mixed", mixed)], data).Tests[0].PValue / ratio.PValue, 1e-4);
+        Close(
+            1,
+            Comparison.Of([Tuple.Create("logit", plain), Tuple.Create("mixed", mixed)], data).Tests[0].PValue
+                / ratio.PValue,
+            1e-4
+        );
     }
 
     [Fact]
@@ -200,7 +240,10 @@ public class SpecificationTests
             data,
             folds: 3
         );
-        Assert.Equal(["likelihood-ratio", "likelihood-ratio", "vuong"], comparison.Tests.Select(test => test.Name.Split(',')[0]));
+        Assert.Equal(
+            ["likelihood-ratio", "likelihood-ratio", "vuong"],
+            comparison.Tests.Select(test => test.Name.Split(',')[0])
+        );
         Says(comparison.Tests[2].Meaning, "is evidence that 'right'");
         Assert.Equal(comparison.HeldOutLogLikelihoods.Max(), comparison.HeldOutLogLikelihoods[1]);
     }

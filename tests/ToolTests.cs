@@ -81,7 +81,10 @@ public sealed class ToolTests : IDisposable
                 )
                 .Code
         );
-        Recovers(Problems.All["normal"].Truth, Problems.All["normal"].Model.Fit(Table.Read(workspace.PathOf("model.csv")), OneThread));
+        Recovers(
+            Problems.All["normal"].Truth,
+            Problems.All["normal"].Model.Fit(Table.Read(workspace.PathOf("model.csv")), OneThread)
+        );
     }
 
     [Fact]
@@ -91,7 +94,10 @@ public sealed class ToolTests : IDisposable
         Assert.Equal(0, workspace.Run([.. line, "--out", "reference"]).Code);
         Assert.Equal(150 * 72, Table.Read(workspace.PathOf("reference/draws.csv")).RowCount);
         var scores = Table.Read(workspace.PathOf("reference/scores.csv"));
-        scores.Rows(Enumerable.Range(0, 150).Reverse()).Change("sd:x", (score, _) => -score).Write(workspace.PathOf("mine.csv"));
+        scores
+            .Rows(Enumerable.Range(0, 150).Reverse())
+            .Change("sd:x", (score, _) => -score)
+            .Write(workspace.PathOf("mine.csv"));
         var outcome = workspace.Run([.. line, "--scores", "mine.csv"]);
         Assert.Equal(2, outcome.Code);
         Says(outcome.Output, "'sd:x'", "sign is flipped");
@@ -101,12 +107,26 @@ public sealed class ToolTests : IDisposable
     public void A_killed_or_interrupted_job_resumes_to_the_same_answer_and_refuses_another_s_checkpoint()
     {
         Skip.If(OperatingSystem.IsWindows(), "it sends POSIX signals");
-        string[] line = ["fit", "model.toml", "--covariance", "bootstrap", "--replications", "96", "--json", "--threads", "1"];
+        string[] line =
+        [
+            "fit",
+            "model.toml",
+            "--covariance",
+            "bootstrap",
+            "--replications",
+            "96",
+            "--json",
+            "--threads",
+            "1",
+        ];
         Outcome Stopped(string signal, string file)
         {
             var process = workspace.Start("dotnet", [Workspace.Tool, .. line, "--checkpoint", file]);
             Assert.True(
-                SpinWait.SpinUntil(() => new FileInfo(workspace.PathOf(file)) is { Exists: true, Length: > 3000 }, TimeSpan.FromMinutes(1))
+                SpinWait.SpinUntil(
+                    () => new FileInfo(workspace.PathOf(file)) is { Exists: true, Length: > 3000 },
+                    TimeSpan.FromMinutes(1)
+                )
             );
             Workspace.Finish(workspace.Start("sh", ["-c", $"kill -{signal} {process.Id}"]));
             return Workspace.Finish(process);
@@ -123,11 +143,16 @@ public sealed class ToolTests : IDisposable
     public void Two_MPI_ranks_give_the_single_process_answer_and_fail_together()
     {
         Skip.IfNot(
-            Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "mpirun"))),
+            Environment
+                .GetEnvironmentVariable("PATH")
+                .Split(Path.PathSeparator)
+                .Any(folder => File.Exists(Path.Combine(folder, "mpirun"))),
             "Open MPI is not installed"
         );
         Outcome Ranks(params string[] line) =>
-            Workspace.Finish(workspace.Start("mpirun", ["--allow-run-as-root", "--oversubscribe", .. line], "", ("TERM", "xterm")));
+            Workspace.Finish(
+                workspace.Start("mpirun", ["--allow-run-as-root", "--oversubscribe", .. line], "", ("TERM", "xterm"))
+            );
         string[] fit =
         [
             "dotnet",

@@ -12,7 +12,14 @@ internal static class Methods
         var model = Case("electricity_mixed");
         var data = Table.Read(model.DataFile);
         var reference = model.Estimate(new() { Draws = 5000 }).Fit(data);
-        Header("Method", "Seconds", "pf", "sd:pf", "Largest gap, in its own errors", "Median error over the likelihood's");
+        Header(
+            "Method",
+            "Seconds",
+            "pf",
+            "sd:pf",
+            "Largest gap, in its own errors",
+            "Median error over the likelihood's"
+        );
         foreach (
             var (name, settings) in new (string, EstimationSettings)[]
             {
@@ -26,7 +33,10 @@ internal static class Methods
         )
         {
             var (seconds, result) = Once(() => model.Estimate(settings).Fit(data));
-            var pairs = result.Parameters.Zip(reference.Parameters).Where(pair => double.IsFinite(pair.First.StandardError)).ToList();
+            var pairs = result
+                .Parameters.Zip(reference.Parameters)
+                .Where(pair => double.IsFinite(pair.First.StandardError))
+                .ToList();
             string Show(string parameter) => $"{result[parameter].Estimate:F3} ({result[parameter].StandardError:F3})";
             Row(
                 name,
@@ -49,11 +59,18 @@ internal static class Methods
             Seeds = 200;
         double[][] covariance =
         [
-            .. Enumerable.Range(0, Size).Select(row => Enumerable.Range(0, Size).Select(column => row == column ? 1 : 0.5).ToArray()),
+            .. Enumerable
+                .Range(0, Size)
+                .Select(row => Enumerable.Range(0, Size).Select(column => row == column ? 1 : 0.5).ToArray()),
         ];
         double[] Filled(double value) => [.. Enumerable.Repeat(value, Size)];
         double Exact(double bound) =>
-            Integrate.GaussLegendre(z => Normal.PDF(0, 1, z) * Math.Pow(Normal.CDF(0, 1, Math.Sqrt(2) * bound - z), Size), -10, 10, 200);
+            Integrate.GaussLegendre(
+                z => Normal.PDF(0, 1, z) * Math.Pow(Normal.CDF(0, 1, Math.Sqrt(2) * bound - z), Size),
+                -10,
+                10,
+                200
+            );
         Header("Simulator", $"Relative RMSE at P = {Exact(0.5):G2}", $"At P = {Exact(-2):G2}", "Milliseconds");
         foreach (var simulator in Enum.GetValues<Simulator>())
         {
@@ -106,7 +123,12 @@ internal static class Methods
                 }
             );
             var (seconds, result) = Median(() => model.Fit(data), 1);
-            Row($"{periods}", $"{1L << periods:N0}", $"{seconds:F2}", $"{result["rho"].Estimate:F3} ({result["rho"].StandardError:F3})");
+            Row(
+                $"{periods}",
+                $"{1L << periods:N0}",
+                $"{seconds:F2}",
+                $"{result["rho"].Estimate:F3} ({result["rho"].StandardError:F3})"
+            );
         }
     }
 
@@ -126,7 +148,10 @@ internal static class Methods
                     "lambdas",
                     All(
                         (each, _, sofar) =>
-                            sofar.Random(each, Distribution.Custom(x => x.Parameter($"m_{each}") + x.Scale($"s_{each}") * x.Normal()))
+                            sofar.Random(
+                                each,
+                                Distribution.Custom(x => x.Parameter($"m_{each}") + x.Scale($"s_{each}") * x.Normal())
+                            )
                     )
                 ),
                 (
@@ -140,10 +165,16 @@ internal static class Methods
                     )
                 ),
                 ("a built-in lognormal price", model.Random("pf", Distribution.LogNormal.Negated())),
-                ("that as a lambda", model.Random("pf", Distribution.Custom(x => -(x.Parameter("m") + x.Scale("s") * x.Normal()).exp()))),
+                (
+                    "that as a lambda",
+                    model.Random("pf", Distribution.Custom(x => -(x.Parameter("m") + x.Scale("s") * x.Normal()).exp()))
+                ),
                 (
                     "that as an expression",
-                    model.Parameter("m").Parameter("s", lower: 0).Random("pf", Distribution.Expression("-exp(m + s * normal(1))"))
+                    model
+                        .Parameter("m")
+                        .Parameter("s", lower: 0)
+                        .Random("pf", Distribution.Expression("-exp(m + s * normal(1))"))
                 ),
             }
         )
@@ -157,6 +188,8 @@ internal static class Methods
     {
         var study = Study.Read("studies/fok-paap/timing.toml");
         var (seconds, _) = Median(() => study.Run(new() { Threads = 1 }), 1);
-        Console.WriteLine($"One replication, with its data and all tests: {1000 * seconds / study.Replications:F0} ms on one core");
+        Console.WriteLine(
+            $"One replication, with its data and all tests: {1000 * seconds / study.Replications:F0} ms on one core"
+        );
     }
 }

@@ -25,7 +25,10 @@ internal static class Scale
         )
         {
             var (model, data) = Problem(people, draws, alternatives);
-            var relabelled = data.WithNumbers("alternative", Enumerable.Range(0, data.RowCount).Select(row => (double)(row % labels)));
+            var relabelled = data.WithNumbers(
+                "alternative",
+                Enumerable.Range(0, data.RowCount).Select(row => (double)(row % labels))
+            );
             var (seconds, result) = Median(() => model.Fit(relabelled), 1);
             Row(
                 $"{people:N0}",
@@ -46,14 +49,16 @@ internal static class Scale
         var figures = Child("fit-large", file);
         File.Delete(file);
         Console.WriteLine(
-            $"100,000 people: {figures[0]:F0} s, peak {figures[1]:F0} MB with reading the file, log-likelihood {figures[2]:F2}"
+            $"100,000 people: {figures[0]:F0} s, peak {figures[1]:F0} MB with "
+                + $"reading the file, log-likelihood {figures[2]:F2}"
         );
     }
 
     /// <summary>Prints the seconds, peak megabytes and log-likelihood of the fit to a file.</summary>
     public static void FitLarge(string[] arguments)
     {
-        var (model, data) = (Problem(1, 500, 4).Model, Table.Read(arguments[0]));
+        var model = Problem(1, 500, 4).Model;
+        var data = Table.Read(arguments[0]);
         var (seconds, result) = Once(() => model.Fit(data));
         Console.WriteLine(
             result.Converged
@@ -79,16 +84,19 @@ internal static class Scale
         Header("Rows of 15 columns", "Seconds", "Memory over the numbers' own");
         foreach (var rows in new[] { 500_000, 5_000_000 })
         {
-            var (file, random) = (Path.GetTempFileName(), new Random(1));
+            var file = Path.GetTempFileName();
+            var random = new Random(1);
             File.WriteAllLines(
                 file,
                 Enumerable
                     .Range(0, rows)
                     .Select(row =>
-                        $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}"
+                        $"{row / 40},{row / 4},{row % 4},{(row % 4 == 0 ? 1 : 0)},"
+                        + $"{string.Join(',', Enumerable.Range(0, 11).Select(_ => $"{random.NextDouble() * 100:F4}"))}"
                     )
                     .Prepend(
-                        $"person,situation,alternative,choice,{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"
+                        "person,situation,alternative,choice,"
+                            + $"{string.Join(',', Enumerable.Range(0, 11).Select(index => $"x{index}"))}"
                     )
             );
             var figures = Child("read", file);

@@ -34,25 +34,32 @@ internal static class Speed
         );
         foreach (var name in names.Length > 0 ? names : Models)
         {
-            var (two, one, file) = (
-                Child("fit", name, "2"),
-                Child("fit", name, "1"),
-                Path.Combine(Directory.CreateTempSubdirectory().FullName, "model.toml")
-            );
+            var two = Child("fit", name, "2");
+            var one = Child("fit", name, "1");
+            var file = Path.Combine(Directory.CreateTempSubdirectory().FullName, "model.toml");
             File.WriteAllText(file, Case(name).ToString());
             var command = Median(() =>
                 Run("dotnet", Tool, "fit", file, "--data", Case(name).DataFile, "--threads", "2")
                 ?? throw new InvalidOperationException("The tool failed.")
             ).Seconds;
             Directory.Delete(Path.GetDirectoryName(file)!, recursive: true);
-            var peers = new[] { ("logitr", "Rscript", "peers.R"), ("mlogit", "Rscript", "peers.R"), ("xlogit", "python3", "peers.py") }
+            var peers = new[]
+            {
+                ("logitr", "Rscript", "peers.R"),
+                ("mlogit", "Rscript", "peers.R"),
+                ("xlogit", "python3", "peers.py"),
+            }
                 .Select(peer =>
-                    (Name: peer.Item1, Words: Run(peer.Item2, $"benchmarks/peers/{peer.Item3}", $"{Shared}/data", peer.Item1, name))
+                    (
+                        Name: peer.Item1,
+                        Words: Run(peer.Item2, $"benchmarks/peers/{peer.Item3}", $"{Shared}/data", peer.Item1, name)
+                    )
                 )
                 .Where(peer => peer.Words is not null)
                 .Select(peer => (peer.Name, Figures: Numbers(peer.Words![^2..])))
                 .ToList();
-            string Ratio(double seconds) => peers.Count == 0 ? "" : $"{peers.Min(peer => peer.Figures[0]) / seconds:F1}";
+            string Ratio(double seconds) =>
+                peers.Count == 0 ? "" : $"{peers.Min(peer => peer.Figures[0]) / seconds:F1}";
             Row(
                 name,
                 $"{two[0]:F3}",
@@ -71,7 +78,8 @@ internal static class Speed
     public static void OneModel(string[] arguments)
     {
         var model = Case(arguments[0]);
-        var (data, options) = (Table.Read(model.DataFile), new RunOptions { Threads = (int)Numbers(arguments[1..])[0] });
+        var data = Table.Read(model.DataFile);
+        var options = new RunOptions { Threads = (int)Numbers(arguments[1..])[0] };
         // The JIT compiler shares the cores during the first few fits.
         var (seconds, result) = Median(() => model.Fit(data, options), 9);
         Console.WriteLine(
@@ -84,7 +92,8 @@ internal static class Speed
     public static void Commands()
     {
         var folder = Directory.CreateTempSubdirectory().FullName;
-        var (saved, wrong) = (Path.Combine(folder, "result.json"), Path.Combine(folder, "wrong.toml"));
+        var saved = Path.Combine(folder, "result.json");
+        var wrong = Path.Combine(folder, "wrong.toml");
         File.WriteAllText(wrong, "[data]\nchoise = \"mode\"\n");
         Header("Command", "Seconds");
         foreach (

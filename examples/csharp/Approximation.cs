@@ -1,8 +1,8 @@
 namespace ChoiceAD.Examples;
 
 /// <summary>
-/// McFadden and Train's (2000) Theorem 1: a mixed logit comes as near as one likes to any random utility model. Its coefficients hold the
-/// target's errors, times a scale that drowns the logit's own.
+/// McFadden and Train's (2000) Theorem 1: a mixed logit comes as near as one likes to any random utility model. Its
+/// coefficients hold the target's errors, times a scale that drowns the logit's own.
 /// </summary>
 internal static class Approximation
 {
@@ -10,14 +10,20 @@ internal static class Approximation
 
     public static void Run()
     {
-        var model = Model.LongLayout("situation", "alternative", "choice").Generic("v").Estimate(new() { Draws = 20_000 });
+        var model = Model
+            .LongLayout("situation", "alternative", "choice")
+            .Generic("v")
+            .Estimate(new() { Draws = 20_000 });
         var data = model.Simulate(
             new Design("a", "b", "c").Attribute("v", "normal(1)").Generate(20),
             new Dictionary<string, double> { ["v"] = 1 }
         );
-        double[] Probabilities(Model fixedModel) => fixedModel.Fit(data).Predict(data).Probabilities.Numbers("probability");
+        double[] Probabilities(Model fixedModel) =>
+            fixedModel.Fit(data).Predict(data).Probabilities.Numbers("probability");
 
-        var probit = Probabilities(model.Fix("v", 1).Probit(ProbitCovariance.Independent).ErrorCovariance("b", "c", "0.3"));
+        var probit = Probabilities(
+            model.Fix("v", 1).Probit(ProbitCovariance.Independent).ErrorCovariance("b", "c", "0.3")
+        );
         string[] normalErrors =
         [
             "sqrt(0.5) * normal(1)",
@@ -30,7 +36,9 @@ internal static class Approximation
         string[] extremeErrors =
         [
             "-log(-log(uniform(1)))",
-            .. Enumerable.Range(2, 2).Select(k => $"-(log(-log(uniform({k}))) + log(2 * normal_quantile(uniform(0) / 2)^2)) / 2"),
+            .. Enumerable
+                .Range(2, 2)
+                .Select(k => $"-(log(-log(uniform({k}))) + log(2 * normal_quantile(uniform(0) / 2)^2)) / 2"),
         ];
 
         Console.WriteLine("Largest error in a probability\nScale  Probit  Nested logit");
@@ -49,7 +57,9 @@ internal static class Approximation
                     .Zip(target, (mixed, exact) => Math.Abs(mixed - exact))
                     .Max();
             Console.WriteLine(
-                FormattableString.Invariant($"{scale,5}  {Error(probit, normalErrors):F4}  {Error(nested, extremeErrors):F4}")
+                FormattableString.Invariant(
+                    $"{scale, 5}  {Error(probit, normalErrors):F4}  {Error(nested, extremeErrors):F4}"
+                )
             );
         }
     }

@@ -10,7 +10,12 @@ internal static class NewDistribution
         );
 
         var data = Table.Read("examples/data/travel-mode.csv");
-        var result = Model.LongLayout("individual", "mode", "choice").Generic("gc", "ttme").Constants().Random("ttme", weibull).Fit(data);
+        var result = Model
+            .LongLayout("individual", "mode", "choice")
+            .Generic("gc", "ttme")
+            .Constants()
+            .Random("ttme", weibull)
+            .Fit(data);
         Console.WriteLine(result);
         Console.WriteLine(result.WillingnessToPay(data, price: "gc"));
     }

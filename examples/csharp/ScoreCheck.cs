@@ -36,11 +36,14 @@ internal static class ScoreCheck
                             var coefficient = -Math.Exp(values[0] + values[1] * normal);
                             var chosen = rows.Single(row => row.Second == 1).First;
                             var levels = rows.Select(row => Math.Exp(coefficient * (row.First - chosen))).ToArray();
-                            var slope = (chosen - rows.Zip(levels, (row, level) => row.First * level).Sum() / levels.Sum()) / levels.Sum();
+                            var slope =
+                                (chosen - rows.Zip(levels, (row, level) => row.First * level).Sum() / levels.Sum())
+                                / levels.Sum();
                             total += 1 / levels.Sum();
                             byLocation += slope * coefficient;
 
-                            // The mistake: the coefficient's derivative in its scale is coefficient * normal, with no minus.
+                            // The mistake: the coefficient's derivative in its scale is coefficient * normal, with no
+                            // minus.
                             byScale += slope * -coefficient * normal;
                         }
 

@@ -8,7 +8,10 @@ internal static class Tobit
 {
     public static void Run()
     {
-        var data = new Design().Attribute("x", "normal(1)").Attribute("y", "max(0, 0.3 + x + 1.5 * normal(1))").Generate(people: 2000);
+        var data = new Design()
+            .Attribute("x", "normal(1)")
+            .Attribute("y", "max(0, 0.3 + x + 1.5 * normal(1))")
+            .Generate(people: 2000);
 
         Tensor Mean(CriterionInputs x) => x.Parameter("a") + x.Parameter("b") * x["x"];
         Tensor Spread(CriterionInputs x) => x.Parameter("s", start: 1, lower: 0.01);
@@ -26,7 +29,10 @@ internal static class Tobit
             .Moments(x =>
             {
                 var simulated = (Mean(x) + Spread(x) * x.Normal(1)).relu();
-                var gaps = cat([x["y"] - simulated.mean([1], true), x["y"].square() - simulated.square().mean([1], true)], 1);
+                var gaps = cat(
+                    [x["y"] - simulated.mean([1], true), x["y"].square() - simulated.square().mean([1], true)],
+                    1
+                );
                 return cat([gaps, gaps * x["x"]], 1);
             })
             .Draws(20);
@@ -42,7 +48,9 @@ internal static class Tobit
             StandardNormal.Cdf(Standard(x, upper)) - StandardNormal.Cdf(Standard(x, lower))
         );
 
-        foreach (var (name, model) in new[] { ("Exact likelihood", exact), ("Simulated moments", moments), ("MASS", mass) })
+        foreach (
+            var (name, model) in new[] { ("Exact likelihood", exact), ("Simulated moments", moments), ("MASS", mass) }
+        )
             Console.WriteLine($"== {name} ==\n{model.Fit(data)}");
     }
 }

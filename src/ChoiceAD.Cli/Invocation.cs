@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using ChoiceAD.Core;
+using ChoiceAD.Results;
+using ChoiceAD.Runtime;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD.Cli;
 
@@ -45,7 +47,12 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             );
             if (failed)
                 ranks.Abort(code);
-            else if (invocation.automaticCheckpoint is { } file && !stop.IsCancellationRequested && ranks.IsFirst && File.Exists(file))
+            else if (
+                invocation.automaticCheckpoint is { } file
+                && !stop.IsCancellationRequested
+                && ranks.IsFirst
+                && File.Exists(file)
+            )
                 File.Delete(file);
             ranks.Dispose();
             return code;
@@ -64,12 +71,13 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
                 error switch
                 {
                     ChoiceException => error.Message,
-                    OperationCanceledException => "stopped before the end. A long job can be taken up again with --resume.",
+                    OperationCanceledException =>
+                        "stopped before the end. A long job can be taken up again with --resume.",
                     OutOfMemoryException => "memory ran out. Use fewer draws, rows or parameters.",
                     IOException => $"the output cannot be written: {error.Message}",
-                    _ =>
-                        $"a fault in ChoiceAD itself ({error.GetType().Name}: {error.Message.Split('\n')[0]}). Please report it with the model file."
-                            + (Environment.GetEnvironmentVariable("CHOICEAD_TRACE") is null ? "" : $"\n{error}"),
+                    _ => $"a fault in ChoiceAD itself ({error.GetType().Name}: "
+                        + $"{error.Message.Split('\n')[0]}). Please report it with the model file."
+                        + (Environment.GetEnvironmentVariable("CHOICEAD_TRACE") is null ? "" : $"\n{error}"),
                 }
             );
             return error is OperationCanceledException ? ExitCode.NoMaximum
@@ -85,12 +93,16 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     public T? Choice<T>(string option)
         where T : struct, Enum => parsed.GetValue<string?>(option) is { } text ? Spelling.Parse<T>(text, option) : null;
 
-    /// <summary>Every item of an option that may be repeated or hold commas. A comma inside brackets or quotation marks belongs to its item.</summary>
+    /// <summary>
+    /// Every item of an option that may be repeated or hold commas. A comma inside brackets or quotation marks belongs
+    /// to its item.
+    /// </summary>
     public string[] List(Option<string[]> option) =>
         [
             .. (Get(option) ?? []).SelectMany(text =>
             {
-                var (depth, quote) = (0, '\0');
+                var depth = 0;
+                var quote = '\0';
                 return string.Concat(
                         text.Select(letter =>
                         {
@@ -110,13 +122,20 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             }),
         ];
 
-    /// <summary>Every "name = value" of an option. The name may hold equals signs of its own if it is a parameter's.</summary>
+    /// <summary>
+    /// Every "name = value" of an option. The name may hold equals signs of its own if it is a parameter's.
+    /// </summary>
     public (string Name, string Value)[] Assignments(Option<string[]> option, bool ofParameters) =>
         [
             .. (ofParameters ? List(option) : Get(option) ?? []).Select(text =>
-                ParameterFormulas.SplitEquation(text, first: !ofParameters) is var (name, value) && name.Trim().Length > 0
+                ParameterFormulas.SplitEquation(text, first: !ofParameters) is var (name, value)
+                && name.Trim().Length > 0
                     ? (name.Trim().Trim('`'), value.Trim())
-                    : throw new ModelException(option.Name, $"\"{text}\" is not an assignment", "Write it as \"name = value\".")
+                    : throw new ModelException(
+                        option.Name,
+                        $"\"{text}\" is not an assignment",
+                        "Write it as \"name = value\"."
+                    )
             ),
         ];
 
@@ -150,19 +169,30 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
                 ?? (
                     model.DataFile.Length > 0
                         ? model.DataFile
-                        : throw new ModelException("the model", "it names no data file", "Add file = \"...\" under [data], or give --data.")
+                        : throw new ModelException(
+                            "the model",
+                            "it names no data file",
+                            "Add file = \"...\" under [data], or give --data."
+                        )
                 )
         );
         if (path == "-" && ranks.Count > 1)
-            throw new ModelException("--data", "only the first MPI rank has standard input", "Name a file that every rank can read.");
+            throw new ModelException(
+                "--data",
+                "only the first MPI rank has standard input",
+                "Name a file that every rank can read."
+            );
 
-        // While libtorch loads, an error cannot be printed. So a small file is checked first, and only a large one is read meanwhile.
+        // While libtorch loads, an error cannot be printed. So a small file is checked first, and only a large one is
+        // read meanwhile.
         if (File.Exists(path) && new FileInfo(path).Length > 200_000)
             LoadLibtorchMeanwhile();
         return TableFiles.Read(path, model.DataOptions);
     }
 
-    /// <summary>The path, once it is known that it can be written and is no input. Call it after naming the inputs.</summary>
+    /// <summary>
+    /// The path, once it is known that it can be written and is no input. Call it after naming the inputs.
+    /// </summary>
     public string? Output(Option<string?> option) => Get(option) is { } path ? Output(path) : null;
 
     public string Output(string path)
@@ -190,13 +220,15 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             );
         }
 
-        var (file, resume) = (named is null ? automaticCheckpoint ?? "" : Output(named), resumable && parsed.GetValue<bool>("--resume"));
+        var file = named is null ? automaticCheckpoint ?? "" : Output(named);
+        var resume = resumable && parsed.GetValue<bool>("--resume");
         if (resume && !File.Exists(file) && ranks.IsFirst)
             Terminal.Note("There is no checkpoint to resume from, so this starts afresh.");
         return new()
         {
             Threads = Limits.Between(
-                parsed.GetValue<int?>("--threads") ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors),
+                parsed.GetValue<int?>("--threads")
+                    ?? Math.Max(1, Environment.ProcessorCount / ranks.CountSharingProcessors),
                 1,
                 4096,
                 "--threads"
@@ -222,7 +254,11 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
                         .. more.Select(each => (each.Key, (object?)each.Value.Fields())),
                         ("warnings", warnings),
                     ])
-                    : TableWriter.Write([.. result.Sections(), .. more.SelectMany(each => each.Value.Sections())], [], Format),
+                    : TableWriter.Write(
+                        [.. result.Sections(), .. more.SelectMany(each => each.Value.Sections())],
+                        [],
+                        Format
+                    ),
                 warnings
             )
         );

@@ -35,7 +35,8 @@ internal static class Program
     {
         var code = Run(arguments);
 
-        // libtorch may still be loading on another thread, and its destructors would then crash the process. All output is written by now.
+        // libtorch may still be loading on another thread, and its destructors would then crash the process. All output
+        // is written by now.
         if (!OperatingSystem.IsWindows())
             ExitAtOnce(code);
         return code;
@@ -46,9 +47,11 @@ internal static class Program
 
     private static int Run(string[] arguments)
     {
-        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture =
+            CultureInfo.InvariantCulture;
 
-        // With a terminal's description at hand, .NET writes a keypad code to standard output, and mpirun passes that on to files.
+        // With a terminal's description at hand, .NET writes a keypad code to standard output, and mpirun passes that
+        // on to files.
         Environment.SetEnvironmentVariable("TERM", null);
         var root = new Command("choicead", "Estimates, tests and uses mixed logit and its relatives.")
         {
@@ -67,11 +70,17 @@ internal static class Program
             new HelpOption { Action = new Help() },
             new VersionOption { Action = new Version() },
         };
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments,
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Action is not ParseErrorAction)
             return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         var command = parsed.CommandResult.Command;
-        var known = command.Options.Select(option => option.Name).Concat(command.Subcommands.Select(each => each.Name)).ToList();
+        var known = command
+            .Options.Select(option => option.Name)
+            .Concat(command.Subcommands.Select(each => each.Name))
+            .ToList();
         var unknown = parsed
             .UnmatchedTokens.Concat(
                 parsed
@@ -99,7 +108,8 @@ internal static class Program
             Console.Out.Write(
                 (
                     parseResult.CommandResult.Command is ToolCommand command
-                        ? $"Examples:\n{string.Concat(command.Examples.Select(example => $"  choicead {command.Name} {example}\n"))}"
+                        ? "Examples:\n"
+                            + $"{string.Concat(command.Examples.Select(example => $"  choicead {command.Name} {example}\n"))}"
                         : Examples + "\n"
                 )
             );
@@ -114,7 +124,9 @@ internal static class Program
         public override int Invoke(ParseResult parseResult) =>
             Invocation.Guarded(() =>
             {
-                Console.Out.Write($"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n");
+                Console.Out.Write(
+                    $"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n"
+                );
                 return ExitCode.Done;
             });
     }

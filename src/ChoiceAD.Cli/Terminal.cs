@@ -1,10 +1,12 @@
 using System.Diagnostics;
 using System.Text;
-using ChoiceAD.Core;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD.Cli;
 
-/// <summary>Results go to standard output, as UTF-8 whatever the locale; progress, warnings and errors go to standard error.</summary>
+/// <summary>
+/// Results go to standard output, as UTF-8 whatever the locale; progress, warnings and errors go to standard error.
+/// </summary>
 internal static class Terminal
 {
     private static readonly Stopwatch SinceProgress = Stopwatch.StartNew();
@@ -34,7 +36,9 @@ internal static class Terminal
         SinceProgress.Restart();
         showsProgress = true;
         Say(
-            $"\r{TableWriter.Inert(report.Stage)}: {(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}\e[K"
+            $"\r{TableWriter.Inert(report.Stage)}: "
+                + $"{(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}"
+                + "\e[K"
         );
     }
 

@@ -31,7 +31,11 @@ internal sealed class ToolCommand : Command
 
     public void Resumable()
     {
-        Option<string?>("--checkpoint", "FILE", "Where to record finished work; a long job otherwise picks a place itself");
+        Option<string?>(
+            "--checkpoint",
+            "FILE",
+            "Where to record finished work; a long job otherwise picks a place itself"
+        );
         Option<bool>("--resume", "", "Take up the work of the same command after it was killed");
     }
 

@@ -4,7 +4,12 @@ namespace ChoiceAD;
 public abstract class ChoiceException : Exception
 {
     private protected ChoiceException(string place, string cause, string remedy, Exception? inner = null)
-        : base($"{place}: {cause}. {remedy}".TrimEnd(), inner) => (Place, Cause, Remedy) = (place, cause, remedy);
+        : base($"{place}: {cause}. {remedy}".TrimEnd(), inner)
+    {
+        Place = place;
+        Cause = cause;
+        Remedy = remedy;
+    }
 
     /// <summary>The file and line, key, or function where the problem lies.</summary>
     public string Place { get; }

@@ -1,4 +1,4 @@
-global using ChoiceAD.Core;
+global using System.Collections.Immutable;
 global using TorchSharp;
 global using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 global using Tensor = TorchSharp.torch.Tensor;

@@ -5,7 +5,8 @@ namespace ChoiceAD.Core;
 /// <summary>Wording for messages, the same in every locale.</summary>
 internal static class Text
 {
-    public static string Number(double value, int digits = 6) => value.ToString("G" + digits, CultureInfo.InvariantCulture);
+    public static string Number(double value, int digits = 6) =>
+        value.ToString("G" + digits, CultureInfo.InvariantCulture);
 
     public static string Exact(double value) => (value + 0.0).ToString("R", CultureInfo.InvariantCulture);
 
@@ -24,16 +25,18 @@ internal static class Text
         var candidates = known.Distinct().ToList();
         if (candidates.Count == 0)
             return "There are none to choose from.";
-        var (nearest, distance) = candidates.Select(other => (other, EditDistance(name, other))).MinBy(pair => pair.Item2);
-        return distance <= Math.Max(1, (name.Length + 1) / 3) ? $"Did you mean '{nearest}'?" : $"Choose from {List(candidates)}.";
+        var (nearest, distance) = candidates
+            .Select(other => (other, EditDistance(name, other)))
+            .MinBy(pair => pair.Item2);
+        return distance <= Math.Max(1, (name.Length + 1) / 3)
+            ? $"Did you mean '{nearest}'?"
+            : $"Choose from {List(candidates)}.";
     }
 
     private static int EditDistance(string first, string second)
     {
-        (first, second) = (
-            first[..Math.Min(first.Length, 80)].ToUpperInvariant(),
-            second[..Math.Min(second.Length, 80)].ToUpperInvariant()
-        );
+        first = first[..Math.Min(first.Length, 80)].ToUpperInvariant();
+        second = second[..Math.Min(second.Length, 80)].ToUpperInvariant();
         var cost = new int[first.Length + 1, second.Length + 1];
         for (var i = 0; i <= first.Length; i++)
         {

@@ -1,4 +1,5 @@
 using System.Reflection;
+using ChoiceAD.Data;
 using Parquet;
 using Parquet.Schema;
 
@@ -11,7 +12,8 @@ internal static class ParquetTable
     {
         await using var reader = await ParquetReader.CreateAsync(stream).ConfigureAwait(false);
         var fields = reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray).ToList();
-        var (columns, rows) = (fields.ConvertAll(field => new ColumnBuilder(TextDecoding.Normalise(field.Name.Trim()))), 0);
+        var columns = fields.ConvertAll(field => new ColumnBuilder(TextDecoding.Normalise(field.Name.Trim())));
+        var rows = 0;
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
             using var group = reader.OpenRowGroupReader(index);
@@ -21,8 +23,10 @@ internal static class ParquetTable
                 "Remove the columns or rows that the model does not use."
             );
             foreach (var (field, column) in fields.Zip(columns))
+            {
                 foreach (var cell in await CellsAsync(group, field).ConfigureAwait(false))
                     TableFiles.Add(column, cell);
+            }
             rows += (int)group.RowCount;
         }
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using ChoiceAD.Core;
+using ChoiceAD.Data;
 using Microsoft.Data.Analysis;
 
 namespace ChoiceAD;
@@ -7,7 +7,10 @@ namespace ChoiceAD;
 /// <summary>Tables from workbooks, Parquet files and data frames.</summary>
 public static class TableFiles
 {
-    /// <summary>Reads an Excel workbook, a Parquet file or delimited text, told apart by their contents. The path "-" is standard input.</summary>
+    /// <summary>
+    /// Reads an Excel workbook, a Parquet file or delimited text, told apart by their contents. The path "-" is
+    /// standard input.
+    /// </summary>
     public static Table Read(string path, ReadOptions? options = null) =>
         Table.Read(path, (open, source) => TextDecoding.Head(open(), 4) switch
             {
@@ -35,9 +38,18 @@ public static class TableFiles
             checked((int)frame.Rows.Count)
         );
 
-    internal static Table FromColumns(string source, ReadOptions options, IEnumerable<ColumnBuilder> columns, int rows) =>
+    internal static Table FromColumns(
+        string source,
+        ReadOptions options,
+        IEnumerable<ColumnBuilder> columns,
+        int rows
+    ) =>
         new(
-            [.. columns.Select(column => column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}"))],
+            [
+                .. columns.Select(column =>
+                    column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}")
+                ),
+            ],
             rows,
             source
         );
@@ -59,7 +71,10 @@ public static class TableFiles
         cell switch
         {
             double number => Text.Exact(number),
-            DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
+            DateTime time => time.ToString(
+                time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s",
+                CultureInfo.InvariantCulture
+            ),
             byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
             _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
         };

@@ -1,4 +1,4 @@
-using ChoiceAD.Core;
+using ChoiceAD.Data;
 using ExcelDataReader;
 
 namespace ChoiceAD;
@@ -8,12 +8,17 @@ internal static class Workbook
 {
     public static Table Read(Stream stream, string source, ReadOptions options)
     {
-        using var reader = ExcelReaderFactory.CreateReader(stream, new() { FallbackEncoding = TextDecoding.Legacy, LeaveOpen = true });
+        using var reader = ExcelReaderFactory.CreateReader(
+            stream,
+            new() { FallbackEncoding = TextDecoding.Legacy, LeaveOpen = true }
+        );
         var previews = new List<(string Name, List<PreviewRow> Rows)>();
         do
         {
             previews.Add((reader.Name, []));
-            while (previews[^1].Rows.Count < Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20) && reader.Read())
+            while (
+                previews[^1].Rows.Count < Math.Max(TableBuilder.PreviewRows, options.HeaderLine + 20) && reader.Read()
+            )
                 previews[^1]
                     .Rows.Add(
                         new(
@@ -21,7 +26,9 @@ internal static class Workbook
                             [
                                 .. Algebra
                                     .Range(reader.FieldCount)
-                                    .Select(column => TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString()),
+                                    .Select(column =>
+                                        TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString()
+                                    ),
                             ]
                         )
                     );
@@ -35,7 +42,10 @@ internal static class Workbook
         for (var line = 1; reader.Read(); line++)
         {
             var cells = Algebra.Range(builder.Columns.Length).Select(column => reader.GetValue(column)).ToArray();
-            if (line <= builder.HeaderLine || cells.All(cell => cell is null || (cell is string text && string.IsNullOrWhiteSpace(text))))
+            if (
+                line <= builder.HeaderLine
+                || cells.All(cell => cell is null || (cell is string text && string.IsNullOrWhiteSpace(text)))
+            )
                 continue;
             foreach (var (column, cell) in builder.Columns.Zip(cells))
                 TableFiles.Add(column, cell);
@@ -49,12 +59,18 @@ internal static class Workbook
     {
         if (wanted.Length > 0)
         {
-            return sheets.FindIndex(sheet => sheet.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase))
+            return sheets.FindIndex(sheet =>
+                    sheet.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase)
+                )
                     is >= 0
                         and var named
                     ? named
                 : int.TryParse(wanted, out var number) && number >= 1 && number <= sheets.Count ? number - 1
-                : throw new InputException(source, $"it has no sheet '{wanted}'", Text.Suggest(wanted, sheets.Select(sheet => sheet.Name)));
+                : throw new InputException(
+                    source,
+                    $"it has no sheet '{wanted}'",
+                    Text.Suggest(wanted, sheets.Select(sheet => sheet.Name))
+                );
         }
 
         var tables = Algebra

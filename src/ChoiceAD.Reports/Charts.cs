@@ -1,9 +1,11 @@
-using ChoiceAD.Core;
-using TorchSharp;
+using ChoiceAD.Estimation;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD;
 
-/// <summary>The report's charts as numbers. The template draws them, so no text is measured and no font is needed.</summary>
+/// <summary>
+/// The report's charts as numbers. The template draws them, so no text is measured and no font is needed.
+/// </summary>
 internal static class Charts
 {
     private const int Bins = 48;
@@ -12,10 +14,12 @@ internal static class Charts
         Floor = 130,
         Height = 118;
 
-    /// <summary>For each random coefficient in each class, its distribution and that of the individual means, on one scale.</summary>
+    /// <summary>
+    /// For each random coefficient in each class, its distribution and that of the individual means, on one scale.
+    /// </summary>
     public static List<Dictionary<string, object>> Distributions(FitResult result, EstimationJob job, Table people)
     {
-        var (function, tensors) = (job.Function, TensorFactory.Cpu);
+        var function = job.Function;
         var population = new Population(function, job.Sample);
         return
         [
@@ -24,31 +28,24 @@ internal static class Charts
                 .Select(column => column[5..])
                 .Select(name =>
                 {
-                    using var scope = torch.NewDisposeScope();
-                    var (at, random) = (
-                        tensors.From(result.Outcome.Values),
-                        function.Mixing.Randoms.FirstOrDefault(each => each.Name == name)
-                    );
-                    var shares = function.Classes.Count == 1 ? [1] : LatentClasses.Shares(function, job.Sample, at).ToValues();
-                    var classes = shares
-                        .Select(
-                            (_, index) =>
-                                population.Of(at, index, tastes =>
-                                    tastes.Evaluate(random is null ? new ParameterValue(name) : new RandomValue(name))
-                                )
-                        )
-                        .ToList();
-                    var whole = new Spread(
-                        torch.cat([.. classes.Select(each => each.Values)]),
-                        torch.cat([.. classes.Select((each, index) => each.Weights * shares[index])])
-                    );
-                    var (ends, means) = (whole.Quantiles(0.004, 0.996).ToValues(), people.Numbers($"mean:{name}"));
+                    var at = result.Outcome.Values;
+                    var random = function.Mixing.Randoms.FirstOrDefault(each => each.Name == name);
+                    Expr coefficient = random is null ? new ParameterValue(name) : new RandomValue(name);
+                    double[] shares =
+                        function.Classes.Count == 1 ? [1] : [.. Population.ClassShares(function, job.Sample).Value(at)];
+                    var classes = shares.Select((_, index) => population.Points(coefficient, at, index)).ToList();
+                    double[] values = [.. classes.SelectMany(each => each.Values)];
+                    double[] weights =
+                    [
+                        .. classes.SelectMany((each, index) => each.Weights.Select(weight => weight * shares[index])),
+                    ];
+                    var ends = Spread.QuantilesOf(values, weights, 0.004, 0.996);
+                    var means = people.Numbers($"mean:{name}");
                     var margin = Math.Max(0.04 * (ends[1] - ends[0]), 1e-3 * Math.Abs(ends[0]) + 1e-9);
-                    var (low, high) = (ends[0] - margin, ends[1] + margin);
-                    var (modelled, individual) = (
-                        Masses(whole.Values.ToValues(), whole.Weights.ToValues(), low, high, random is not null),
-                        Masses(means, job.Sample.Weights, low, high, false)
-                    );
+                    var low = ends[0] - margin;
+                    var high = ends[1] + margin;
+                    var modelled = Masses(values, weights, low, high, random is not null);
+                    var individual = Masses(means, job.Sample.Weights, low, high, false);
                     var top = Math.Max(modelled.Max(), individual.Max());
                     double X(double value) => Math.Round(Left + Width * (value - low) / (high - low), 1);
                     double Y(double mass) => Math.Round(Floor - Height * mass / top, 1);
@@ -69,7 +66,12 @@ internal static class Charts
                         ["bars"] = individual
                             .Select(
                                 (mass, bin) =>
-                                    new[] { Math.Round(Left + Width * bin / Bins + 1, 1), Y(mass), Math.Round(Floor - Y(mass), 1) }
+                                    new[]
+                                    {
+                                        Math.Round(Left + Width * bin / Bins + 1, 1),
+                                        Y(mass),
+                                        Math.Round(Floor - Y(mass), 1),
+                                    }
                             )
                             .Where(bar => bar[2] > 0)
                             .ToList(),
@@ -87,9 +89,13 @@ internal static class Charts
         var counts = job.Sample.ChoiceCounts(person => person.Weight);
         var rows = prediction
             .Shares.Take(DataSummary.MostAlternatives)
-            .Select(each => (Predicted: each, Observed: counts[job.Sample.Alternatives.Find(new(each.Name, ""))] / counts.Sum()))
+            .Select(each =>
+                (Predicted: each, Observed: counts[job.Sample.Alternatives.Find(new(each.Name, ""))] / counts.Sum())
+            )
             .ToList();
-        var top = rows.Max(row => double.MaxNumber(Math.Max(row.Observed, row.Predicted.Estimate), row.Predicted.Upper));
+        var top = rows.Max(row =>
+            double.MaxNumber(Math.Max(row.Observed, row.Predicted.Estimate), row.Predicted.Upper)
+        );
         double Percent(double share) => double.IsNaN(share) ? 0 : Math.Round(100 * Math.Max(0, share) / top, 1);
         return rows.ConvertAll(row => new Dictionary<string, object>
         {
@@ -106,18 +112,25 @@ internal static class Charts
         });
     }
 
-    /// <summary>For each variable, a row for each change and a column for each share. Colours share one scale within a variable.</summary>
+    /// <summary>
+    /// For each variable, a row for each change and a column for each share. Colours share one scale within a variable.
+    /// </summary>
     public static List<Dictionary<string, object>> HeatMaps(Elasticities elasticities) =>
         [
             .. elasticities
                 .Aggregate.GroupBy(each => each.Variable)
                 .Select(variable =>
                 {
-                    var top = variable.Select(each => Math.Abs(each.Elasticity.Estimate)).Where(double.IsFinite).Append(1e-12).Max();
+                    var top = variable
+                        .Select(each => Math.Abs(each.Elasticity.Estimate))
+                        .Where(double.IsFinite)
+                        .Append(1e-12)
+                        .Max();
                     string Colour(double value) =>
                         double.IsNaN(value)
                             ? "none"
-                            : $"hsl({(value < 0 ? "14 80%" : "207 65%")} {Text.Number(Math.Round(98 - 36 * Math.Abs(value) / top))}%)";
+                            : $"hsl({(value < 0 ? "14 80%" : "207 65%")} "
+                                + $"{Text.Number(Math.Round(98 - 36 * Math.Abs(value) / top))}%)";
                     return new Dictionary<string, object>
                     {
                         ["name"] = TableWriter.Inert(variable.Key),
@@ -137,7 +150,9 @@ internal static class Charts
                                         .Select(each =>
                                             new[]
                                             {
-                                                Figure.Fixed(each.Elasticity.Estimate, top < 0.1 ? 3 : 2).Text.Replace('-', '\u2212'),
+                                                Figure
+                                                    .Fixed(each.Elasticity.Estimate, top < 0.1 ? 3 : 2)
+                                                    .Text.Replace('-', '\u2212'),
                                                 Colour(each.Elasticity.Estimate),
                                             }
                                         )
@@ -152,7 +167,8 @@ internal static class Charts
     // A smooth distribution's points are shared between the two nearest bins, which hides the grid that they lie on.
     private static double[] Masses(double[] values, double[] weights, double low, double high, bool smooth)
     {
-        var (masses, total) = (new double[Bins + 2], weights.Sum());
+        var masses = new double[Bins + 2];
+        var total = weights.Sum();
         foreach (var (value, weight) in values.Zip(weights).Where(each => each.First >= low && each.First < high))
         {
             var place = Bins * (value - low) / (high - low) + 0.5;

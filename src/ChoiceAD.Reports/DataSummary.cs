@@ -1,4 +1,6 @@
-using ChoiceAD.Core;
+using ChoiceAD.Analysis;
+using ChoiceAD.Estimation;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD;
 
@@ -12,15 +14,15 @@ internal static class DataSummary
         var sample = job.Sample.FirstChoices();
         var cells = sample
             .People.SelectMany(person =>
-                person.Situations.SelectMany(situation => situation.Cells).Select(cell => (Cell: cell, person.Frequency))
+                person
+                    .Situations.SelectMany(situation => situation.Cells)
+                    .Select(cell => (Cell: cell, person.Frequency))
             )
             .ToList();
-        var (chosen, offered) = (
-            sample.ChoiceCounts(person => person.Frequency),
-            cells
-                .GroupBy(each => sample.Cells.Alternatives[each.Cell])
-                .ToDictionary(group => group.Key, group => group.Sum(each => each.Frequency))
-        );
+        var chosen = sample.ChoiceCounts(person => person.Frequency);
+        var offered = cells
+            .GroupBy(each => sample.Cells.Alternatives[each.Cell])
+            .ToDictionary(group => group.Key, group => group.Sum(each => each.Frequency));
         yield return new(
             "Alternatives",
             ["Alternative", "Offered", "Chosen", "Chosen if offered"],
@@ -43,7 +45,12 @@ internal static class DataSummary
         var utilities = job.Function.Utilities;
         var names = Marginals.Columns(
             job,
-            [.. utilities.Terms.Select(term => term.Attribute), utilities.Offset, utilities.Remainder, .. job.Function.Covariates]
+            [
+                .. utilities.Terms.Select(term => term.Attribute),
+                utilities.Offset,
+                utilities.Remainder,
+                .. job.Function.Covariates,
+            ]
         );
         yield return new(
             "Numeric columns, over the alternatives on offer",
@@ -80,6 +87,9 @@ internal static class DataSummary
         var values = job.Sample.Cells.Numbers(
             column is ByAlternative split ? new ByAlternative(split.Branches, new Constant(double.NaN)) : column
         );
-        return [.. cells.Select(each => (values[each.Cell], each.Frequency)).Where(each => double.IsFinite(each.Item1))];
+        return
+        [
+            .. cells.Select(each => (values[each.Cell], each.Frequency)).Where(each => double.IsFinite(each.Item1)),
+        ];
     }
 }

@@ -1,6 +1,8 @@
 using System.Text.Encodings.Web;
 using System.Text.Unicode;
-using ChoiceAD.Core;
+using ChoiceAD.Analysis;
+using ChoiceAD.Presentation;
+using ChoiceAD.Tables;
 using Fluid;
 
 namespace ChoiceAD;
@@ -17,7 +19,9 @@ public static class Report
     /// <summary>The page for a fit and the data that it was fitted to.</summary>
     /// <param name="result">The fit.</param>
     /// <param name="data">Its data.</param>
-    /// <param name="allTests">Whether a simulated model also gets the test for extra mixing, which takes several times as long as its fit.</param>
+    /// <param name="allTests">
+    /// Whether a simulated model also gets the test for extra mixing, which takes several times as long as its fit.
+    /// </param>
     /// <param name="options">How the work runs.</param>
     public static string Html(FitResult result, Table data, bool allTests = false, RunOptions? options = null)
     {
@@ -25,7 +29,9 @@ public static class Report
         options = (options ?? new()) with { Ranks = Ranks.Alone };
         var job = result.On(data, new(options), withChoices: true);
         var warnings = result
-            .Warnings.Concat(data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."])
+            .Warnings.Concat(
+                data.Fingerprint() == result.Fingerprint ? [] : ["These are not the data that the model was fitted to."]
+            )
             .ToList();
 
         // A part that this model does not allow is left out with its reason.
@@ -71,10 +77,17 @@ public static class Report
             ["distributions"] = conditionals is null ? null : Charts.Distributions(result, job, conditionals.ByPerson),
             ["data"] = Tables(DataSummary.Of(job)),
             ["shares"] = shares is null ? null : Charts.Shares(job, shares),
-            ["heatmaps"] = responses.GetAwaiter().GetResult() is { } elasticities ? Charts.HeatMaps(elasticities) : null,
+            ["heatmaps"] = responses.GetAwaiter().GetResult() is { } elasticities
+                ? Charts.HeatMaps(elasticities)
+                : null,
             ["tests"] = Tables(tests?.Sections() ?? []),
             ["warnings"] = warnings.Union(tests?.Warnings ?? []).Concat(absent.Order(StringComparer.Ordinal)).ToList(),
-            ["model"] = (result.Model with { Layout = result.Model.Layout with { File = Path.GetFileName(data.Path) } }).ToString(),
+            ["model"] = (
+                result.Model with
+                {
+                    Layout = result.Model.Layout with { File = Path.GetFileName(data.Path) },
+                }
+            ).ToString(),
             ["start"] = !result.Model.WarmStart.IsEmpty,
             ["fingerprint"] = result.Fingerprint,
             ["rows"] = Text.Count(data.RowCount),

@@ -1,6 +1,5 @@
 global using System.Collections.Immutable;
 global using System.Globalization;
-global using ChoiceAD.Core;
 global using TorchSharp;
 global using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 global using Tensor = TorchSharp.torch.Tensor;

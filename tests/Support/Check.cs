@@ -8,9 +8,17 @@ internal static class Check
 
     /// <summary>Equal to within an absolute tolerance below 1 and a relative one above. NaN is never close.</summary>
     public static void Close(double expected, double actual, double tolerance = 1e-9, string what = "") =>
-        Assert.True(Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)), $"{what} is {actual}, not {expected}");
+        Assert.True(
+            Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)),
+            $"{what} is {actual}, not {expected}"
+        );
 
-    public static void Close(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance = 1e-9, string what = "")
+    public static void Close(
+        IEnumerable<double> expected,
+        IEnumerable<double> actual,
+        double tolerance = 1e-9,
+        string what = ""
+    )
     {
         var (wanted, found) = (expected.ToList(), actual.ToList());
         Assert.NotEmpty(wanted);
@@ -23,7 +31,12 @@ internal static class Check
     {
         Assert.True(expected.Converged && actual.Converged, string.Join(' ', actual.Warnings));
         Close(expected.Criterion, actual.Criterion, tolerance, "the criterion");
-        Close(expected.Parameters.Select(each => each.Estimate), actual.Parameters.Select(each => each.Estimate), tolerance, "estimates");
+        Close(
+            expected.Parameters.Select(each => each.Estimate),
+            actual.Parameters.Select(each => each.Estimate),
+            tolerance,
+            "estimates"
+        );
         Close(
             expected.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)),
             actual.Parameters.Select(each => double.MaxNumber(each.StandardError, 0)),
@@ -32,16 +45,36 @@ internal static class Check
         );
     }
 
-    /// <summary>Every true value lies within 3.6 errors, and the errors are small enough for that to mean something.</summary>
-    public static void Recovers(IReadOnlyDictionary<string, double> truth, Estimates result, double largestError = 0.6)
+    /// <summary>
+    /// The truth lies in the joint 99.9% region and within 3.6 errors of each estimate. The errors are small enough for
+    /// that to mean something and, for a likelihood, agree with the Hessian's, as they must when the model is true.
+    /// </summary>
+    public static void Recovers(IReadOnlyDictionary<string, double> truth, Estimates result, double largestError = 0.4)
     {
         Assert.True(result.Converged, result.ToString());
-        Assert.All(truth, each =>
+        var fromHessian = result.StandardErrors(Covariance.Hessian);
+        var tested = Algebra.Range(result.Names.Count).Where(index => truth.ContainsKey(result.Names[index])).ToArray();
+        Assert.Equal(truth.Count, tested.Length);
+        Assert.All(tested, index =>
+        {
+            var (each, value) = (result.Parameters[index], truth[result.Names[index]]);
             Assert.True(
-                Math.Abs(result[each.Key].Estimate - each.Value) < 3.6 * result[each.Key].StandardError
-                    && result[each.Key].StandardError < largestError * Math.Max(1, Math.Abs(each.Value)),
-                $"{each.Key} should be {each.Value}:\n{result}"
-            )
+                Math.Abs(each.Estimate - value) < 3.6 * each.StandardError,
+                $"{each.Name} should be {value}:\n{result}"
+            );
+            Assert.True(
+                each.StandardError < largestError * Math.Max(1, Math.Abs(value)),
+                $"{each.Name} is too vague:\n{result}"
+            );
+            Assert.InRange(double.IsNaN(fromHessian[index]) ? 1 : each.StandardError / fromHessian[index], 0.7, 1.4);
+        });
+        var gaps = Vector.Build.Dense([
+            .. tested.Select(index => result.Parameters[index].Estimate - truth[result.Names[index]]),
+        ]);
+        Assert.InRange(
+            TestResult.Tail(gaps * result.Variance.Select(tested).ScaledInverse() * gaps, tested.Length),
+            0.001,
+            1
         );
     }
 
@@ -51,7 +84,8 @@ internal static class Check
     public static void Fails<T>(Func<object> action, params string[] words)
         where T : ChoiceException => Says(Assert.Throws<T>(action).Message, words);
 
-    public static Dictionary<string, double> Values(params (string Name, double Value)[] values) => values.ToDictionary();
+    public static Dictionary<string, double> Values(params (string Name, double Value)[] values) =>
+        values.ToDictionary();
 
     public static Tensor Numbers(params double[] values) => torch.tensor(values, torch.float64);
 

@@ -4,7 +4,7 @@ namespace ChoiceAD.Tests;
 internal sealed record Known(Model Model, Dictionary<string, double> Truth, int People = 400, int Situations = 6)
 {
     public Table Covariates(int people, int seed) =>
-        new Design(Model.Kernel is IndexDefinition ? [] : ["a", "b", "c"]) { Situations = Situations }
+        new Design(Model.Kernel.HasOneIndex ? [] : ["a", "b", "c"]) { Situations = Situations }
             .Characteristic("z", "normal(1)")
             .Attribute("x", "1.5 * normal(1)")
             .Attribute("w", "normal(1)")
@@ -18,7 +18,13 @@ internal sealed record Known(Model Model, Dictionary<string, double> Truth, int 
     public FitResult AtTruth(Table data, int draws = 20) =>
         Truth
             .Aggregate(Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(Model.Settings with { Draws = Model.Settings.Sequence == Sequence.Quadrature ? 8 : draws, Starts = 1 })
+            .Estimate(
+                Model.Settings with
+                {
+                    Draws = Model.Settings.Sequence == Sequence.Quadrature ? 8 : draws,
+                    Starts = 1,
+                }
+            )
             .Fit(data, OneThread);
 }
 
@@ -52,9 +58,21 @@ internal static class Problems
         ["rayleigh"] = Mixed(Distribution.Rayleigh, ("x", 0.8)),
         ["gamma"] = Mixed(Distribution.Gamma, ("x", 1), ("shape:x", 2)),
         ["sieve"] = Mixed(Distribution.Sieve(2), ("x", 0.6), ("poly1:x", 0.7), ("poly2:x", 0.2)),
-        ["logit-mixed polynomial"] = Mixed(Distribution.LogitMixed(Basis.Polynomial, 2, -1, 2), ("weight1:x", 0.4), ("weight2:x", -0.5)),
-        ["logit-mixed step"] = Mixed(Distribution.LogitMixed(Basis.Step, 2, -1, 2), ("weight1:x", -0.5), ("weight2:x", 0.5)),
-        ["logit-mixed spline"] = Mixed(Distribution.LogitMixed(Basis.Spline, 2, -1, 2), ("weight1:x", 1), ("weight2:x", 0.3)),
+        ["logit-mixed polynomial"] = Mixed(
+            Distribution.LogitMixed(Basis.Polynomial, 2, -1, 2),
+            ("weight1:x", 0.4),
+            ("weight2:x", -0.5)
+        ),
+        ["logit-mixed step"] = Mixed(
+            Distribution.LogitMixed(Basis.Step, 2, -1, 2),
+            ("weight1:x", -0.5),
+            ("weight2:x", 0.5)
+        ),
+        ["logit-mixed spline"] = Mixed(
+            Distribution.LogitMixed(Basis.Spline, 2, -1, 2),
+            ("weight1:x", 1),
+            ("weight2:x", 0.3)
+        ),
         ["covariates"] = Mixed(
             Distribution.Normal.WithMean("z").WithVariance("z"),
             ("x", 1),
@@ -63,13 +81,18 @@ internal static class Problems
             ("variance:x:z", 0.5)
         ),
         ["lambda"] = Mixed(
-            Distribution.Custom(x => x.Parameter("m") + x.Scale("s") * x.Normal().sinh() + x.Parameter("g") * x.Covariate("z")),
+            Distribution.Custom(x =>
+                x.Parameter("m") + x.Scale("s") * x.Normal().sinh() + x.Parameter("g") * x.Covariate("z")
+            ),
             ("m", 0.8),
             ("s", 0.5),
             ("g", 0.3)
         ),
         ["expression"] = new(
-            Logit.Parameter("m").Parameter("s", lower: 0).Random("x", Distribution.Expression("-exp(m + s * normal(1))")),
+            Logit
+                .Parameter("m")
+                .Parameter("s", lower: 0)
+                .Random("x", Distribution.Expression("-exp(m + s * normal(1))")),
             With(("m", -0.2), ("s", 0.5))
         ),
         ["quadrature"] = new(
@@ -131,7 +154,11 @@ internal static class Problems
             With(("x", 1), ("lam", 0.4), ("share", 0.3)),
             500
         ),
-        ["gev"] = new(Logit.Parameter("lam", 0.8, 0.05, 1).Gev("a + (b^(1 / lam) + c^(1 / lam))^lam"), With(("x", 1), ("lam", 0.5)), 300),
+        ["gev"] = new(
+            Logit.Parameter("lam", 0.8, 0.05, 1).Gev("a + (b^(1 / lam) + c^(1 / lam))^lam"),
+            With(("x", 1), ("lam", 0.5)),
+            300
+        ),
         ["probit"] = new(Logit.Probit(), With(("x", 0.7), ("error:c:b", 0.2), ("error:c:c", 1.2)), 300, 5),
         ["diagonal probit"] = new(
             Logit.Probit(ProbitCovariance.Diagonal).Estimate(new() { Draws = 30 }),
@@ -197,9 +224,11 @@ internal static class Problems
 
     public static TheoryData<string> Names => [.. All.Keys];
 
-    public static Model Bare => Model.LongLayout("situation", "alternative", "choice").Person("person").Estimate(new() { Draws = 72 });
+    public static Model Bare =>
+        Model.LongLayout("situation", "alternative", "choice").Person("person").Estimate(new() { Draws = 72 });
 
-    private static Dictionary<string, double> With(params (string, double)[] values) => Values([("w", -0.8), .. values]);
+    private static Dictionary<string, double> With(params (string, double)[] values) =>
+        Values([("w", -0.8), .. values]);
 
     private static Known Mixed(Distribution distribution, params (string, double)[] values) =>
         new(Logit.Random("x", distribution), With(values));

@@ -5,20 +5,34 @@ namespace ChoiceAD.Tests;
 internal sealed record Outcome(int Code, string Output, string Errors)
 {
     public System.Text.Json.JsonElement Json =>
-        Code is 0 or 3 ? System.Text.Json.JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Errors);
+        Code is 0 or 3
+            ? System.Text.Json.JsonDocument.Parse(Output).RootElement
+            : throw new InvalidOperationException(Errors);
 }
 
 /// <summary>A scratch folder in which to run the tool.</summary>
 internal sealed class Workspace : IDisposable
 {
-    public static readonly string Root = new DirectoryInfo(AppContext.BaseDirectory).Parent.Parent.Parent.Parent.FullName;
+    public static readonly string Root = new DirectoryInfo(AppContext.BaseDirectory)
+        .Parent
+        .Parent
+        .Parent
+        .Parent
+        .FullName;
 
     public static readonly string Tool = Built("src/ChoiceAD.Cli", "ChoiceAD.Cli");
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("choicead tests ").FullName;
 
     public static string Built(string project, string name) =>
-        Path.Combine(Root, project, "bin", new DirectoryInfo(AppContext.BaseDirectory).Parent.Name, "net10.0", name + ".dll");
+        Path.Combine(
+            Root,
+            project,
+            "bin",
+            new DirectoryInfo(AppContext.BaseDirectory).Parent.Name,
+            "net10.0",
+            name + ".dll"
+        );
 
     /// <summary>A path in the reference material beside the repository; the test is skipped without it.</summary>
     public static string Shared(string path)
@@ -58,7 +72,12 @@ internal sealed class Workspace : IDisposable
         return Write(name + ".toml", model.ToString().Replace("[data]\n", $"[data]\nfile = \"{name}.csv\"\n"));
     }
 
-    public Process Start(string program, string[] arguments, string input = "", params (string Name, string Value)[] environment)
+    public Process Start(
+        string program,
+        string[] arguments,
+        string input = "",
+        params (string Name, string Value)[] environment
+    )
     {
         var start = new ProcessStartInfo(program, arguments)
         {

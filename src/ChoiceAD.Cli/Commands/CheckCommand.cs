@@ -1,3 +1,6 @@
+using ChoiceAD.Analysis;
+using ChoiceAD.Runtime;
+
 namespace ChoiceAD.Cli;
 
 internal static class CheckCommand
@@ -10,27 +13,31 @@ internal static class CheckCommand
             "model.toml --at price=-1,time=-0.5 --out reference",
             "model.toml --result result.json --scores mine.csv"
         );
-        var (file, data, draws, values) = (
-            command.Input("MODEL", "The model file"),
-            command.Data(),
-            new DrawOptions(command),
-            new ValueOptions(command)
+        var file = command.Input("MODEL", "The model file");
+        var data = command.Data();
+        var draws = new DrawOptions(command);
+        var values = new ValueOptions(command);
+        var output = command.Option<string?>(
+            "--out",
+            "FOLDER",
+            "Write parameters.csv, scores.csv, hessian.csv and draws.csv here"
         );
-        var output = command.Option<string?>("--out", "FOLDER", "Write parameters.csv, scores.csv, hessian.csv and draws.csv here");
         var scores = command.Option<string?>(
             "--scores",
             "FILE",
             "Your scores: a column for each parameter, and a column 'person' or rows in sorted order of ids"
         );
-        var tolerance = command.Option<double?>("--tolerance", "SHARE", "The relative difference that still agrees; 1e-5 by default");
+        var tolerance = command.Option<double?>(
+            "--tolerance",
+            "SHARE",
+            "The relative difference that still agrees; 1e-5 by default"
+        );
         return command.Runs(run =>
         {
             var model = run.ReadModel(file);
-            var (given, table, mine) = (
-                values.Read(run),
-                run.ReadData(model, run.Get(data)),
-                run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null
-            );
+            var given = values.Read(run);
+            var table = run.ReadData(model, run.Get(data));
+            var mine = run.Get(scores) is { } path ? TableFiles.Read(run.Input(path)) : null;
             var folder = run.Get(output);
             run.Write(folder, target => Files.Guard(target, "made", () => Directory.CreateDirectory(target)));
             var paths = ((string[])["parameters", "scores", "hessian", "draws"]).ToDictionary(

@@ -11,16 +11,22 @@ internal static class FitCommand
             "model.toml --draws 2000 --simulation-check",
             "model.toml --method composite --format latex"
         );
-        var (file, data, output, draws) = (
-            command.Input("MODEL", "The model file"),
-            command.Data(),
-            command.Out("Save the result, for the other commands"),
-            new DrawOptions(command)
+        var file = command.Input("MODEL", "The model file");
+        var data = command.Data();
+        var output = command.Out("Save the result, for the other commands");
+        var draws = new DrawOptions(command);
+        var method = command.Option<string?>(
+            "--method",
+            "NAME",
+            string.Join(", ", Enum.GetValues<Method>().Select(Spelling.Of))
         );
-        var method = command.Option<string?>("--method", "NAME", string.Join(", ", Enum.GetValues<Method>().Select(Spelling.Of)));
         var covariance = command.Option<string?>("--covariance", "NAME", "robust, hessian, opg or bootstrap");
         var replications = command.Option<int?>("--replications", "N", "Bootstrap replications");
-        var pairs = command.Option<string?>("--pairs", "PAIRS", "all, base, sorted, or a list such as bus:car,car:rail");
+        var pairs = command.Option<string?>(
+            "--pairs",
+            "PAIRS",
+            "all, base, sorted, or a list such as bus:car,car:rail"
+        );
         var starts = command.Option<int?>("--starts", "N", "Start points to try");
         var start = command.Option<string?>("--start", "RESULT.json", "Start from a saved result");
         var iterations = command.Option<int?>("--max-iterations", "N", "The most iterations");
@@ -50,7 +56,9 @@ internal static class FitCommand
             {
                 run.Print(
                     result,
-                    run.Get(check) && result.Converged ? [("simulationCheck", result.CheckSimulation(table, run.Options()))] : []
+                    run.Get(check) && result.Converged
+                        ? [("simulationCheck", result.CheckSimulation(table, run.Options()))]
+                        : []
                 );
             }
             catch (Exception error) when (error is ChoiceException or OperationCanceledException)

@@ -12,12 +12,25 @@ internal static class ForecastCommands
             "result.json --set \"price = if(alternative == 'car', price * 1.1, price)\"",
             "result.json --add tram=bus --remove bus"
         );
-        var set = command.Option<string[]>("--set", "\"NAME = EXPRESSION\"", "Change a column or variable; may be repeated");
+        var set = command.Option<string[]>(
+            "--set",
+            "\"NAME = EXPRESSION\"",
+            "Change a column or variable; may be repeated"
+        );
         var add = command.Option<string[]>("--add", "NEW=LIKE", "Add an alternative as a copy of another");
         var remove = command.Option<string[]>("--remove", "ALT,...", "Take alternatives off offer");
-        var price = command.Option<string?>("--price", "NAME", "The coefficient that turns utility into money; price or cost by default");
-        var given = command.Option<string?>("--given", "FILE", "Condition each person's tastes on their past choices in this file");
-        var (output, intervals) = (command.Out("Write the probabilities as CSV, in the input's row order"), new IntervalOptions(command));
+        var price = command.Option<string?>(
+            "--price",
+            "NAME",
+            "The coefficient that turns utility into money; price or cost by default"
+        );
+        var given = command.Option<string?>(
+            "--given",
+            "FILE",
+            "Condition each person's tastes on their past choices in this file"
+        );
+        var output = command.Out("Write the probabilities as CSV, in the input's row order");
+        var intervals = new IntervalOptions(command);
         return Using(command, (run, saved, data) =>
         {
             var scenario = run.Assignments(add, ofParameters: false)
@@ -27,7 +40,8 @@ internal static class ForecastCommands
                     sofar.Set(each.Name, each.Value)
                 );
             var past = run.Get(given) is { } file ? run.ReadData(saved.Model, file) : Table.Empty;
-            var (path, (result, uncertainty)) = (run.Output(output), intervals.Apply(run, saved));
+            var path = run.Output(output);
+            var (result, uncertainty) = intervals.Apply(run, saved);
             var prediction = result.Predict(
                 data,
                 new()
@@ -52,10 +66,8 @@ internal static class ForecastCommands
             "result.json --price cost",
             "result.json --price cost --intervals krinsky-robb"
         );
-        var (price, intervals) = (
-            command.Option<string>("--price", "NAME", "The price's coefficient or variable"),
-            new IntervalOptions(command)
-        );
+        var price = command.Option<string>("--price", "NAME", "The price's coefficient or variable");
+        var intervals = new IntervalOptions(command);
         price.Required = true;
         return Using(command, (run, saved, data) =>
         {
@@ -78,10 +90,12 @@ internal static class ForecastCommands
             "Columns or variables; every continuous column of the model by default"
         );
         variables.Aliases.Add("--variable");
-        var (output, intervals) = (command.Out("Write each person's elasticities and effects as CSV"), new IntervalOptions(command));
+        var output = command.Out("Write each person's elasticities and effects as CSV");
+        var intervals = new IntervalOptions(command);
         return Using(command, (run, saved, data) =>
         {
-            var (path, (result, uncertainty)) = (run.Output(output), intervals.Apply(run, saved));
+            var path = run.Output(output);
+            var (result, uncertainty) = intervals.Apply(run, saved);
             var elasticities = result.Elasticities(data, run.List(variables), uncertainty, run.Options());
             run.Write(path, () => elasticities.ByPerson);
             return elasticities;
@@ -96,7 +110,11 @@ internal static class ForecastCommands
             "result.json --out tastes.csv",
             "result.json --predict next.csv --out probabilities.csv"
         );
-        var predict = command.Option<string?>("--predict", "FILE", "Forecast these situations with each person's own tastes instead");
+        var predict = command.Option<string?>(
+            "--predict",
+            "FILE",
+            "Forecast these situations with each person's own tastes instead"
+        );
         var output = command.Out("Write a row for each person, or the forecast's probabilities, as CSV");
         return Using(command, (run, result, data) =>
         {
@@ -105,14 +123,17 @@ internal static class ForecastCommands
             Printable answer = future is null
                 ? result.Conditionals(data, run.Options())
                 : result.Predict(future, new() { Given = data }, run.Options());
-            run.Write(path, () => answer is Prediction prediction ? prediction.Probabilities : ((Conditionals)answer).ByPerson);
+            run.Write(path, () =>
+                answer is Prediction prediction ? prediction.Probabilities : ((Conditionals)answer).ByPerson
+            );
             return answer;
         });
     }
 
     private static ToolCommand Using(ToolCommand command, Func<Invocation, FitResult, Table, Printable> use)
     {
-        var (file, data) = (command.Input("RESULT", "A result saved by fit --out"), command.Data());
+        var file = command.Input("RESULT", "A result saved by fit --out");
+        var data = command.Data();
         return command.Runs(run =>
         {
             var result = run.ReadResult(run.Get(file));

@@ -1,3 +1,8 @@
+using ChoiceAD.Api;
+using ChoiceAD.Runtime;
+using ChoiceAD.Specification;
+using ChoiceAD.Tables;
+
 namespace ChoiceAD.Cli;
 
 internal static class InitCommand
@@ -10,31 +15,36 @@ internal static class InitCommand
             "trips.csv --out model.toml",
             "survey.xlsx --sheet answers"
         );
-        var (file, output) = (
-            command.Input("DATA", "Delimited text, Excel or Parquet"),
-            command.Out("The model file, which must be new; standard output by default")
-        );
-        var (sheet, header) = (
-            command.Option<string?>("--sheet", "NAME", "The workbook's sheet"),
-            command.Option<int>("--header", "LINE", "The line of the column names")
-        );
-        var (separator, mark) = (
-            command.Option<string?>("--separator", "CHARACTER", "What stands between cells"),
-            command.Option<string?>("--decimal", "MARK", ". or ,")
-        );
+        var file = command.Input("DATA", "Delimited text, Excel or Parquet");
+        var output = command.Out("The model file, which must be new; standard output by default");
+        var sheet = command.Option<string?>("--sheet", "NAME", "The workbook's sheet");
+        var header = command.Option<int>("--header", "LINE", "The line of the column names");
+        var separator = command.Option<string?>("--separator", "CHARACTER", "What stands between cells");
+        var mark = command.Option<string?>("--decimal", "MARK", ". or ,");
         var encoding = command.Option<string?>("--encoding", "NAME", "Such as windows-1250");
-        var choice = command.Option<string?>("--choice", "COLUMN", "The column of choices, if it is not found or the wrong one is");
+        var choice = command.Option<string?>(
+            "--choice",
+            "COLUMN",
+            "The column of choices, if it is not found or the wrong one is"
+        );
         return command.Runs(run =>
         {
-            var (source, path) = (run.Input(run.Get(file)), run.Output(output));
+            var source = run.Input(run.Get(file));
+            var path = run.Output(output);
             if (File.Exists(path))
-                throw new InputException(path, "it exists, and may hold your own work", "Name a new file, or delete it.");
+                throw new InputException(
+                    path,
+                    "it exists, and may hold your own work",
+                    "Name a new file, or delete it."
+                );
             var reading = new ReadOptions
             {
                 Sheet = run.Get(sheet) ?? "",
                 HeaderLine = Limits.Between(run.Get(header), 0, 1000, header.Name),
                 Separator = run.Get(separator) ?? "",
-                DecimalMark = run.Get(mark) is { } text ? ModelReader.ParseDecimalMark(text, mark.Name) : DecimalMark.Automatic,
+                DecimalMark = run.Get(mark) is { } text
+                    ? ModelReader.ParseDecimalMark(text, mark.Name)
+                    : DecimalMark.Automatic,
                 Encoding = run.Get(encoding) ?? "",
             };
 
@@ -56,7 +66,9 @@ internal static class InitCommand
                     run.Format == OutputFormat.Json ? Json.Write([("findings", findings), ("model", model)])
                     : path is null ? model
                     : string.Concat(
-                        findings.Append($"Wrote {path}. Next: choicead fit {path}").Select(line => TableWriter.Inert(line) + "\n")
+                        findings
+                            .Append($"Wrote {path}. Next: choicead fit {path}")
+                            .Select(line => TableWriter.Inert(line) + "\n")
                     )
                 )
             );

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using ChoiceAD.Runtime;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD.Cli;
 
@@ -13,24 +15,29 @@ internal static class ResultCommands
             "logit.json mixed.json",
             "logit.json mixed.json --folds 5 --format latex"
         );
-        var files = new Argument<string[]>("RESULTS") { Description = "Results saved by fit --out", Arity = ArgumentArity.OneOrMore };
+        var files = new Argument<string[]>("RESULTS")
+        {
+            Description = "Results saved by fit --out",
+            Arity = ArgumentArity.OneOrMore,
+        };
         command.Arguments.Add(files);
-        var (data, folds, seed) = (
-            command.Data(),
-            command.Option<int>("--folds", "K", "Add K-fold validation by person"),
-            command.Option<int?>("--seed", "N", "Fixes the folds")
-        );
+        var data = command.Data();
+        var folds = command.Option<int>("--folds", "K", "Add K-fold validation by person");
+        var seed = command.Option<int?>("--seed", "N", "Fixes the folds");
         command.Resumable();
         return command.Runs(run =>
         {
-            var (paths, tables) = (run.Get(files), new Dictionary<string, Table>());
+            var paths = run.Get(files);
+            var tables = new Dictionary<string, Table>();
             var distinct = paths.DistinctBy(Path.GetFileNameWithoutExtension).Count() == paths.Length;
             Table DataOf(Model model) =>
                 (run.Get(data) ?? model.DataFile) is var key && tables.TryGetValue(key, out var known)
                     ? known
                     : tables[key] = run.ReadData(model, run.Get(data));
             var fits = paths
-                .Select(path => (Name: distinct ? Path.GetFileNameWithoutExtension(path) : path, Result: run.ReadResult(path)))
+                .Select(path =>
+                    (Name: distinct ? Path.GetFileNameWithoutExtension(path) : path, Result: run.ReadResult(path))
+                )
                 .Select(each => (each.Name, each.Result, DataOf(each.Result.Model)))
                 .ToArray();
             run.Print(Comparison.Of(fits, run.Get(folds), run.Get(seed) ?? 1, run.Options(resumable: true)));
@@ -40,18 +47,25 @@ internal static class ResultCommands
 
     public static ToolCommand Report()
     {
-        var command = new ToolCommand("report", "One self-contained HTML page on a fit", "result.json --out report.html");
-        var (file, data, output) = (
-            command.Input("RESULT", "A result saved by fit --out"),
-            command.Data(),
-            command.Out("The page; standard output by default")
+        var command = new ToolCommand(
+            "report",
+            "One self-contained HTML page on a fit",
+            "result.json --out report.html"
         );
-        var allTests = command.Option<bool>("--all-tests", "", "For a simulated model, add the test for extra mixing, which is slow");
+        var file = command.Input("RESULT", "A result saved by fit --out");
+        var data = command.Data();
+        var output = command.Out("The page; standard output by default");
+        var allTests = command.Option<bool>(
+            "--all-tests",
+            "",
+            "For a simulated model, add the test for extra mixing, which is slow"
+        );
         return command.Runs(run =>
         {
             var result = run.ReadResult(run.Get(file));
             var table = run.ReadData(result.Model, run.Get(data));
-            var (path, page) = (run.Output(output), ChoiceAD.Report.Html(result, table, run.Get(allTests), run.Options()));
+            var path = run.Output(output);
+            var page = ChoiceAD.Report.Html(result, table, run.Get(allTests), run.Options());
             run.Write(path, target => Files.Write(target, page));
             run.Write(() =>
                 Terminal.Result(

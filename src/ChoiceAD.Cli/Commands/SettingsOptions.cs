@@ -7,7 +7,11 @@ internal sealed class DrawOptions(ToolCommand command)
 {
     private readonly Option<int?> draws = command.Option<int?>("--draws", "N", "Draws for each person");
     private readonly Option<int?> seed = command.Option<int?>("--seed", "N", "Fixes everything random");
-    private readonly Option<string?> sequence = command.Option<string?>("--sequence", "NAME", "halton, sobol, mlhs, random or quadrature");
+    private readonly Option<string?> sequence = command.Option<string?>(
+        "--sequence",
+        "NAME",
+        "halton, sobol, mlhs, random or quadrature"
+    );
 
     public EstimationSettings Apply(Invocation run, EstimationSettings settings) =>
         settings with
@@ -26,7 +30,11 @@ internal sealed class IntervalOptions(ToolCommand command)
         "METHOD",
         "delta (the default), krinsky-robb, bootstrap or none"
     );
-    private readonly Option<double?> level = command.Option<double?>("--level", "SHARE", "The intervals' coverage; 0.95 by default");
+    private readonly Option<double?> level = command.Option<double?>(
+        "--level",
+        "SHARE",
+        "The intervals' coverage; 0.95 by default"
+    );
     private readonly Option<int?> replications = command.Option<int?>(
         "--replications",
         "N",
@@ -46,7 +54,12 @@ internal sealed class IntervalOptions(ToolCommand command)
         };
         return (
             uncertainty.Method == IntervalMethod.Bootstrap && result.Outcome.Replicates is null
-                ? result.Bootstrap(run.ReadData(result.Model, null), run.Get(replications) ?? 200, uncertainty.Seed, run.Options())
+                ? result.Bootstrap(
+                    run.ReadData(result.Model, null),
+                    run.Get(replications) ?? 200,
+                    uncertainty.Seed,
+                    run.Options()
+                )
                 : result,
             uncertainty
         );
@@ -74,9 +87,14 @@ internal sealed class ValueOptions(ToolCommand command)
             : [];
         foreach (var (name, text) in run.Assignments(values, ofParameters: true))
             known[name] =
-                double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var value) && double.IsFinite(value)
+                double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var value)
+                && double.IsFinite(value)
                     ? value
-                    : throw new ModelException(values.Name, $"'{text}' is not a number", $"Write {name}=0.5, with a decimal point.");
+                    : throw new ModelException(
+                        values.Name,
+                        $"'{text}' is not a number",
+                        $"Write {name}=0.5, with a decimal point."
+                    );
         return known;
     }
 }

@@ -1,3 +1,7 @@
+using ChoiceAD.Analysis;
+using ChoiceAD.Runtime;
+using ChoiceAD.Tables;
+
 namespace ChoiceAD.Cli;
 
 internal static class SimulationCommands
@@ -11,14 +15,22 @@ internal static class SimulationCommands
             "result.json --seed 2 --out made.csv",
             "model.toml --people 1000 --alternatives bus,car --attribute \"price = 2 * uniform(1)\" --at price=-1"
         );
-        var (file, data, values) = (command.Input("MODEL", "The model file, or a saved result"), command.Data(), new ValueOptions(command));
-        var (output, seed) = (
-            command.Out("The data with their choices, as CSV; standard output by default"),
-            command.Option<int?>("--seed", "N", "Fixes the draws")
+        var file = command.Input("MODEL", "The model file, or a saved result");
+        var data = command.Data();
+        var values = new ValueOptions(command);
+        var output = command.Out("The data with their choices, as CSV; standard output by default");
+        var seed = command.Option<int?>("--seed", "N", "Fixes the draws");
+        var people = command.Option<int?>(
+            "--people",
+            "N",
+            "Make up the covariates of this many people, in the long layout"
         );
-        var people = command.Option<int?>("--people", "N", "Make up the covariates of this many people, in the long layout");
         var situations = command.Option<int?>("--situations", "N", "Situations for each of them");
-        var alternatives = command.Option<string[]>("--alternatives", "A,B", "Their alternatives, if the model does not list them");
+        var alternatives = command.Option<string[]>(
+            "--alternatives",
+            "A,B",
+            "Their alternatives, if the model does not list them"
+        );
         var attributes = command.Option<string[]>(
             "--attribute",
             "\"NAME = EXPRESSION\"",
@@ -31,8 +43,11 @@ internal static class SimulationCommands
         );
         return command.Runs(run =>
         {
-            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? run.ReadResult(run.Get(file)) : null;
-            var (model, parameters) = (saved?.Model ?? run.ReadModel(file), values.Read(run));
+            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+                ? run.ReadResult(run.Get(file))
+                : null;
+            var model = saved?.Model ?? run.ReadModel(file);
+            var parameters = values.Read(run);
             foreach (var each in saved?.Parameters ?? [])
                 parameters.TryAdd(each.Name, each.Estimate);
             Table Generated(int count)
@@ -48,7 +63,9 @@ internal static class SimulationCommands
             if (
                 run.Get(people) is null
                     ? run.Get(situations) is not null
-                        || new[] { alternatives, attributes, characteristics }.Any(option => run.Get(option)?.Length > 0)
+                        || new[] { alternatives, attributes, characteristics }.Any(option =>
+                            run.Get(option)?.Length > 0
+                        )
                     : run.Get(data) is not null
             )
                 throw new ModelException(
@@ -57,7 +74,8 @@ internal static class SimulationCommands
                     "Give --people with the flags that describe them, or --data without."
                 );
             var table = run.Get(people) is { } count ? Generated(count) : run.ReadData(model, run.Get(data));
-            var (path, made) = (run.Output(output), model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options()));
+            var path = run.Output(output);
+            var made = model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options());
             run.Write(path, () => made);
             run.Write(() =>
                 Terminal.Result(
@@ -80,12 +98,11 @@ internal static class SimulationCommands
             "study.toml --replications 100 --people 400",
             "study.toml --resume"
         );
-        var (file, output) = (command.Input("STUDY", "The study file"), command.Out("Save the findings as JSON"));
+        var file = command.Input("STUDY", "The study file");
+        var output = command.Out("Save the findings as JSON");
         var replications = command.Option<int?>("--replications", "N", "Replications for each process and size");
-        var (people, seed) = (
-            command.Option<string[]>("--people", "N,...", "Sample sizes"),
-            command.Option<int?>("--seed", "N", "Fixes every replication's seed")
-        );
+        var people = command.Option<string[]>("--people", "N,...", "Sample sizes");
+        var seed = command.Option<int?>("--seed", "N", "Fixes every replication's seed");
         command.Resumable();
         return command.Runs(run =>
         {
@@ -96,7 +113,11 @@ internal static class SimulationCommands
                     .Select(text =>
                         int.TryParse(text, out var size)
                             ? size
-                            : throw new ModelException(people.Name, $"'{text}' is not a whole number", "Write 400,1000.")
+                            : throw new ModelException(
+                                people.Name,
+                                $"'{text}' is not a whole number",
+                                "Write 400,1000."
+                            )
                     ),
             ];
             study = study with
@@ -105,7 +126,8 @@ internal static class SimulationCommands
                 Seed = run.Get(seed) ?? study.Seed,
                 Sizes = sizes.Length > 0 ? sizes : study.Sizes,
             };
-            var (path, findings) = (run.Output(output), study.Run(run.Options(resumable: true)));
+            var path = run.Output(output);
+            var findings = study.Run(run.Options(resumable: true));
             run.Write(path, target => Files.Write(target, findings.Format(OutputFormat.Json)));
             run.Print(findings);
             return ExitCode.Done;

@@ -12,8 +12,14 @@ internal static class TestCommand
             "model.toml --only hausman-mcfadden --drop bus --bootstrap 499",
             "model.toml --restrict \"time = 2 * price\""
         );
-        var (file, data, draws) = (command.Input("MODEL", "The model file, or a saved result"), command.Data(), new DrawOptions(command));
-        var only = command.Option<string[]>("--only", "NAME", string.Join(", ", Enum.GetValues<TestName>().Select(Spelling.Of)));
+        var file = command.Input("MODEL", "The model file, or a saved result");
+        var data = command.Data();
+        var draws = new DrawOptions(command);
+        var only = command.Option<string[]>(
+            "--only",
+            "NAME",
+            string.Join(", ", Enum.GetValues<TestName>().Select(Spelling.Of))
+        );
         var drop = command.Option<string[]>(
             "--drop",
             "ALT,...",
@@ -24,7 +30,11 @@ internal static class TestCommand
             "A,B",
             "The variables for the mixing tests; those of the utility by default"
         );
-        var pairs = command.Option<string?>("--pairs", "PAIRS", "all, base, sorted, or a list such as bus:car,car:rail");
+        var pairs = command.Option<string?>(
+            "--pairs",
+            "PAIRS",
+            "all, base, sorted, or a list such as bus:car,car:rail"
+        );
         var bootstrap = command.Option<int>("--bootstrap", "N", "Add parametric bootstrap p-values from N samples");
         var restrict = command.Option<string[]>(
             "--restrict",
@@ -34,9 +44,12 @@ internal static class TestCommand
         command.Resumable();
         return command.Runs(run =>
         {
-            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? run.ReadResult(run.Get(file)) : null;
+            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+                ? run.ReadResult(run.Get(file))
+                : null;
             var model = saved?.Model ?? run.ReadModel(file);
-            var (settings, restrictions) = (draws.Apply(run, model.Settings), run.List(restrict));
+            var settings = draws.Apply(run, model.Settings);
+            var restrictions = run.List(restrict);
             var options = new TestOptions
             {
                 Only = [.. run.List(only).Select(name => Spelling.Parse<TestName>(name, only.Name))],
@@ -47,7 +60,11 @@ internal static class TestCommand
                 Seed = settings.Seed,
             };
             if (restrictions.Length > 0 && (options.Only.Count > 0 || options.Bootstrap > 0))
-                throw new ModelException(restrict.Name, "it cannot be joined with --only or --bootstrap", "Run them apart.");
+                throw new ModelException(
+                    restrict.Name,
+                    "it cannot be joined with --only or --bootstrap",
+                    "Run them apart."
+                );
             var table = run.ReadData(model, run.Get(data));
             var result = saved
                 ?? model

@@ -1,10 +1,15 @@
 namespace ChoiceAD.Core;
 
-/// <summary>The one door to libtorch's autograd. It uses <c>backward</c>, which throws, where <c>grad</c> aborts the process.</summary>
+/// <summary>
+/// The one door to libtorch's autograd. It uses <c>backward</c>, which throws, where <c>grad</c> aborts the process.
+/// </summary>
 internal static class Autograd
 {
-    /// <summary>A tensor of equal value to differentiate against. It stays in the graph if it is in one, so derivatives nest.</summary>
-    public static Tensor Variable(Tensor point) => point.requires_grad ? point.clone() : point.detach().clone().requires_grad_();
+    /// <summary>
+    /// A tensor of equal value to differentiate against. It stays in the graph if it is in one, so derivatives nest.
+    /// </summary>
+    public static Tensor Variable(Tensor point) =>
+        point.requires_grad ? point.clone() : point.detach().clone().requires_grad_();
 
     /// <summary>The vector-Jacobian product, or zeros where the output does not depend on the input.</summary>
     public static Tensor Pull(Tensor output, Tensor seed, Tensor input, bool differentiable = false) =>
@@ -28,7 +33,8 @@ internal static class Autograd
     }
 
     /// <summary>
-    /// Jacobian-vector products. There is no forward mode, but a pullback is linear in its seed, so its own pullback is the push forward.
+    /// Jacobian-vector products. There is no forward mode, but a pullback is linear in its seed, so its own pullback is
+    /// the push forward.
     /// </summary>
     public static Func<Tensor, Tensor> PushForward(Tensor output, Tensor input, bool differentiable = false)
     {
@@ -37,7 +43,10 @@ internal static class Autograd
         return direction => Pull(pulled, direction, seed, differentiable);
     }
 
-    /// <summary>Each unit's contribution [U] and score [U, P]. They stay differentiable if the parameters are being differentiated.</summary>
+    /// <summary>
+    /// Each unit's contribution [U] and score [U, P]. They stay differentiable if the parameters are being
+    /// differentiated.
+    /// </summary>
     public static (Tensor Value, Tensor Scores) ValueAndScores(Func<Tensor, Tensor> contributions, Tensor parameters)
     {
         var at = Variable(parameters);
@@ -45,17 +54,22 @@ internal static class Autograd
         return (value, PullSum(value, at, parameters.requires_grad));
     }
 
-    /// <summary>The derivatives of an output [U, ...] in the listed columns of each unit's own parameters [U, P], along a new last dimension.</summary>
+    /// <summary>
+    /// The derivatives of an output [U, ...] in the listed columns of each unit's own parameters [U, P], along a new
+    /// last dimension.
+    /// </summary>
     public static Tensor UnitSlopes(Tensor output, Tensor parameters, int[] columns)
     {
-        var (push, axes) = (PushForward(output, parameters), TensorFactory.Beside(parameters).Identity(parameters.shape[1]));
+        var push = PushForward(output, parameters);
+        var axes = TensorFactory.Beside(parameters).Identity(parameters.shape[1]);
         return torch.stack([.. columns.Select(column => push(axes[column].expand(parameters.shape)))], -1);
     }
 
     /// <summary>[outputs, inputs] for a vector of a vector, in as many passes as the shorter has elements.</summary>
     public static Tensor Jacobian(Tensor output, Tensor input, bool differentiable = false)
     {
-        var (rows, columns) = (output.shape[0], input.shape[0]);
+        var rows = output.shape[0];
+        var columns = input.shape[0];
         var axes = TensorFactory.Beside(input).Identity(Math.Min(rows, columns));
         if (rows == 0 || columns == 0)
             return TensorFactory.Beside(input).Full(0, rows, columns);

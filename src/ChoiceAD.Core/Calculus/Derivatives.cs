@@ -1,8 +1,8 @@
 namespace ChoiceAD;
 
 /// <summary>
-/// Derivatives of any float64 tensor function, taken function first. They nest: a function given to one may call another.
-/// Call <c>TorchRuntime.Load()</c> before making the first tensor.
+/// Derivatives of any float64 tensor function, taken function first. They nest: a function given to one may call
+/// another. Call <c>TorchRuntime.Load()</c> before making the first tensor.
 /// </summary>
 public static class Derivatives
 {
@@ -21,13 +21,14 @@ public static class Derivatives
             return value.reshape(-1);
         }
 
-        using var scope = torch.NewDisposeScope();
+        using var work = new TensorWork();
         var jacobian = Differentiate(Flat, point.reshape(-1), null, Autograd.Jacobian);
         return jacobian.reshape([.. shape, .. point.shape]).MoveToOuterDisposeScope();
     }
 
     /// <summary>The Hessian of a scalar function, with the point's shape twice.</summary>
-    public static Tensor Hessian(Func<Tensor, Tensor> function, Tensor point) => Jacobian(at => Gradient(function, at), point);
+    public static Tensor Hessian(Func<Tensor, Tensor> function, Tensor point) =>
+        Jacobian(at => Gradient(function, at), point);
 
     /// <summary>The Hessian times a direction, without forming the Hessian.</summary>
     public static Tensor HessianVectorProduct(Func<Tensor, Tensor> function, Tensor point, Tensor direction)
@@ -42,8 +43,8 @@ public static class Derivatives
     }
 
     /// <summary>
-    /// Every unit's gradient [units, P] from one backward pass. The function gets a copy of the parameters for each unit,
-    /// [units, P], and returns each unit's contribution, [units].
+    /// Every unit's gradient [units, P] from one backward pass. The function gets a copy of the parameters for each
+    /// unit, [units, P], and returns each unit's contribution, [units].
     /// </summary>
     public static Tensor Scores(Func<Tensor, Tensor> contributions, Tensor parameters, int units)
     {
@@ -53,7 +54,7 @@ public static class Derivatives
                 "scores need a vector of parameters and at least one unit",
                 "Give a tensor of shape [P]."
             );
-        using var scope = torch.NewDisposeScope();
+        using var work = new TensorWork();
         var copies = parameters.expand(units, parameters.shape[0]);
         return Differentiate(contributions, copies, [units], (value, at, nested) => Autograd.PullSum(value, at, nested))
             .MoveToOuterDisposeScope();
@@ -67,13 +68,18 @@ public static class Derivatives
     )
     {
         if (point.dtype != torch.float64)
-            throw new ModelException("point", $"it is {point.dtype}, not Float64", "Make it with dtype: torch.float64.");
-        using var scope = torch.NewDisposeScope();
-        using var recording = torch.enable_grad();
+            throw new ModelException(
+                "point",
+                $"it is {point.dtype}, not Float64",
+                "Make it with dtype: torch.float64."
+            );
+        using var work = new TensorWork();
         var at = Autograd.Variable(point);
         var value = Checked(function, at, shape);
         // The function may close over an outer variable, so the result always stays differentiable.
-        return UserFunction.Run("the function", () => Describe(at), () => derivative(value, at, true)).MoveToOuterDisposeScope();
+        return UserFunction
+            .Run("the function", () => Describe(at), () => derivative(value, at, true))
+            .MoveToOuterDisposeScope();
     }
 
     private static Tensor Checked(Func<Tensor, Tensor> function, Tensor at, long[]? shape) =>
@@ -85,5 +91,6 @@ public static class Derivatives
             shape is null or [] ? "a scalar" : UserFunction.Describe(shape)
         );
 
-    private static string Describe(Tensor point) => $"[{string.Join(", ", point.ToValues().Take(12).Select(value => Text.Number(value)))}]";
+    private static string Describe(Tensor point) =>
+        $"[{string.Join(", ", point.ToValues().Take(12).Select(value => Text.Number(value)))}]";
 }

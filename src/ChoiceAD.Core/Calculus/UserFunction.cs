@@ -1,6 +1,8 @@
 namespace ChoiceAD.Core;
 
-/// <summary>Calls code that a user wrote, and turns its faults into errors that name it and the parameter values.</summary>
+/// <summary>
+/// Calls code that a user wrote, and turns its faults into errors that name it and the parameter values.
+/// </summary>
 internal static class UserFunction
 {
     public static T Run<T>(string name, Func<string> values, Func<T> call)
@@ -9,7 +11,8 @@ internal static class UserFunction
         {
             return call();
         }
-        catch (Exception error) when (error is not (ChoiceException or OperationCanceledException or OutOfMemoryException))
+        catch (Exception error)
+            when (error is not (ChoiceException or OperationCanceledException or OutOfMemoryException))
         {
             var reason = error.Message.Split('\n')[0].Trim().TrimEnd('.');
             throw new UserFunctionException(
@@ -21,7 +24,13 @@ internal static class UserFunction
         }
     }
 
-    public static Tensor Evaluate(string name, Func<string> values, Func<Tensor?> call, Func<Tensor, bool> hasRightShape, string rightShape)
+    public static Tensor Evaluate(
+        string name,
+        Func<string> values,
+        Func<Tensor?> call,
+        Func<Tensor, bool> hasRightShape,
+        string rightShape
+    )
     {
         var result = Run(name, values, call);
         if (result is null || result.IsInvalid)
@@ -37,21 +46,31 @@ internal static class UserFunction
                 "Keep to Float64: name the dtype in every tensor you make."
             );
         if (!hasRightShape(result))
-            throw new UserFunctionException(name, $"it returned shape {Describe(result.shape)} at {values()}", $"Return {rightShape}.");
+            throw new UserFunctionException(
+                name,
+                $"it returned shape {Describe(result.shape)} at {values()}",
+                $"Return {rightShape}."
+            );
         return result;
     }
 
     /// <summary>
-    /// Compares a function's automatic derivative with a central difference along each parameter. This finds a NaN, and a parameter
-    /// that reaches the result through <c>item()</c> or <c>detach()</c>, whose score would silently be wrong.
+    /// Compares a function's automatic derivative with a central difference along each parameter. This finds a NaN, and
+    /// a parameter that reaches the result through <c>item()</c> or <c>detach()</c>, whose score would silently be
+    /// wrong.
     /// </summary>
     /// <param name="name">What to call the function.</param>
     /// <param name="parameters">The parameters' names.</param>
     /// <param name="point">The values to try.</param>
     /// <param name="function">From [P] to any shape.</param>
-    public static void CheckDerivatives(string name, IReadOnlyList<string> parameters, double[] point, Func<Tensor, Tensor> function)
+    public static void CheckDerivatives(
+        string name,
+        IReadOnlyList<string> parameters,
+        double[] point,
+        Func<Tensor, Tensor> function
+    )
     {
-        using var scope = torch.NewDisposeScope();
+        using var work = new TensorWork();
         string Values() => Describe(parameters, point);
         var at = Autograd.Variable(TensorFactory.Cpu.From(point, point.Length));
         var value = function(at).reshape(-1);
@@ -63,7 +82,9 @@ internal static class UserFunction
                 "Give start values and bounds at which it is defined."
             );
         // Unequal weights, so that errors of opposite sign cannot cancel.
-        var weights = TensorFactory.Beside(value).From([.. values.Select((_, index) => 1.5 + Math.Sin(index))], values.Length);
+        var weights = TensorFactory
+            .Beside(value)
+            .From([.. values.Select((_, index) => 1.5 + Math.Sin(index))], values.Length);
         var gradient = Run(name, Values, () => Autograd.Pull(value, weights, at)).ToValues();
         var size = values.Sum(Math.Abs);
         for (var index = 0; index < point.Length; index++)
@@ -78,15 +99,21 @@ internal static class UserFunction
             {
                 double[] moved = [.. point];
                 moved[index] += step;
-                return (function(TensorFactory.Cpu.From(moved, moved.Length)).reshape(-1) * weights).sum().item<double>();
+                return (function(TensorFactory.Cpu.From(moved, moved.Length)).reshape(-1) * weights)
+                    .sum()
+                    .item<double>();
             }
 
             bool Disagrees(double step)
             {
-                var (above, middle, below) = (Moved(step), Moved(0), Moved(-step));
-                var (right, left) = ((above - middle) / step, (middle - below) / step);
+                var above = Moved(step);
+                var middle = Moved(0);
+                var below = Moved(-step);
+                var right = (above - middle) / step;
+                var left = (middle - below) / step;
                 var slack = 0.01 * Math.Max(Math.Abs(right), Math.Abs(left)) + 1e-11 * size / step;
-                return gradient[index] > Math.Max(right, left) + slack || gradient[index] < Math.Min(right, left) - slack;
+                return gradient[index] > Math.Max(right, left) + slack
+                    || gradient[index] < Math.Min(right, left) - slack;
             }
 
             var scale = point[index] == 0 ? 1 : Math.Abs(point[index]);
@@ -102,5 +129,8 @@ internal static class UserFunction
     public static string Describe(long[] shape) => $"[{string.Join(", ", shape)}]";
 
     public static string Describe(IEnumerable<string> names, IEnumerable<double> values) =>
-        string.Join(", ", names.Zip(values, (name, value) => $"{name} = {Text.Number(value)}").DefaultIfEmpty("no parameters"));
+        string.Join(
+            ", ",
+            names.Zip(values, (name, value) => $"{name} = {Text.Number(value)}").DefaultIfEmpty("no parameters")
+        );
 }

@@ -1,38 +1,41 @@
 namespace ChoiceAD.Core;
 
-/// <summary>The criteria of the choice models, each as its paper's equation. U is units, T situations, J alternatives and R draws.</summary>
+/// <summary>
+/// The criteria of the choice models, each as its paper's equation. U is units, T situations, J alternatives and R
+/// draws.
+/// </summary>
 internal static class ChoiceCriteria
 {
-    /// <summary>log Σ_r w_r Π_t L_t(α_r) (McFadden and Train 2000, equation 4). Latent classes and quadrature have unequal weights.</summary>
-    /// <param name="logLikelihoods">[U, R], log Π_t L_t(α_r).</param>
-    /// <param name="logWeights">[U, R], log w_r.</param>
-    public static Tensor SimulatedLogLikelihood(Tensor logLikelihoods, Tensor logWeights)
-    {
-        if (logLikelihoods.shape[1] == 1)
-            return (logLikelihoods + logWeights).squeeze(1);
-        // logsumexp by hand, since its own derivative would compute every exponential again. Equal weights stay outside.
-        var (joint, common) = logWeights.stride(1) == 0 ? (logLikelihoods, logWeights.select(1, 0)) : (logLikelihoods + logWeights, null);
-        var top = joint.detach().amax([1]);
-        return (joint - top.unsqueeze(1)).exp_().SumOver(1).log() + (common is null ? top : top + common);
-    }
-
-    /// <summary>[U, T, J], Σ_r w_r L(α_r), from probabilities or any other values [U, T, J, R] and log weights [U, R].</summary>
+    /// <summary>
+    /// [U, T, J], Σ_r w_r L(α_r), from probabilities or any other values [U, T, J, R] and log weights [U, R].
+    /// </summary>
     public static Tensor MeanOverDraws(Tensor values, Tensor logWeights) =>
         values.flatten(1, 2).bmm(logWeights.exp().unsqueeze(2)).reshape(values.shape[..3]);
 
     /// <summary>Probabilities [U, T, J] that sum to one, as a simulated kernel's do only on average.</summary>
-    public static Tensor Normalised(Tensor probabilities) => probabilities / probabilities.SumOver(2, true).clamp_min(1e-30);
+    public static Tensor Normalised(Tensor probabilities) =>
+        probabilities / probabilities.SumOver(2, true).clamp_min(1e-30);
 
-    /// <summary>The EM function Σ_r h_r log(w_r Π_t L_t(α_r)) (McFadden's lecture 2), from the log joint [U, R] and the fixed posterior.</summary>
+    /// <summary>
+    /// The EM function Σ_r h_r log(w_r Π_t L_t(α_r)) (McFadden's lecture 2), from the log joint [U, R] and the fixed
+    /// posterior.
+    /// </summary>
     public static Tensor ExpectedLogJoint(Tensor logJoint, Tensor posterior) => (posterior * logJoint).SumOver(1);
 
-    /// <summary>Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1, 1] to [U, 1].</summary>
-    public static Tensor PairwiseLogLikelihood(Tensor contrasts) => torch.nn.functional.logsigmoid(-contrasts).sum([1, 2]);
+    /// <summary>
+    /// Σ_j log P(chosen | chosen or j) (Fok and Paap 2019, equation 5), from contrasts v_j - v_chosen [U, T, J - 1, 1]
+    /// to [U, 1].
+    /// </summary>
+    public static Tensor PairwiseLogLikelihood(Tensor contrasts) =>
+        torch.nn.functional.logsigmoid(-contrasts).sum([1, 2]);
 
     /// <summary>1 - P(chosen | chosen or j), from contrasts v_j - v_chosen.</summary>
     public static Tensor PairResiduals(Tensor contrasts) => contrasts.sigmoid();
 
-    /// <summary>[U, Q]: for each pair that holds the chosen alternative, its residual times its instruments (Fok and Paap 2019, equation 10).</summary>
+    /// <summary>
+    /// [U, Q]: for each pair that holds the chosen alternative, its residual times its instruments (Fok and Paap 2019,
+    /// equation 10).
+    /// </summary>
     /// <param name="residuals">[U, T, J - 1].</param>
     /// <param name="instruments">[U, T, J - 1, Z], z_chosen - z_j.</param>
     /// <param name="places">[U, T · (J - 1) · Z], the moment that each product belongs to.</param>
@@ -43,7 +46,10 @@ internal static class ChoiceCriteria
             .Full(0, residuals.shape[0], count)
             .scatter_add(1, places, (residuals.unsqueeze(3) * instruments).flatten(1));
 
-    /// <summary>[U, Q], Σ_i (d_i - P_i) W_i (McFadden and Train 2000, equation 7), from d and P [U, T, J] and instruments [U, T · J, Q].</summary>
+    /// <summary>
+    /// [U, Q], Σ_i (d_i - P_i) W_i (McFadden and Train 2000, equation 7), from d and P [U, T, J] and instruments
+    /// [U, T · J, Q].
+    /// </summary>
     public static Tensor ResidualMoments(Tensor chosen, Tensor probabilities, Tensor instruments) =>
         (chosen - probabilities).flatten(1).unsqueeze(1).bmm(instruments).squeeze(1);
 }

@@ -1,35 +1,43 @@
 namespace ChoiceAD.Core;
 
-/// <summary>Runs independent pieces of work and returns their results in order, however they were shared out.</summary>
-internal interface IWorkers
-{
-    double[][] Map(int count, Func<int, double[]> work);
-}
-
-/// <summary>Some units, and the map from their copies of the parameters [U, P] to their contributions: [U], or [U, Q] for moments.</summary>
+/// <summary>
+/// Some units, and the map from their copies of the parameters [U, P] to their contributions: [U], or [U, Q] for
+/// moments.
+/// </summary>
 internal sealed record CriterionBlock(int[] Units, Func<Tensor, Tensor> Contributions)
 {
     /// <summary>
-    /// Set when the block is too large to differentiate at once: functions of the same form, whose exponentials add up to the
-    /// exponential of the contributions.
+    /// Set when the block is too large to differentiate at once: functions of the same form, whose exponentials add up
+    /// to the exponential of the contributions.
     /// </summary>
     public IReadOnlyList<Func<Tensor, Tensor>>? LogParts { get; init; }
 
-    /// <summary>A faster way to the same derivatives, from the parameters [P] and the units' weights, if the block has one.</summary>
-    public Func<Tensor, Tensor, SecondOrder>? Shortcut { get; init; }
+    /// <summary>A faster way to the same derivatives, if the block has one.</summary>
+    public IFastEvaluator? Fast { get; init; }
 
     /// <summary>Likewise for moments: the Jacobian [Q, P] of their weighted sum.</summary>
     public Func<Tensor, Tensor, Tensor>? JacobianShortcut { get; init; }
 }
 
 /// <summary>Each unit's contribution and score, and the weighted sums over units.</summary>
-internal sealed record CriterionValue(double Value, double[] Contributions, Matrix Scores, Vector Gradient, Matrix? Hessian);
+internal sealed record CriterionValue(
+    double Value,
+    double[] Contributions,
+    Matrix Scores,
+    Vector Gradient,
+    Matrix? Hessian
+);
 
 /// <summary>
-/// A criterion summed over weighted units. Blocking, threads and devices are written here once. Blocks are added in order, so the
-/// number of workers changes no bit.
+/// The criterion seam: contributions or moments, summed over weighted units. Blocking, threads and devices are written
+/// here once. Blocks are added in order, so the number of workers changes no bit.
 /// </summary>
-internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] Weights, TensorFactory Tensors, IWorkers Workers)
+internal sealed record Criterion(
+    IReadOnlyList<CriterionBlock> Blocks,
+    double[] Weights,
+    TensorFactory Tensors,
+    IWorkers Workers
+)
 {
     /// <summary>Whether the Hessian costs little more than the scores, and so suits every step.</summary>
     public bool SuitsNewton { get; init; }
@@ -38,7 +46,8 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     public bool HasCheapJacobian => Blocks.All(block => block.JacobianShortcut is not null);
 
     /// <summary>The contributions [units, Q], with no derivative.</summary>
-    public Matrix Values(Vector parameters) => Gather(Map(block => Contributions(block, Copies(parameters, block)).t().ToValues()), 0);
+    public Matrix Values(Vector parameters) =>
+        Gather(Map(block => Contributions(block, Copies(parameters, block)).t().ToValues()), 0);
 
     /// <summary>The weighted sum of the contributions [Q].</summary>
     public Vector Total(Vector parameters)
@@ -47,28 +56,26 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         return SumHeads(results, 1, results[0].Length).Row(0);
     }
 
-    /// <summary>Values and scores in the parameters listed in <paramref name="free"/>, and their Hessian if asked for.</summary>
+    /// <summary>
+    /// Values and scores in the parameters listed in <paramref name="free"/>, and their Hessian if asked for.
+    /// </summary>
     public CriterionValue Differentiate(Vector parameters, int[] free, bool hessian)
     {
         var square = hessian ? free.Length * free.Length : 0;
         var results = Map(block =>
         {
-            var columns = Tensors.Indices(free);
-            double[] Rows(Tensor values, Tensor scores) =>
-                torch.cat([values.detach().unsqueeze(0), scores.detach().t().index_select(0, columns)]).ToValues();
-            if ((hessian || SuitsNewton) && block.Shortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
-                return
-                [
-                    .. hessian ? all.Hessian().index_select(0, columns).index_select(1, columns).ToValues() : [],
-                    .. Rows(all.Values, all.Scores),
-                ];
-            var copies = Autograd.Variable(Copies(parameters, block));
-            var values = block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, free, hessian ? 2 : 1);
-            var scores = Autograd.PullSum(values, copies, differentiable: hessian);
-            var rows = Rows(values, scores);
-            return hessian
-                ? [.. HessianRows(scores, copies, free, BlockWeights(block).unsqueeze(1)).SelectMany(row => row), .. rows]
-                : rows;
+            var all =
+                (hessian || SuitsNewton) && block.Fast is { } fast
+                    ? fast.Differentiate(Tensors.From(parameters), BlockWeights(block)).Only(Tensors.Indices(free))
+                    : PlainEvaluator.Differentiate(
+                        block,
+                        Copies(parameters, block),
+                        BlockWeights(block),
+                        free,
+                        hessian
+                    );
+            var rows = torch.cat([all.Values.unsqueeze(0), all.Scores.t()]).ToValues();
+            return hessian ? [.. all.Hessian().ToValues(), .. rows] : rows;
         });
         var table = Gather(results, square);
         var totals = table.WeightedSums(Weights);
@@ -90,7 +97,10 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
             if (block.JacobianShortcut?.Invoke(Tensors.From(parameters), BlockWeights(block)) is { } all)
                 return [.. all.index_select(1, Tensors.Indices(free)).ToValues(), all.shape[0]];
             var moving = Autograd.Variable(Tensors.From(parameters.Select(free)));
-            var copies = Tensors.From(parameters).scatter(0, Tensors.Indices(free), moving).expand(block.Units.Length, parameters.Count);
+            var copies = Tensors
+                .From(parameters)
+                .scatter(0, Tensors.Indices(free), moving)
+                .expand(block.Units.Length, parameters.Count);
             var total = Sum(block, block.Contributions(copies).reshape(block.Units.Length, -1));
             return [.. Autograd.Jacobian(total, moving).ToValues(), total.shape[0]];
         });
@@ -98,9 +108,16 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
     }
 
     /// <summary>The criterion whose contributions are a function of this one's.</summary>
-    public Criterion Then(Func<Tensor, Tensor> map) => Zip(this, (copies, contributions, _) => map(contributions(copies)));
+    public Criterion Then(Func<Tensor, Tensor> map) =>
+        Zip(this, (copies, contributions, _) => map(contributions(copies)));
 
-    /// <summary>A function of the parameters and of this criterion's and another's contributions, which must have the same blocks.</summary>
+    /// <summary>Only these moments.</summary>
+    public Criterion Columns(int[] kept) => Then(each => each.index_select(1, Tensors.Indices(kept)));
+
+    /// <summary>
+    /// A function of the parameters and of this criterion's and another's contributions, which must have the same
+    /// blocks.
+    /// </summary>
     public Criterion Zip(Criterion other, Func<Tensor, Func<Tensor, Tensor>, Func<Tensor, Tensor>, Tensor> combine) =>
         this with
         {
@@ -108,12 +125,16 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
             Blocks =
             [
                 .. Blocks.Zip(other.Blocks, (first, second) =>
-                    new CriterionBlock(first.Units, copies => combine(copies, first.Contributions, second.Contributions))
+                    new CriterionBlock(first.Units, copies =>
+                        combine(copies, first.Contributions, second.Contributions)
+                    )
                 ),
             ],
         };
 
-    /// <summary>A function of the parameters, this criterion's contributions, and each unit's row of constants.</summary>
+    /// <summary>
+    /// A function of the parameters, this criterion's contributions, and each unit's row of constants.
+    /// </summary>
     public Criterion With(Matrix rows, Func<Tensor, Func<Tensor, Tensor>, Tensor, Tensor> combine) =>
         this with
         {
@@ -121,69 +142,35 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
             Blocks =
             [
                 .. Blocks
-                    .Select(block => (Block: block, Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()))
+                    .Select(block =>
+                        (
+                            Block: block,
+                            Rows: rows.Select(block.Units, Algebra.Range(rows.ColumnCount)).ToRowMajorArray()
+                        )
+                    )
                     .Select(each => new CriterionBlock(each.Block.Units, copies =>
-                        combine(copies, each.Block.Contributions, Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount))
+                        combine(
+                            copies,
+                            each.Block.Contributions,
+                            Tensors.From(each.Rows, each.Block.Units.Length, rows.ColumnCount)
+                        )
                     )),
             ],
         };
 
     private double[][] Map(Func<CriterionBlock, double[]> work) =>
-        Workers.Map(Blocks.Count, index => CollectionGuard.Values(() => work(Blocks[index])));
+        Workers.Map(Blocks.Count, index => TensorWork.Run(() => work(Blocks[index])));
 
-    private Tensor Copies(Vector parameters, CriterionBlock block) => Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
+    private Tensor Copies(Vector parameters, CriterionBlock block) =>
+        Tensors.From(parameters).expand(block.Units.Length, parameters.Count);
 
     private Tensor BlockWeights(CriterionBlock block) =>
         Tensors.From(Array.ConvertAll(block.Units, unit => Weights[unit]), block.Units.Length);
 
-    private Tensor Contributions(CriterionBlock block, Tensor copies) =>
-        (block.LogParts is null ? block.Contributions(copies) : Combined(block, copies, [], 0)).reshape(block.Units.Length, -1);
+    private static Tensor Contributions(CriterionBlock block, Tensor copies) =>
+        PlainEvaluator.Values(block, copies).reshape(block.Units.Length, -1);
 
     private Tensor Sum(CriterionBlock block, Tensor contributions) => contributions.t().mv(BlockWeights(block));
-
-    // One backward pass for each row. Units share no copy of the parameters, so their second derivatives just add up.
-    private IEnumerable<double[]> HessianRows(Tensor scores, Tensor copies, int[] free, Tensor weights)
-    {
-        var (axes, columns) = (Tensors.Identity(copies.shape[1]), Tensors.Indices(free));
-        foreach (var row in free)
-        {
-            using var scope = torch.NewDisposeScope();
-            yield return Autograd.Pull(scores, weights * axes[row], copies).SumOver(0).index_select(0, columns).ToValues();
-        }
-    }
-
-    // Each part is differentiated alone and replaced by its Taylor polynomial, which has the same derivatives and next to no graph.
-    // Only a block of one unit is split.
-    private Tensor Combined(CriterionBlock block, Tensor copies, int[] free, int order)
-    {
-        var step = (copies - copies.detach()).index_select(1, Tensors.Indices(free));
-        var polynomials = block.LogParts!.Select(part =>
-        {
-            using var scope = torch.NewDisposeScope();
-            var at = order == 0 ? copies : Autograd.Variable(copies.detach());
-            var value = part(at);
-            var polynomial = value.detach();
-            if (order > 0)
-            {
-                var scores = Autograd.PullSum(value, at, differentiable: order > 1);
-                var slope = scores.detach().index_select(1, Tensors.Indices(free));
-                if (order > 1)
-                    slope +=
-                        0.5
-                        * step.mm(
-                            Tensors.From(
-                                [.. HessianRows(scores, at, free, Tensors.Full(1, 1, 1)).SelectMany(row => row)],
-                                free.Length,
-                                free.Length
-                            )
-                        );
-                polynomial += (slope * step).SumOver(1);
-            }
-
-            return polynomial.MoveToOuterDisposeScope();
-        });
-        return torch.stack([.. polynomials]).logsumexp(0);
-    }
 
     // Each block's results run column by column.
     private Matrix Gather(double[][] results, int skipped)
@@ -192,10 +179,13 @@ internal sealed record Criterion(IReadOnlyList<CriterionBlock> Blocks, double[] 
         var table = new double[Weights.Length * width];
         for (var index = 0; index < results.Length; index++)
         {
-            var (units, values) = (Blocks[index].Units, results[index]);
+            var units = Blocks[index].Units;
+            var values = results[index];
             for (var column = 0; column < width; column++)
+            {
                 for (var row = 0; row < units.Length; row++)
                     table[column * Weights.Length + units[row]] = values[skipped + column * units.Length + row];
+            }
         }
 
         return Matrix.Build.Dense(Weights.Length, width, table);

@@ -14,7 +14,9 @@ internal sealed record Restriction(Vector Template, int[] Free)
     }
 }
 
-/// <summary>A sum of log-likelihood contributions. The scores come free, so their outer product is the cheap curvature.</summary>
+/// <summary>
+/// A sum of log-likelihood contributions. The scores come free, so their outer product is the cheap curvature.
+/// </summary>
 internal sealed class SumObjective(Criterion criterion, Restriction restriction) : IObjective
 {
     private (Vector Point, CriterionValue Value)? last;
@@ -36,7 +38,9 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
         );
     }
 
-    /// <summary>The per-unit values at a point. The last point is remembered, since the covariance needs it again.</summary>
+    /// <summary>
+    /// The per-unit values at a point. The last point is remembered, since the covariance needs it again.
+    /// </summary>
     public CriterionValue Detail(Vector point, bool hessian = false)
     {
         if (last is not var (known, value) || !known.Equals(point) || (hessian && value.Hessian is null))
@@ -45,7 +49,9 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
     }
 }
 
-/// <summary>-½ m' W m for summed moments m. With W the inverse variance of m it has the scale of a log-likelihood.</summary>
+/// <summary>
+/// -½ m' W m for summed moments m. With W the inverse variance of m it has the scale of a log-likelihood.
+/// </summary>
 internal sealed class MomentObjective(Criterion moments, Restriction restriction, Matrix weight) : IObjective
 {
     /// <summary>From the last call for curvature. A solver that converges makes that call at its answer.</summary>
@@ -68,6 +74,10 @@ internal sealed class MomentObjective(Criterion moments, Restriction restriction
         if (curvature == Curvature.None)
             return new(value, jacobian.TransposeThisAndMultiply(pull), null);
         LastJacobian = jacobian;
-        return new(value, jacobian.TransposeThisAndMultiply(pull), jacobian.TransposeThisAndMultiply(weight * jacobian));
+        return new(
+            value,
+            jacobian.TransposeThisAndMultiply(pull),
+            jacobian.TransposeThisAndMultiply(weight * jacobian)
+        );
     }
 }

@@ -28,10 +28,16 @@ internal static class Algebra
     /// <summary>rows · small', for many rows. The library's product is slow on tall matrices.</summary>
     public static Matrix Transform(this Matrix rows, Matrix small)
     {
-        using var scope = torch.NewDisposeScope();
+        using var work = new TensorWork();
         var product = TensorFactory
             .Cpu.From(small)
-            .mm(TensorFactory.Cpu.From(rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(), rows.ColumnCount, rows.RowCount));
+            .mm(
+                TensorFactory.Cpu.From(
+                    rows.AsColumnMajorArray() ?? rows.ToColumnMajorArray(),
+                    rows.ColumnCount,
+                    rows.RowCount
+                )
+            );
         return Matrix.Build.Dense(rows.RowCount, small.RowCount, product.ToValues());
     }
 
@@ -48,7 +54,9 @@ internal static class Algebra
         matrix.Diagonal().Map(value => value != 0 ? Math.Sqrt(Math.Abs(value)) : 1, Zeros.Include);
 
     public static Matrix DivideBothSides(this Matrix matrix, Vector scale) =>
-        Matrix.Build.Dense(scale.Count, scale.Count, (row, column) => matrix.At(row, column) / scale[row] / scale[column]);
+        Matrix.Build.Dense(scale.Count, scale.Count, (row, column) =>
+            matrix.At(row, column) / scale[row] / scale[column]
+        );
 
     /// <summary>Eigenvalues in rising order, and their vectors as columns.</summary>
     public static (Vector Values, Matrix Vectors) Eigen(this Matrix symmetric)
@@ -69,7 +77,10 @@ internal static class Algebra
     public static bool IsPositiveDefinite(this Matrix symmetric) =>
         symmetric.IsFinite() && IndependentColumns(symmetric).Length == symmetric.RowCount;
 
-    /// <summary>The columns behind a Gram matrix that do not depend on earlier ones, by a Cholesky factorisation that skips the rest.</summary>
+    /// <summary>
+    /// The columns behind a Gram matrix that do not depend on earlier ones, by a Cholesky factorisation that skips the
+    /// rest.
+    /// </summary>
     public static int[] IndependentColumns(Matrix gram, double tolerance = RankTolerance)
     {
         var kept = new List<int>();
@@ -90,13 +101,25 @@ internal static class Algebra
         return [.. kept];
     }
 
+    /// <summary>The earlier independent columns that make up a dependent one, and then that one.</summary>
+    public static IEnumerable<int> Dependents(Matrix gram, int[] independent, int lost)
+    {
+        var earlier = Array.FindAll(independent, index => index < lost);
+        var weights = gram.Select(earlier).ScaledInverse() * gram.Column(lost).Select(earlier);
+        return earlier
+            .Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6)
+            .Append(lost);
+    }
+
     /// <summary>The cross products of columns.</summary>
     public static Matrix Gram(IReadOnlyList<double[]> columns)
     {
         var gram = Matrix.Build.Dense(columns.Count, columns.Count);
         for (var i = 0; i < columns.Count; i++)
+        {
             for (var j = 0; j <= i; j++)
                 gram[i, j] = gram[j, i] = Dot(columns[i], columns[j]);
+        }
         return gram;
     }
 
@@ -106,18 +129,23 @@ internal static class Algebra
         var columns = Array.ConvertAll(Range(rows.ColumnCount), column => rows.ColumnSpan(column).ToArray());
         var roots = weights.All(weight => weight == 1) ? [] : weights.Select(Math.Sqrt).ToArray();
         foreach (var column in columns)
+        {
             for (var row = 0; row < roots.Length; row++)
                 column[row] *= roots[row];
+        }
         return Gram(columns);
     }
 
     /// <summary>The inner product over the length of the first.</summary>
     public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
     {
-        var (index, width) = (0, System.Numerics.Vector<double>.Count);
+        var index = 0;
+        var width = System.Numerics.Vector<double>.Count;
         var sums = System.Numerics.Vector<double>.Zero;
         for (; index + width <= first.Length; index += width)
-            sums += new System.Numerics.Vector<double>(first[index..]) * new System.Numerics.Vector<double>(second[index..]);
+            sums +=
+                new System.Numerics.Vector<double>(first[index..])
+                * new System.Numerics.Vector<double>(second[index..]);
         var total = System.Numerics.Vector.Sum(sums);
         for (; index < first.Length; index++)
             total += first[index] * second[index];
@@ -125,8 +153,8 @@ internal static class Algebra
     }
 
     /// <summary>
-    /// The form d' V⁺ d and the rank of V. Eigenvalues are judged against <paramref name="reference"/>, a positive definite matrix in
-    /// the units of V, so that neither depends on units.
+    /// The form d' V⁺ d and the rank of V. Eigenvalues are judged against <paramref name="reference"/>, a positive
+    /// definite matrix in the units of V, so that neither depends on units.
     /// </summary>
     public static (double Value, int Rank, bool PositiveDefinite) QuadraticForm(
         Vector difference,
@@ -140,7 +168,11 @@ internal static class Algebra
         var (values, vectors) = (whiten * variance.DivideBothSides(scale) * whiten.Transpose()).Eigen();
         var along = vectors.TransposeThisAndMultiply(whiten * difference.PointwiseDivide(scale));
         var kept = Range(values.Count).Where(index => Math.Abs(values[index]) > tolerance).ToArray();
-        return (kept.Sum(index => along[index] * along[index] / values[index]), kept.Length, kept.All(index => values[index] > 0));
+        return (
+            kept.Sum(index => along[index] * along[index] / values[index]),
+            kept.Length,
+            kept.All(index => values[index] > 0)
+        );
     }
 
     private static ReadOnlySpan<double> ColumnSpan(this Matrix matrix, int column) =>

@@ -1,6 +1,8 @@
 namespace ChoiceAD;
 
-/// <summary>The standard normal distribution on tensors, with values and derivatives that stay right in the far tails.</summary>
+/// <summary>
+/// The standard normal distribution on tensors, with values and derivatives that stay right in the far tails.
+/// </summary>
 public static class StandardNormal
 {
     private const double LogRootTwoPi = 0.91893853320467274;
@@ -39,7 +41,9 @@ public static class StandardNormal
         return torch.where(tail, x, Quantile(logProbability.Where(tail.logical_not(), -1).exp()));
     }
 
-    /// <summary>The log of the distribution function to full absolute precision, which is all that a likelihood needs.</summary>
+    /// <summary>
+    /// The log of the distribution function to full absolute precision, which is all that a likelihood needs.
+    /// </summary>
     internal static Tensor LogProbability(Tensor x)
     {
         if (x.numel() == 0 || x.Smallest() > FarTail)
@@ -50,7 +54,11 @@ public static class StandardNormal
         var series = 1 - 19 * inverseSquare;
         for (var odd = 17; odd >= 1; odd -= 2)
             series = 1 - odd * inverseSquare * series;
-        return torch.where(tail, LogDensity(far) - (-far).log() + series.log(), Cdf(x.Where(tail.logical_not(), 0)).log());
+        return torch.where(
+            tail,
+            LogDensity(far) - (-far).log() + series.log(),
+            Cdf(x.Where(tail.logical_not(), 0)).log()
+        );
     }
 
     /// <summary>A standard normal truncated above, by inversion, given the log of the mass that is kept.</summary>

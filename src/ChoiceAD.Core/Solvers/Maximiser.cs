@@ -1,8 +1,8 @@
 namespace ChoiceAD.Core;
 
 /// <summary>
-/// A bounded trust-region maximiser whose steps do not depend on units. It begins on the outer product of scores (BHHH), goes on with
-/// secant updates, and calls for the exact Hessian to confirm a maximum or when progress stalls.
+/// A bounded trust-region maximiser whose steps do not depend on units. It begins on the outer product of scores
+/// (BHHH), goes on with secant updates, and calls for the exact Hessian to confirm a maximum or when progress stalls.
 /// </summary>
 internal static class Maximiser
 {
@@ -21,7 +21,12 @@ internal static class Maximiser
         Action<SolverState>? observe = null
     )
     {
-        var state = Start(objective, start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper), settings, information);
+        var state = Start(
+            objective,
+            start.PointwiseMaximum(settings.Lower).PointwiseMinimum(settings.Upper),
+            settings,
+            information
+        );
         try
         {
             while (state.Status == SolverStatus.Running)
@@ -76,7 +81,10 @@ internal static class Maximiser
         if (arrived && (exact || !settings.Confirm))
             return state with { Status = SolverStatus.Converged };
         if (stuck && (exact || !settings.Confirm))
-            return state with { Status = step.Decrement < StalledTolerance ? SolverStatus.Converged : SolverStatus.Stalled };
+            return state with
+            {
+                Status = step.Decrement < StalledTolerance ? SolverStatus.Converged : SolverStatus.Stalled,
+            };
         if (state.Iterations >= settings.MaxIterations)
             return state with { Status = SolverStatus.IterationLimit };
         if (arrived || stuck || (!exact && state.StepsSinceRefresh > 20 + 2 * state.Point.Count))
@@ -113,7 +121,11 @@ internal static class Maximiser
         if (!(gain > 0))
         {
             var learnt = state.Source == CurvatureSource.Secant && -gain < 10 * predicted;
-            return state with { Radius = Math.Min(length, state.Radius) / 3, Information = learnt ? updated : state.Information };
+            return state with
+            {
+                Radius = Math.Min(length, state.Radius) / 3,
+                Information = learnt ? updated : state.Information,
+            };
         }
 
         return state with
@@ -160,8 +172,8 @@ internal static class Maximiser
     }
 
     /// <summary>
-    /// The symmetric rank-one update if it changes no curvature threefold, and otherwise BFGS with Powell's damping. Both stay positive
-    /// definite.
+    /// The symmetric rank-one update if it changes no curvature threefold, and otherwise BFGS with Powell's damping.
+    /// Both stay positive definite.
     /// </summary>
     private static Matrix Secant(SolverState state, Vector move, Vector change)
     {
@@ -174,10 +186,14 @@ internal static class Maximiser
             && (3 * information - rankOne).IsPositiveDefinite()
         )
             return rankOne;
-        var (modelled, observed) = (move.DotProduct(expected), move.DotProduct(change));
+        var modelled = move.DotProduct(expected);
+        var observed = move.DotProduct(change);
         if (observed < 0.2 * modelled)
             change = expected + 0.8 * modelled / (modelled - observed) * (change - expected);
-        var updated = information - expected.OuterProduct(expected) / modelled + change.OuterProduct(change) / move.DotProduct(change);
+        var updated =
+            information
+            - expected.OuterProduct(expected) / modelled
+            + change.OuterProduct(change) / move.DotProduct(change);
         return updated.IsFinite() ? updated : information;
     }
 
@@ -187,9 +203,12 @@ internal static class Maximiser
             return information;
         var scale = information.DiagonalScale();
         var (values, vectors) = information.DivideBothSides(scale).Eigen();
-        return (vectors * Matrix.Build.DenseOfDiagonalVector(values.PointwiseAbs()) * vectors.Transpose()).DivideBothSides(1 / scale);
+        return (
+            vectors * Matrix.Build.DenseOfDiagonalVector(values.PointwiseAbs()) * vectors.Transpose()
+        ).DivideBothSides(1 / scale);
     }
 
     // A scale may shrink only gradually, or one flat point would let the next step run away.
-    private static Vector Rescale(Vector previous, Matrix information) => information.DiagonalScale().PointwiseMaximum(0.3 * previous);
+    private static Vector Rescale(Vector previous, Matrix information) =>
+        information.DiagonalScale().PointwiseMaximum(0.3 * previous);
 }

@@ -20,15 +20,21 @@ internal interface IObjective
 
 internal sealed record SolverSettings(Vector Lower, Vector Upper)
 {
-    /// <summary>The solver stops when g' H⁻¹ g, the squared distance to the maximum in standard errors, is below this.</summary>
+    /// <summary>
+    /// The solver stops when g' H⁻¹ g, the squared distance to the maximum in standard errors, is below this.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-8;
 
-    /// <summary>Whether to take the exact Hessian at every step, which pays when it costs only a gradient or two.</summary>
+    /// <summary>
+    /// Whether to take the exact Hessian at every step, which pays when it costs only a gradient or two.
+    /// </summary>
     public bool Newton { get; init; }
 
     public int MaxIterations { get; init; } = 1000;
 
-    /// <summary>Whether the exact Hessian must confirm the maximum. A stage that only finds start values does without.</summary>
+    /// <summary>
+    /// Whether the exact Hessian must confirm the maximum. A stage that only finds start values does without.
+    /// </summary>
     public bool Confirm { get; init; } = true;
 }
 
@@ -50,8 +56,18 @@ internal enum CurvatureSource
     Hessian,
 }
 
-/// <summary>All that the solver knows between steps. <c>Scale</c> turns a step into standard errors, and <c>Radius</c> bounds it in those.</summary>
-internal sealed record SolverState(Vector Point, double Value, Vector Gradient, Matrix Information, CurvatureSource Source, Vector Scale)
+/// <summary>
+/// All that the solver knows between steps. <c>Scale</c> turns a step into standard errors, and <c>Radius</c> bounds it
+/// in those.
+/// </summary>
+internal sealed record SolverState(
+    Vector Point,
+    double Value,
+    Vector Gradient,
+    Matrix Information,
+    CurvatureSource Source,
+    Vector Scale
+)
 {
     public double Radius { get; init; } = double.PositiveInfinity;
 

@@ -15,10 +15,14 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
 
     public static TrustRegionStep From(SolverState state, SolverSettings settings)
     {
-        var (point, gradient) = (state.Point, state.Gradient);
+        var point = state.Point;
+        var gradient = state.Gradient;
         var free = Algebra
             .Range(point.Count)
-            .Where(i => !(point[i] <= settings.Lower[i] && gradient[i] <= 0) && !(point[i] >= settings.Upper[i] && gradient[i] >= 0))
+            .Where(i =>
+                !(point[i] <= settings.Lower[i] && gradient[i] <= 0)
+                && !(point[i] >= settings.Upper[i] && gradient[i] >= 0)
+            )
             .ToList();
         var target = point.Clone();
         var first = default((double Decrement, bool AtSaddle)?);
@@ -33,9 +37,12 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
                 settings.Tolerance
             );
             first ??= (decrement, atSaddle);
-            var limits = free.Select((i, k) => Limit(point[i], step[k] < 0 ? settings.Lower[i] : settings.Upper[i], state.Scale[i]))
+            var limits = free.Select(
+                    (i, k) => Limit(point[i], step[k] < 0 ? settings.Lower[i] : settings.Upper[i], state.Scale[i])
+                )
                 .ToArray();
-            var reach = free.Select((i, k) => step[k] == 0 ? double.PositiveInfinity : (limits[k] - point[i]) / step[k]).ToArray();
+            var reach = free.Select((i, k) => step[k] == 0 ? double.PositiveInfinity : (limits[k] - point[i]) / step[k])
+                .ToArray();
             var blocked = Array.IndexOf(reach, reach.Min());
             if (!(reach[blocked] < 1))
             {
@@ -52,7 +59,9 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
     }
 
     private static double Limit(double value, double bound, double scale) =>
-        double.IsInfinity(bound) || Math.Abs(bound - value) * scale < NearBound ? bound : value + Approach * (bound - value);
+        double.IsInfinity(bound) || Math.Abs(bound - value) * scale < NearBound
+            ? bound
+            : value + Approach * (bound - value);
 
     // Eigenvalues enter by their size, so an indefinite Hessian still gives a rising step.
     private static (Vector Step, double Decrement, bool AtSaddle) Unbounded(
@@ -71,7 +80,10 @@ internal sealed record TrustRegionStep(Vector Point, double Decrement, bool AtSa
         for (double damping = 0, round = 0; round < 60 && step.L2Norm() > 1.05 * radius; round++)
         {
             // Newton's method on 1 / length (Moré and Sorensen 1983).
-            damping += (step.L2Norm() / radius - 1) * step.DotProduct(step) / step.DotProduct(step.PointwiseDivide(sizes + damping));
+            damping +=
+                (step.L2Norm() / radius - 1)
+                * step.DotProduct(step)
+                / step.DotProduct(step.PointwiseDivide(sizes + damping));
             step = slopes.PointwiseDivide(sizes + damping);
         }
 

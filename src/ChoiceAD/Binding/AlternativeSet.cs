@@ -1,14 +1,19 @@
-namespace ChoiceAD;
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
 
-/// <summary>The alternatives and category levels that a fit met. A saved result keeps them, so new data get the same parameters.</summary>
+namespace ChoiceAD.Binding;
+
+/// <summary>
+/// The alternatives and category levels that a fit met. A saved result keeps them, so new data get the same parameters.
+/// </summary>
 internal sealed record Vocabulary(
     IReadOnlyList<string> Alternatives,
     IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
     int Periods
 );
 
-/// <summary>The alternatives in order: first those that the model knows, then any that only new data or a scenario bring.</summary>
-internal sealed class AlternativeSet
+/// <summary>Finds the alternatives in the model, the data and the scenario.</summary>
+internal sealed class AlternativeSet : IAlternatives
 {
     private readonly Dictionary<string, int> byCode = [];
     private readonly List<string> names = [];
@@ -17,16 +22,21 @@ internal sealed class AlternativeSet
     public AlternativeSet(Model model, Table table, Vocabulary? fitted, Scenario scenario)
     {
         var layout = model.Layout;
-        var index = model.Kernel as IndexDefinition;
-        if (layout.Alternative is null && layout.Alternatives.Length < 2 && index is null)
+        var kernel = model.Kernel;
+        if (layout.Alternative is null && layout.Alternatives.Length < 2 && !kernel.HasOneIndex)
             throw new ModelException(
                 layout.Choice.Place,
                 "the layout is not given",
-                "For one row for each alternative give situation and alternative; for one row for each situation list two or more alternatives."
+                "For one row for each alternative give situation and alternative; for one row "
+                    + "for each situation list two or more alternatives."
             );
-        if (layout.Alternative is not null && (layout.Situation is null || index is not null))
-            throw index is null
-                ? new ModelException(layout.Alternative.Place, "the long layout needs situation ids", "Add situation = \"column\".")
+        if (layout.Alternative is not null && (layout.Situation is null || kernel.HasOneIndex))
+            throw !kernel.HasOneIndex
+                ? new ModelException(
+                    layout.Alternative.Place,
+                    "the long layout needs situation ids",
+                    "Add situation = \"column\"."
+                )
                 : new ModelException(
                     layout.Alternative.Place,
                     "binary and ordered models have one row for each situation",
@@ -34,16 +44,24 @@ internal sealed class AlternativeSet
                 );
         foreach (var (name, code) in layout.Alternatives)
             if (names.Contains(name.Text) || !Add(name.Text, code))
-                throw new ModelException(name.Place, $"the alternative '{name.Text}' or its code is listed twice", "List each once.");
+                throw new ModelException(
+                    name.Place,
+                    $"the alternative '{name.Text}' or its code is listed twice",
+                    "List each once."
+                );
         if (layout.Alternatives.IsEmpty)
             foreach (
                 var name in fitted?.Alternatives
-                    ?? (index is { Ordered: false } ? ["0", "1"] : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true))
+                    ?? (
+                        kernel.IsBinary
+                            ? ["0", "1"]
+                            : Observed(model, table, layout.Alternative ?? layout.Choice, kept: true)
+                    )
             )
                 Add(name, name);
-        if (index is not null && (index.Ordered ? Count < 2 : Count != 2))
+        if ((kernel.IsOrdered && Count < 2) || (kernel.IsBinary && Count != 2))
             throw new ModelException(
-                index.Place,
+                kernel.Place,
                 $"the outcome has {Count} levels",
                 "A binary model needs two, and an ordered one two or more."
             );
@@ -56,7 +74,11 @@ internal sealed class AlternativeSet
         {
             var template = Find(new(like, "the added alternative"));
             if (names.Contains(name) || !Add(name, name))
-                throw new ModelException("the added alternative", $"'{name}' is already an alternative", "Give it a new name.");
+                throw new ModelException(
+                    "the added alternative",
+                    $"'{name}' is already an alternative",
+                    "Give it a new name."
+                );
             templates[^1] = template;
         }
 
@@ -65,21 +87,21 @@ internal sealed class AlternativeSet
 
     public IReadOnlyList<string> Names => names;
 
-    /// <summary>For each alternative, the one whose data and parameters it has: itself, unless a scenario added it.</summary>
     public IReadOnlyList<int> Templates => templates;
 
     public int Count => names.Count;
 
-    /// <summary>How many the fitted model knows.</summary>
     public int Known { get; }
 
     /// <summary>How many were not added by a scenario.</summary>
     public int InData { get; }
 
+    public bool HasAdded => Count > InData;
+
     public int Base { get; }
 
-    /// <summary>The alternatives that a kernel with structure sees: the known ones, then those that a scenario added.</summary>
-    public int[] Structured => [.. Enumerable.Range(0, Count).Where(position => position < Known || position >= InData)];
+    public int[] Structured =>
+        [.. Enumerable.Range(0, Count).Where(position => position < Known || position >= InData)];
 
     public int StructuredSlot(int position) => position < Known ? position : Known + position - InData;
 
@@ -111,15 +133,26 @@ internal sealed class AlternativeSet
         var labels = cells.Labels(scope.Name(column));
         if (!kept || model.Layout.Keep is not { } rule)
             return Checked(Labels.Sorted(labels));
-        var all = new AlternativeSet(model with { Layout = model.Layout with { Keep = null } }, table, null, Scenario.Unchanged);
-        var keep = new Cells(table, rows, Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))), all).Numbers(
-            new Scope(model, table, all, Scenario.Unchanged).Number(rule)
+        var all = new AlternativeSet(
+            model with
+            {
+                Layout = model.Layout with { Keep = null },
+            },
+            table,
+            null,
+            Scenario.Unchanged
         );
+        var keep = new Cells(
+            table,
+            rows,
+            Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))),
+            all
+        ).Numbers(new Scope(model, table, all, Scenario.Unchanged).Number(rule));
         return Checked(Labels.Sorted(labels.Where((_, row) => keep[row] != 0)));
 
         string[] Checked(string[] levels)
         {
-            if (model.Kernel is not IndexDefinition { Ordered: true })
+            if (!model.Kernel.IsOrdered)
                 return levels;
             Limits.Require(levels.Length, Limits.Levels, column.Place, "outcome levels", "Group them.");
             return levels.FirstOrDefault(level => NumberText.Read(level, out _) == NumberForm.Word) is { } word

@@ -1,6 +1,10 @@
-namespace ChoiceAD;
+using ChoiceAD.Specification;
 
-/// <summary>A model joined to data: its sample checked and arranged, and its utilities, mixing and kernel resolved.</summary>
+namespace ChoiceAD.Binding;
+
+/// <summary>
+/// A model joined to data: its sample checked and arranged, and its utilities, mixing and kernel resolved.
+/// </summary>
 internal sealed record BoundModel(
     Model Model,
     Table Table,
@@ -12,7 +16,8 @@ internal sealed record BoundModel(
     int Periods
 )
 {
-    public Vocabulary Vocabulary => new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods);
+    public Vocabulary Vocabulary =>
+        new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods);
 
     public IEnumerable<string> Warnings =>
         Scope
@@ -20,15 +25,28 @@ internal sealed record BoundModel(
             .Concat(
                 Ids.Dropped == 0
                     ? []
-                    : [$"{Text.Count(Ids.Dropped)} situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for missing values."]
+                    :
+                    [
+                        $"{Text.Count(Ids.Dropped)} "
+                            + $"situation{(Ids.Dropped == 1 ? " was" : "s were")} left out for "
+                            + "missing values.",
+                    ]
             );
 
     /// <param name="model">The model.</param>
     /// <param name="table">The data.</param>
-    /// <param name="fitted">The alternatives and levels of an earlier fit, or null to take them from these data.</param>
+    /// <param name="fitted">
+    /// The alternatives and levels of an earlier fit, or null to take them from these data.
+    /// </param>
     /// <param name="withChoices">Whether the data must say what was chosen.</param>
     /// <param name="scenario">Changes to the data.</param>
-    public static BoundModel Bind(Model model, Table table, Vocabulary? fitted = null, bool withChoices = true, Scenario? scenario = null)
+    public static BoundModel Bind(
+        Model model,
+        Table table,
+        Vocabulary? fitted = null,
+        bool withChoices = true,
+        Scenario? scenario = null
+    )
     {
         scenario ??= Scenario.Unchanged;
         var alternatives = new AlternativeSet(model, table, fitted, scenario);
@@ -43,45 +61,57 @@ internal sealed record BoundModel(
             RequirePeople(sample, ids, table);
             var builder = new UtilityBuilder(model, scope, sample, fitted, ids.Problems);
             var utilities = builder.Build();
-            var mixing = MixingPlan.Of(model, scope, builder);
-            var periods = sample.People.Max(person => person.Situations.Length);
-            periods =
-                model.Kernel is IndexDefinition { Errors: PanelErrors.Factor } && fitted is not null
-                    ? periods <= fitted.Periods
-                        ? fitted.Periods
-                        : throw new InputException(
-                            table.Source,
-                            $"a person has {periods} periods, and the loadings are for {fitted.Periods}",
-                            "Use no more periods than the fit had."
-                        )
-                    : periods;
-            var kernel = KernelPlan.Of(model, scope, sample, periods);
+            var mixing = MixingBuilder.Of(model, scope, builder);
+            var context = new KernelContext(model.Layout, alternatives, sample, (formula, local) =>
+                scope.Resolve(formula, Uses.Parameters, local)
+            )
+            {
+                Source = table.Source,
+                FittedPeriods = fitted?.Periods,
+            };
+            var kernel = model.Kernel.Bind(context);
             var complete = Complete(sample, utilities, ids);
             ids.Problems.ThrowIfAny();
             var classes = model.ClassSettings is { Count: > 1 } settings
-                ? new ClassPlan(settings.Count, [.. settings.Membership.SelectMany(builder.Regressors)], settings.Shared)
+                ? new ClassPlan(
+                    settings.Count,
+                    [.. settings.Membership.SelectMany(builder.Regressors)],
+                    settings.Shared
+                )
                 : ClassPlan.Single;
+            TorchRuntime.Load();
             var function = new ChoiceFunction(utilities, mixing, kernel, classes, model.Parameters);
             complete = WithCovariates(complete, function, ids);
             ids.Problems.ThrowIfAny();
             if (ReferenceEquals(complete, sample))
-                return new(model, table, scope, ids, Normalised(sample, table), builder, function, periods);
+                return new(
+                    model,
+                    table,
+                    scope,
+                    ids,
+                    Normalised(sample, table),
+                    builder,
+                    function,
+                    fitted?.Periods ?? sample.MostSituations
+                );
             sample = complete;
         }
     }
 
     private static Expr Offered(Model model, Scope scope, Scenario scenario)
     {
-        static Expr Both(Expr first, Expr second) => first == Expr.One ? second : new Call(Functions.ByName["and"], first, second);
+        static Expr Both(Expr first, Expr second) =>
+            first == Expr.One ? second : new Call(Functions.ByName["and"], first, second);
         var rules = model.Layout.Available;
         var offered = rules
             .Where(rule => rule.Alternative is null)
-            .Aggregate(scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both), (all, rule) =>
-                Both(all, scope.Number(rule.Expression))
+            .Aggregate(
+                scope.Combine(rules.Where(rule => rule.Alternative is not null), Expr.One, scope.Number, Both),
+                (all, rule) => Both(all, scope.Number(rule.Expression))
             );
-        if (model.Kernel is IndexDefinition index && (offered != Expr.One || scenario.Added.Length + scenario.Removed.Length > 0))
+        if (model.Kernel.HasOneIndex && (offered != Expr.One || scenario.Added.Length + scenario.Removed.Length > 0))
             throw new ModelException(
-                index.Place,
+                model.Kernel.Place,
                 "every outcome of a binary or ordered model is always possible",
                 "Do not give availability, or add or remove outcomes."
             );
@@ -102,24 +132,38 @@ internal sealed record BoundModel(
         var alternatives = sample.Alternatives;
         if (
             fitting
-            && alternatives.Names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
+            && alternatives
+                .Names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(same => same.Count() > 1)
                 is { } twins
         )
-            scope.Warnings.Add($"The alternatives {Text.List(twins)} differ only in letter case, and are taken as different.");
+            scope.Warnings.Add(
+                $"The alternatives {Text.List(twins)} differ only in letter case, and are taken as different."
+            );
         var byName =
             model.HasConstants
             || !model.SpecificTerms.IsEmpty
-            || model.Kernel is not LogitDefinition
-            || model.Terms.Concat(model.Variables.Select(variable => variable.Formula)).Any(formula => formula.Alternative is not null);
+            || !model.Kernel.ObeysIia
+            || model
+                .Terms.Concat(model.Variables.Select(variable => variable.Formula))
+                .Any(formula => formula.Alternative is not null);
         if (!byName || alternatives.Known == alternatives.InData)
             return;
-        foreach (var cell in sample.Situations.SelectMany(situation => situation.Cells).DistinctBy(cell => sample.Cells.Alternatives[cell]))
-            if (sample.Cells.Alternatives[cell] is var position && alternatives.Templates[position] >= alternatives.Known)
+        foreach (
+            var cell in sample
+                .Situations.SelectMany(situation => situation.Cells)
+                .DistinctBy(cell => sample.Cells.Alternatives[cell])
+        )
+            if (
+                sample.Cells.Alternatives[cell] is var position
+                && alternatives.Templates[position] >= alternatives.Known
+            )
                 ids.Problems.Add(
                     cell,
                     model.Layout.Alternative?.Text,
                     $"the alternative '{alternatives.Names[position]}' was not in the fit, so it has no parameters",
-                    $"{Text.Suggest(alternatives.Names[position], alternatives.Names.Take(alternatives.Known))} A scenario can add one as a copy of another."
+                    $"{Text.Suggest(alternatives.Names[position], alternatives.Names.Take(alternatives.Known))}"
+                        + " A scenario can add one as a copy of another."
                 );
         ids.Problems.ThrowIfAny();
     }
@@ -129,7 +173,11 @@ internal sealed record BoundModel(
         if (sample.People.Length > 0)
             return;
         ids.Problems.ThrowIfAny();
-        throw new InputException(table.Source, "no situation is left", "Check keep, the weights and the missing values.");
+        throw new InputException(
+            table.Source,
+            "no situation is left",
+            "Check keep, the weights and the missing values."
+        );
     }
 
     private static Sample Complete(Sample sample, Utilities utilities, SampleBuilder ids)
@@ -140,7 +188,10 @@ internal sealed record BoundModel(
             "Use fewer constants or levels, or fewer rows."
         );
         var lacking = new bool[sample.Cells.Count];
-        var offered = sample.Situations.Where(situation => situation.Stage == 0).SelectMany(situation => situation.Cells).ToArray();
+        var offered = sample
+            .Situations.Where(situation => situation.Stage == 0)
+            .SelectMany(situation => situation.Cells)
+            .ToArray();
         foreach (var (name, expression) in utilities.RequiredData())
         {
             var values = sample.Cells.Numbers(expression);
@@ -156,7 +207,11 @@ internal sealed record BoundModel(
         if (!lacking.Contains(true))
             return sample;
         // A ranking's later stages go with its first.
-        foreach (var situation in sample.Situations.Where(situation => situation.Stage == 0 && situation.Cells.Any(cell => lacking[cell])))
+        foreach (
+            var situation in sample.Situations.Where(situation =>
+                situation.Stage == 0 && situation.Cells.Any(cell => lacking[cell])
+            )
+        )
         {
             ids.Dropped++;
             Array.ForEach(situation.Cells, cell => lacking[cell] = true);
@@ -170,7 +225,9 @@ internal sealed record BoundModel(
         var lacking = sample
             .People.Where(person =>
                 double.IsNaN(
-                    function.Covariates.Sum(each => ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing"))
+                    function.Covariates.Sum(each =>
+                        ids.PersonValue(person, each, sample.Cells.Numbers(each), "a covariate of the mixing")
+                    )
                 )
             )
             .Select(person => person.FirstCell)

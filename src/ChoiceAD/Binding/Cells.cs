@@ -1,8 +1,11 @@
 using System.Collections.Concurrent;
+using ChoiceAD.Data;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Binding;
 
-/// <summary>Pairs of a table row and an alternative, in either layout, and the values of data expressions on them.</summary>
+/// <summary>
+/// Pairs of a table row and an alternative, in either layout, and the values of data expressions on them.
+/// </summary>
 internal sealed class Cells(Table table, int[] rows, int[] alternatives, AlternativeSet? set)
 {
     private readonly ConcurrentDictionary<Expr, double[]> known = new();
@@ -17,7 +20,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
     public int Count => rows.Length;
 
     // In a long table a column's own numbers serve, and a large table is not held twice.
-    private bool AreTheRows { get; } = rows.Length == table.RowCount && rows.Index().All(each => each.Item == each.Index);
+    private bool AreTheRows { get; } =
+        rows.Length == table.RowCount && rows.Index().All(each => each.Item == each.Index);
 
     /// <summary>NaN where a value is missing or undefined. The result is kept, and must not be changed.</summary>
     public double[] Numbers(Expr expression) => known.GetOrAdd(expression, node => Compute(node, []));
@@ -27,7 +31,7 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
         switch (expression)
         {
             case Literal literal:
-                return [.. Enumerable.Repeat(ChoiceAD.Labels.Canonical(literal.Text), Count)];
+                return [.. Enumerable.Repeat(Data.Labels.Canonical(literal.Text), Count)];
             case AlternativeName:
                 return Array.ConvertAll(alternatives, position => set!.Names[position]);
             case ColumnValue { Column: { Words: { } words } column }:
@@ -35,7 +39,9 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
             case ByAlternative split:
                 return Split(split, (part, branch) => part.Labels(branch));
             case Call { Children: [var test, var then, var otherwise] } call when call.Function == Functions.If:
-                var (holds, first, second) = (Numbers(test), Labels(then), Labels(otherwise));
+                var holds = Numbers(test);
+                var first = Labels(then);
+                var second = Labels(otherwise);
                 return
                 [
                     .. holds.Select(
@@ -56,15 +62,26 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
     public Cells Only(int cell) => Subset([cell]);
 
     public Cells Subset(int[] members) =>
-        new(table, Array.ConvertAll(members, cell => rows[cell]), Array.ConvertAll(members, cell => alternatives[cell]), set);
+        new(
+            table,
+            Array.ConvertAll(members, cell => rows[cell]),
+            Array.ConvertAll(members, cell => alternatives[cell]),
+            set
+        );
 
-    /// <summary>The column whose blank or word leaves an expression without a value in this cell, or null if arithmetic is to blame.</summary>
+    /// <summary>
+    /// The column whose blank or word leaves an expression without a value in this cell, or null if arithmetic is to
+    /// blame.
+    /// </summary>
     public Column? Culprit(Expr expression, int cell)
     {
         var one = Only(cell);
         bool Lacks(Expr node) =>
             node is not Computed
-            && (double.IsNaN(one.Numbers(node)[0]) && !(node.IsText && node != expression && one.Labels(node)[0] is not null));
+            && (
+                double.IsNaN(one.Numbers(node)[0])
+                && !(node.IsText && node != expression && one.Labels(node)[0] is not null)
+            );
         Column? Trace(Expr node) =>
             node switch
             {
@@ -92,10 +109,11 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
             ByAlternative split => Split(split, (part, branch) => part.Compute(branch, [])),
             Absent absent => throw absent.Error(set!.Names[alternatives[0]]),
             Call call
-                when (call.Function == Functions.Equal || call.Function == Functions.NotEqual) && call.Children.Any(side => side.IsText) =>
-                CompareLabels(call),
-            Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(Labels(text), label =>
-                label is null ? 1.0 : 0
+                when (call.Function == Functions.Equal || call.Function == Functions.NotEqual)
+                    && call.Children.Any(side => side.IsText) => CompareLabels(call),
+            Call { Function.Name: "missing", Children: [{ IsText: true } text] } => Array.ConvertAll(
+                Labels(text),
+                label => label is null ? 1.0 : 0
             ),
             Call call => Apply(call.Function, [.. call.Children.Select(child => Compute(child, scratch))]),
             _ => Filled(double.NaN),
@@ -106,7 +124,9 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
 
     private double[] Apply(Function function, double[][] arguments)
     {
-        var (x, y, z) = (arguments[0], arguments[Math.Min(1, arguments.Length - 1)], arguments[^1]);
+        var x = arguments[0];
+        var y = arguments[Math.Min(1, arguments.Length - 1)];
+        var z = arguments[^1];
         var result = new double[Count];
         for (var cell = 0; cell < result.Length; cell++)
             result[cell] = function.OnNumbers(x[cell], y[cell], z[cell]);
@@ -115,7 +135,9 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
 
     private double[] CompareLabels(Call call)
     {
-        var (left, right, equal) = (Labels(call.Children[0]), Labels(call.Children[1]), call.Function == Functions.Equal);
+        var left = Labels(call.Children[0]);
+        var right = Labels(call.Children[1]);
+        var equal = call.Function == Functions.Equal;
         // A yes/no column compares with 1 and 0 as it counts in arithmetic.
         var numeric = call.Children.Any(side => !side.IsText) && !call.Children.Any(side => side is Literal);
         string Spell(string label) => numeric && Column.Truth(label) is >= 0 and var truth ? Text.Exact(truth) : label;
@@ -128,7 +150,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
         return result;
     }
 
-    private static Expr Branch(ByAlternative split, int template) => split.Branches.GetValueOrDefault(template, split.Otherwise);
+    private static Expr Branch(ByAlternative split, int template) =>
+        split.Branches.GetValueOrDefault(template, split.Otherwise);
 
     // Each branch is computed on its own cells only.
     private T[] Split<T>(ByAlternative split, Func<Cells, Expr, T[]> compute)

@@ -1,4 +1,7 @@
-namespace ChoiceAD;
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
+
+namespace ChoiceAD.Binding;
 
 /// <summary>Reads what was chosen: a flag or a label, a ranking, a best and a worst, or a count of successes.</summary>
 internal sealed class ChoiceReader
@@ -11,29 +14,44 @@ internal sealed class ChoiceReader
     private readonly Answer? worst;
     private readonly Expr? trials;
 
-    public ChoiceReader(Model model, Scope scope, Cells cells, AlternativeSet alternatives, DataProblems problems, List<int[]> groups)
+    public ChoiceReader(
+        Model model,
+        Scope scope,
+        Cells cells,
+        AlternativeSet alternatives,
+        DataProblems problems,
+        List<int[]> groups
+    )
     {
-        (layout, this.cells, this.alternatives, this.problems) = (model.Layout, cells, alternatives, problems);
-        if ((layout.Ranked || layout.Worst is not null) && model.Kernel is not LogitDefinition)
+        layout = model.Layout;
+        this.cells = cells;
+        this.alternatives = alternatives;
+        this.problems = problems;
+        if ((layout.Ranked || layout.Worst is not null) && !model.Kernel.ObeysIia)
             throw new ModelException(
                 model.Kernel.Place,
                 "rankings and best-worst choices factor into successive choices only under the logit kernel",
                 "Use error components or factors to correlate alternatives."
             );
-        if (layout.Trials is not null && (model.Kernel is not IndexDefinition { Ordered: false } || layout.Person is not null))
+        if (layout.Trials is not null && (!model.Kernel.IsBinary || layout.Person is not null))
             throw new ModelException(
                 layout.Trials.Place,
                 "trials are for a binary model without persons",
                 "Remove the key, or add [binary] and remove person."
             );
         if (layout.Ranked && layout.Worst is not null)
-            throw new ModelException(layout.Worst.Place, "a ranking already says which is worst", "Keep rank, or choice and worst.");
+            throw new ModelException(
+                layout.Worst.Place,
+                "a ranking already says which is worst",
+                "Keep rank, or choice and worst."
+            );
         Answer Read(Entry column)
         {
             var value = scope.Data(column);
             var labels = cells.Labels(value);
-            var binary = model.Kernel is IndexDefinition { Ordered: false } && layout.Alternatives.IsEmpty;
-            // The column holds labels if it repeats one alternative's down a situation's rows; flags differ between them.
+            var binary = model.Kernel.IsBinary && layout.Alternatives.IsEmpty;
+            // The column holds labels if it repeats one alternative's down a situation's rows; flags differ between
+            // them.
             var several = groups.Where(group => group.Length > 1).ToList();
             var repeats = several.Count(group =>
                 group.All(cell => labels[cell] == labels[group[0]]) && alternatives.OfCode(labels[group[0]]) >= 0
@@ -72,7 +90,11 @@ internal sealed class ChoiceReader
             problems.Add(chosen, worst.Name, "the same alternative is both best and worst", "Correct one of them.");
         return last < 0 || last == chosen
             ? []
-            : [new(available, chosen), new(Array.FindAll(available, cell => cell != chosen), last) { Sign = -1, Stage = 1 }];
+            :
+            [
+                new(available, chosen),
+                new(Array.FindAll(available, cell => cell != chosen), last) { Sign = -1, Stage = 1 },
+            ];
     }
 
     /// <summary>Each group as its failures and its successes, with their counts as frequencies.</summary>
@@ -81,7 +103,8 @@ internal sealed class ChoiceReader
             .. groups
                 .SelectMany(group =>
                 {
-                    var (situation, successes) = (group.Situations[0], cells.Numbers(best.Value)[group.FirstCell]);
+                    var situation = group.Situations[0];
+                    var successes = cells.Numbers(best.Value)[group.FirstCell];
                     double[] counts = [cells.Numbers(trials!)[group.FirstCell] - successes, successes];
                     return counts.Select(
                         (count, outcome) =>
@@ -97,7 +120,8 @@ internal sealed class ChoiceReader
 
     private bool CountsAreSound(int cell)
     {
-        var (successes, total) = (cells.Numbers(best.Value)[cell], cells.Numbers(trials!)[cell]);
+        var successes = cells.Numbers(best.Value)[cell];
+        var total = cells.Numbers(trials!)[cell];
         if (!double.IsFinite(successes + total))
             problems.Lacking(double.IsFinite(total) ? best.Value : trials!, "the count", cell);
         else if (successes < 0 || successes > total || !double.IsInteger(successes) || !double.IsInteger(total))
@@ -127,11 +151,15 @@ internal sealed class ChoiceReader
     private int ByFlag(Answer answer, int[] group, int[] available)
     {
         var flags = cells.Numbers(answer.Value);
-        var (picked, count) = (-1, 0);
+        var picked = -1;
+        var count = 0;
         foreach (var cell in group)
         {
             if (flags[cell] == 1)
-                (picked, count) = (cell, count + 1);
+            {
+                picked = cell;
+                count = count + 1;
+            }
             else if (flags[cell] != 0 && cells.Only(cell).Labels(answer.Value)[0] is { } label)
                 return Fail(
                     cell,
@@ -171,13 +199,15 @@ internal sealed class ChoiceReader
                     $"both '{labels[group[0]]}' and '{labels[cell]}' are chosen",
                     "Repeat one label on all the situation's rows."
                 );
-        var (label, position) = (labels[group[0]]!, alternatives.OfCode(labels[group[0]]));
+        var label = labels[group[0]]!;
+        var position = alternatives.OfCode(labels[group[0]]);
         if (position < 0)
             return Fail(
                 group[0],
                 answer,
                 $"'{label}' is not one of the alternatives",
-                $"{Text.Suggest(label, alternatives.Codes)} List the alternatives under [data], or leave such rows out with keep."
+                $"{Text.Suggest(label, alternatives.Codes)} List the alternatives under "
+                    + "[data], or leave such rows out with keep."
             );
         return Array.FindIndex(group, cell => cells.Alternatives[cell] == position) is >= 0 and var slot
             ? group[slot]
@@ -189,7 +219,8 @@ internal sealed class ChoiceReader
             );
     }
 
-    // Exploded into successive choices (Beggs, Cardell and Hausman 1981). Those tied for last are only known to come after the rest.
+    // Exploded into successive choices (Beggs, Cardell and Hausman 1981). Those tied for last are only known to come
+    // after the rest.
     private Situation[] Ranking(int[] group, int[] available)
     {
         var ranks = cells.Numbers(best.Value);
@@ -205,9 +236,17 @@ internal sealed class ChoiceReader
                 (double.IsNaN(ranks[cell]) || ranks[cell] < 0 || !double.IsInteger(ranks[cell]))
                 && cells.Only(cell).Labels(best.Value)[0] is { } label
             )
-                return Refuse(cell, $"'{label}' is not a rank", "Use 1 for the best, and blank or 0 for those not ranked.");
+                return Refuse(
+                    cell,
+                    $"'{label}' is not a rank",
+                    "Use 1 for the best, and blank or 0 for those not ranked."
+                );
             if (ranks[cell] > 0 && !available.Contains(cell))
-                return Refuse(cell, $"the ranked alternative '{Name(cell)}' is not available", "Correct the rank or the availability.");
+                return Refuse(
+                    cell,
+                    $"the ranked alternative '{Name(cell)}' is not available",
+                    "Correct the rank or the availability."
+                );
         }
 
         var ordered = available.Where(cell => ranks[cell] > 0).OrderBy(cell => ranks[cell]).ToList();
@@ -236,7 +275,9 @@ internal sealed class ChoiceReader
         [
             .. ordered
                 .Take(Math.Max(1, available.Length - 1))
-                .Select((cell, stage) => new Situation([.. available.Except(ordered.Take(stage))], cell) { Stage = stage }),
+                .Select(
+                    (cell, stage) => new Situation([.. available.Except(ordered.Take(stage))], cell) { Stage = stage }
+                ),
         ];
     }
 

@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Binding;
 
 /// <summary>Collects faults in the data, so that the first several are reported together.</summary>
 internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, string> describeSituation)
@@ -15,7 +15,8 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
             return;
         var situation = describeSituation(cell);
         first[(row, column ?? cause)] = new(
-            $"{cells.Table.Place(row)}{(column is null ? "" : $", column '{column}'")}{(situation.Length > 0 ? $", {situation}" : "")}",
+            $"{cells.Table.Place(row)}{(column is null ? "" : $", column '{column}'")}"
+                + $"{(situation.Length > 0 ? $", {situation}" : "")}",
             cause,
             remedy
         );
@@ -24,7 +25,8 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
     }
 
     /// <summary>
-    /// Notes that an expression has no usable value in a cell. The caller leaves the situation out; unless that was asked for, it is an error.
+    /// Notes that an expression has no usable value in a cell. The caller leaves the situation out; unless that was
+    /// asked for, it is an error.
     /// </summary>
     public void Lacking(Expr expression, string name, int cell)
     {
@@ -41,7 +43,8 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
                 cell,
                 column.Name,
                 $"'{word}' is not a number",
-                $"Correct it, or leave it blank if it is missing. If the column holds categories, add categorical = [\"{column.Name}\"] under [data]."
+                "Correct it, or leave it blank if it is missing. If the column holds categories, "
+                    + $"add categorical = [\"{column.Name}\"] under [data]."
             );
         else if (column is null)
             Add(
@@ -63,13 +66,18 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
     {
         if (first.Count == 0)
             return;
-        var (head, rest) = (first.Values.First(), first.Values.Skip(1).ToList());
+        var head = first.Values.First();
+        var rest = first.Values.Skip(1).ToList();
         var remedies = new HashSet<string> { head.Remedy };
-        var more = string.Concat(rest.Select(each => remedies.Add(each.Remedy) ? $"\n{each.Message}" : $"\n{each.Place}: {each.Cause}."));
+        var more = string.Concat(
+            rest.Select(each => remedies.Add(each.Remedy) ? $"\n{each.Message}" : $"\n{each.Place}: {each.Cause}.")
+        );
         throw new InputException(
             head.Place,
             head.Cause,
-            head.Remedy + more + (seen.Count > first.Count ? $"\n... and {Text.Count(seen.Count - first.Count)} more." : "")
+            head.Remedy
+                + more
+                + (seen.Count > first.Count ? $"\n... and {Text.Count(seen.Count - first.Count)} more." : "")
         );
     }
 }

@@ -1,4 +1,7 @@
-namespace ChoiceAD;
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
+
+namespace ChoiceAD.Binding;
 
 /// <summary>Arranges a table's rows, in any order and either layout, into people and their situations.</summary>
 internal sealed class SampleBuilder
@@ -19,7 +22,9 @@ internal sealed class SampleBuilder
     /// <param name="scope">The data as they are, which decide who is in the sample.</param>
     public SampleBuilder(Model model, Table table, AlternativeSet alternatives, Scope scope)
     {
-        (this.model, this.scope, this.alternatives) = (model, scope, alternatives);
+        this.model = model;
+        this.scope = scope;
+        this.alternatives = alternatives;
         if (table.RowCount == 0)
             throw new InputException(table.Source, "it has no rows", "Give some data.");
         var rows = new Cells(table, Algebra.Range(table.RowCount), new int[table.RowCount], alternatives);
@@ -27,7 +32,10 @@ internal sealed class SampleBuilder
         // Numeric ids are spelled only when one is shown.
         (Func<int, string?>?, int[]) Ids(Entry? column, int[] otherwise)
         {
-            if (column is not null && scope.Name(column) is ColumnValue { Column: { Words: null, Numbers: { } numbers } numeric })
+            if (
+                column is not null
+                && scope.Name(column) is ColumnValue { Column: { Words: null, Numbers: { } numbers } numeric }
+            )
                 return (numeric.Label, Labels.Ranks(numbers));
             var labels = column is null ? null : rows.Labels(scope.Name(column));
             return labels is null ? (null, otherwise) : (row => labels[row], Labels.Ranks(labels));
@@ -51,17 +59,21 @@ internal sealed class SampleBuilder
     public string SituationId(int cell) => situationIds?.Invoke(cells.Rows[cell]) ?? Text.Exact(cells.Rows[cell] + 1);
 
     public string AlternativeLabel(int cell) =>
-        unknownCodes.TryGetValue(cells.Rows[cell], out var code) ? code ?? "" : alternatives.Names[cells.Alternatives[cell]];
+        unknownCodes.TryGetValue(cells.Rows[cell], out var code)
+            ? code ?? ""
+            : alternatives.Names[cells.Alternatives[cell]];
 
     /// <summary>The same for all cells of a situation, offered or not.</summary>
-    public long SituationKey(int cell) => ((long)personRanks[cells.Rows[cell]] << 32) | (uint)situationRanks[cells.Rows[cell]];
+    public long SituationKey(int cell) =>
+        ((long)personRanks[cells.Rows[cell]] << 32) | (uint)situationRanks[cells.Rows[cell]];
 
     /// <param name="offered">Where an alternative is on offer.</param>
     /// <param name="withChoices">Whether to read the choices.</param>
     public Sample Build(Expr offered, bool withChoices)
     {
         var keep = Filter(withChoices);
-        var (kept, open) = (cells.Numbers(keep), cells.Numbers(offered));
+        var kept = cells.Numbers(keep);
+        var open = cells.Numbers(offered);
         var groups = Group([.. Algebra.Range(cells.Count).Where(cell => kept[cell] != 0 && HasIds(cell))]);
         var choices = withChoices ? new ChoiceReader(model, scope, cells, alternatives, Problems, groups) : null;
         var people = new List<(int Rank, List<Situation> Situations)>();
@@ -69,9 +81,16 @@ internal sealed class SampleBuilder
         {
             var lacking = Array.FindAll(group, cell => double.IsNaN(kept[cell]) || double.IsNaN(open[cell]));
             foreach (var cell in lacking)
-                Problems.Lacking(double.IsNaN(kept[cell]) ? keep : offered, double.IsNaN(kept[cell]) ? "keep" : "available", cell);
+                Problems.Lacking(
+                    double.IsNaN(kept[cell]) ? keep : offered,
+                    double.IsNaN(kept[cell]) ? "keep" : "available",
+                    cell
+                );
             var available = Array.FindAll(group, cell => open[cell] != 0);
-            var situations = lacking.Length > 0 || HasRepeats(group) ? [] : choices?.Read(group, available) ?? Unchosen(group, available);
+            var situations =
+                lacking.Length > 0 || HasRepeats(group)
+                    ? []
+                    : choices?.Read(group, available) ?? Unchosen(group, available);
             Dropped += situations.Length == 0 ? 1 : 0;
             var rank = personRanks[cells.Rows[group[0]]];
             if (situations.Length > 0 && (people.Count == 0 || people[^1].Rank != rank))
@@ -80,8 +99,15 @@ internal sealed class SampleBuilder
                 people[^1].Situations.AddRange(situations);
         }
 
-        var weighed = Weigh([.. people.Select((person, index) => new Person(index, [.. person.Situations]))], withChoices);
-        return new(cells, alternatives, choices is not null && Layout.Trials is not null ? choices.Ungroup(weighed) : weighed);
+        var weighed = Weigh(
+            [.. people.Select((person, index) => new Person(index, [.. person.Situations]))],
+            withChoices
+        );
+        return new(
+            cells,
+            alternatives,
+            choices is not null && Layout.Trials is not null ? choices.Ungroup(weighed) : weighed
+        );
     }
 
     /// <summary>A value that must be the same on all of a person's rows, or NaN if it is not or is missing.</summary>
@@ -98,7 +124,9 @@ internal sealed class SampleBuilder
                     Problems.Add(
                         cell,
                         (expression as ColumnValue)?.Column.Name,
-                        $"{name} varies within {(personIds is null ? "the situation" : $"{Layout.Person!.Text} {PersonId(cell)}")}: "
+                        $"{name} varies within "
+                            + $"{(personIds is null ? "the situation" : $"{Layout.Person!.Text} {PersonId(cell)}")}"
+                            + ": "
                             + $"it differs from {cells.Table.Place(cells.Rows[person.FirstCell])}",
                         "Give it one value for each person."
                     );
@@ -115,10 +143,16 @@ internal sealed class SampleBuilder
         return values[person.FirstCell];
     }
 
-    // New data for a forecast have no choices for the filter to look at, and keep the rows that only those could have removed.
+    // New data for a forecast have no choices for the filter to look at, and keep the rows that only those could have
+    // removed.
     private Expr Filter(bool withChoices)
     {
-        if (Layout.Keep is not { } rule || withChoices || scope.CanResolve(rule) || scope.Lookup(Layout.Choice.Text) is not null)
+        if (
+            Layout.Keep is not { } rule
+            || withChoices
+            || scope.CanResolve(rule)
+            || scope.Lookup(Layout.Choice.Text) is not null
+        )
             return Layout.Keep is null ? Expr.One : scope.Number(Layout.Keep);
         var keep = scope.Resolve(rule, Uses.Data, name =>
             name.Equals(Layout.Choice.Text, StringComparison.OrdinalIgnoreCase) ? new Constant(double.NaN) : null
@@ -131,7 +165,11 @@ internal sealed class SampleBuilder
     {
         if (codes is null)
         {
-            Limits.RequireMemory(60.0 * table.RowCount * alternatives.Count, "the rows times the alternatives", "Use fewer of either.");
+            Limits.RequireMemory(
+                60.0 * table.RowCount * alternatives.Count,
+                "the rows times the alternatives",
+                "Use fewer of either."
+            );
             var all = Algebra.Range(checked(table.RowCount * alternatives.Count));
             return new(
                 table,
@@ -167,7 +205,12 @@ internal sealed class SampleBuilder
         var row = cells.Rows[cell];
         var unlisted = unknownCodes.TryGetValue(row, out var code);
         if (code is not null)
-            Problems.Add(cell, Layout.Alternative!.Text, $"'{code}' is not a listed alternative", Text.Suggest(code, alternatives.Codes));
+            Problems.Add(
+                cell,
+                Layout.Alternative!.Text,
+                $"'{code}' is not a listed alternative",
+                Text.Suggest(code, alternatives.Codes)
+            );
         else if (
             (
                 situationRanks[row] < 0 ? Layout.Situation
@@ -211,7 +254,8 @@ internal sealed class SampleBuilder
                 (Layout.Alternative ?? Layout.Situation)?.Text,
                 $"{what} appears twice, also at {cells.Table.Place(cells.Rows[group[slot - 1]])}",
                 Layout.Person is null
-                    ? "Delete the repeat or, if situation ids restart for each person, add person = \"column\" under [data]."
+                    ? "Delete the repeat or, if situation ids restart for each person, "
+                        + "add person = \"column\" under [data]."
                     : "Delete the repeat."
             );
             return true;
@@ -223,20 +267,30 @@ internal sealed class SampleBuilder
     private Situation[] Unchosen(int[] group, int[] available)
     {
         if (available.Length == 0)
-            Problems.Add(group[0], null, "no alternative is available", "Leave the situation out with keep, or offer an alternative.");
+            Problems.Add(
+                group[0],
+                null,
+                "no alternative is available",
+                "Leave the situation out with keep, or offer an alternative."
+            );
         return available.Length == 0 ? [] : [new(available, -1)];
     }
 
     private Person[] Weigh(Person[] people, bool withChoices)
     {
         // New data for a forecast need not carry the estimation's weights.
-        Expr? Optional(Entry? source) => source is null || (!withChoices && !scope.CanResolve(source)) ? null : scope.Number(source);
-        var (frequency, weight) = (Optional(Layout.Frequency), Optional(Layout.Weight));
+        Expr? Optional(Entry? source) =>
+            source is null || (!withChoices && !scope.CanResolve(source)) ? null : scope.Number(source);
+        var frequency = Optional(Layout.Frequency);
+        var weight = Optional(Layout.Weight);
 
         // Without their outcomes, groups of binary trials still count by their size.
-        frequency = !withChoices && Optional(Layout.Trials) is { } trials ? (frequency ?? Expr.One) * trials : frequency;
+        frequency =
+            !withChoices && Optional(Layout.Trials) is { } trials ? (frequency ?? Expr.One) * trials : frequency;
         var cluster = Layout.Cluster is null || !withChoices ? null : scope.Data(Layout.Cluster);
-        var clusters = cluster is null ? null : Array.ConvertAll(Labels.Ranks(cells.Labels(cluster)), rank => rank < 0 ? double.NaN : rank);
+        var clusters = cluster is null
+            ? null
+            : Array.ConvertAll(Labels.Ranks(cells.Labels(cluster)), rank => rank < 0 ? double.NaN : rank);
         double Weight(Person person, Expr? expression, string name, bool whole)
         {
             var value = expression is null ? 1 : PersonValue(person, expression, cells.Numbers(expression), name);
@@ -245,7 +299,9 @@ internal sealed class SampleBuilder
                     person.FirstCell,
                     (expression as ColumnValue)?.Column.Name,
                     $"{name} is {Text.Number(value)}",
-                    whole ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'." : "A weight is 0 or more."
+                    whole
+                        ? "A frequency is a whole number, 0 or more; for other weights use the key 'weight'."
+                        : "A weight is 0 or more."
                 );
             return value;
         }
@@ -268,7 +324,9 @@ internal sealed class SampleBuilder
             .Sum(each => each.Person.Situations.Count(situation => situation.Stage == 0));
         return
         [
-            .. read.Where(each => !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices))
+            .. read.Where(each =>
+                    !double.IsNaN(each.Person.Weight + each.Cluster) && (each.Person.Frequency > 0 || !withChoices)
+                )
                 .Select(each => each.Person with { Cluster = (int)each.Cluster }),
         ];
     }

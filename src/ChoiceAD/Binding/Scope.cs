@@ -1,6 +1,11 @@
-namespace ChoiceAD;
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
 
-/// <summary>Gives names their meaning: derived variables, columns, a wide table's columns by alternative, parameters and draws.</summary>
+namespace ChoiceAD.Binding;
+
+/// <summary>
+/// Gives names their meaning: derived variables, columns, a wide table's columns by alternative, parameters and draws.
+/// </summary>
 internal sealed class Scope
 {
     private readonly Model model;
@@ -15,11 +20,15 @@ internal sealed class Scope
 
     /// <param name="model">Supplies variables, parameters and random coefficients.</param>
     /// <param name="table">Supplies columns.</param>
-    /// <param name="alternatives">Null while the alternatives themselves are being found; variables are then not defined.</param>
+    /// <param name="alternatives">
+    /// Null while the alternatives themselves are being found; variables are then not defined.
+    /// </param>
     /// <param name="scenario">Columns or variables to replace.</param>
     public Scope(Model model, Table table, AlternativeSet? alternatives, Scenario scenario)
     {
-        (this.model, this.table, this.alternatives) = (model, table, alternatives);
+        this.model = model;
+        this.table = table;
+        this.alternatives = alternatives;
         foreach (var name in model.Layout.Categorical.Where(name => !Defines(name.Text)))
             _ = Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
         if (alternatives is null)
@@ -33,7 +42,11 @@ internal sealed class Scope
             replacements[target] = Resolve(new(expression, place), Uses.Data);
             changes.Add((target, expression));
             if (old.IsText != replacements[target].IsText && !old.IsText)
-                throw new ModelException(place, $"'{target}' holds numbers, and the new value is text", "Give a number.");
+                throw new ModelException(
+                    place,
+                    $"'{target}' holds numbers, and the new value is text",
+                    "Give a number."
+                );
             columns.Clear();
             DefineVariables();
         }
@@ -41,7 +54,9 @@ internal sealed class Scope
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>The estimated parameters that stand in a comparison or a floor, where no derivative sees them.</summary>
+    /// <summary>
+    /// The estimated parameters that stand in a comparison or a floor, where no derivative sees them.
+    /// </summary>
     public List<Entry> Jumps { get; } = [];
 
     public IEnumerable<string> DataNames => variables.Keys.Concat(table.ColumnNames).Concat(Stems());
@@ -82,11 +97,18 @@ internal sealed class Scope
             if (node is not Symbol symbol)
                 return node;
             if (!symbol.IsCall)
-                return local?.Invoke(symbol.Name) ?? Meaning(symbol.Name, allowed) ?? throw Unknown(symbol.Name, source.Place, allowed);
+                return local?.Invoke(symbol.Name)
+                    ?? Meaning(symbol.Name, allowed)
+                    ?? throw Unknown(symbol.Name, source.Place, allowed);
             if (symbol.Name is "normal" or "uniform" or "triangular")
             {
-                return ownDraws && symbol.Children is [Constant { Value: >= 0 and < 1e6 } number] && double.IsInteger(number.Value)
-                    ? new DrawValue(DrawKey.Numbered((int)number.Value, Spelling.Parse<DrawKind>(symbol.Name, source.Place)))
+                return
+                    ownDraws
+                    && symbol.Children is [Constant { Value: >= 0 and < 1e6 } number]
+                    && double.IsInteger(number.Value)
+                    ? new DrawValue(
+                        DrawKey.Numbered((int)number.Value, Spelling.Parse<DrawKind>(symbol.Name, source.Place))
+                    )
                     : throw new ModelException(
                         source.Place,
                         $"{symbol.Name}(k) is a numbered draw",
@@ -115,8 +137,16 @@ internal sealed class Scope
         return allowed == Uses.Data ? resolved : RequireNumber(resolved, source.Text, source.Place);
     }
 
-    /// <summary>Formulas by alternative as one expression. A later formula for the same alternative is joined to the earlier one.</summary>
-    public Expr Combine(IEnumerable<Formula> formulas, Expr otherwise, Func<Entry, Expr> resolve, Func<Expr, Expr, Expr> join)
+    /// <summary>
+    /// Formulas by alternative as one expression. A later formula for the same alternative is joined to the earlier
+    /// one.
+    /// </summary>
+    public Expr Combine(
+        IEnumerable<Formula> formulas,
+        Expr otherwise,
+        Func<Entry, Expr> resolve,
+        Func<Expr, Expr, Expr> join
+    )
     {
         var branches = new Dictionary<int, Expr>();
         foreach (var formula in formulas)
@@ -180,7 +210,9 @@ internal sealed class Scope
         var key = $"{exact} stem {name}";
         if (!columns.TryGetValue(key, out var stem) && (stem = Stem(name, exact)) is not null)
             columns[key] = stem =
-                !Defines(name) && replacements.TryGetValue(name, out var replaced) ? Overlay(replaced, name, exact) : stem;
+                !Defines(name) && replacements.TryGetValue(name, out var replaced)
+                    ? Overlay(replaced, name, exact)
+                    : stem;
         return stem;
     }
 
@@ -198,7 +230,7 @@ internal sealed class Scope
 
     private ByAlternative? Stem(string name, bool exact)
     {
-        if (alternatives is null || model.Layout.Alternative is not null || model.Kernel is IndexDefinition)
+        if (alternatives is null || model.Layout.Alternative is not null || model.Kernel.HasOneIndex)
             return null;
         var branches = new Dictionary<int, Expr>();
         for (var position = 0; position < alternatives.InData; position++)
@@ -227,7 +259,9 @@ internal sealed class Scope
         var mixed = Enumerable
             .Range(0, alternatives!.InData)
             .Select(position => WideColumn(name, position, exact))
-            .FirstOrDefault(column => column is not null && later.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
+            .FirstOrDefault(column =>
+                column is not null && later.Contains(column.Name, StringComparer.OrdinalIgnoreCase)
+            );
         return mixed is null
             ? whole
             : throw new ModelException(
@@ -239,10 +273,13 @@ internal sealed class Scope
 
     private Column? WideColumn(string stem, int position, bool exact)
     {
-        var (name, code) = (alternatives!.Names[position], model.Layout.Alternatives[position].Code);
+        var name = alternatives!.Names[position];
+        var code = model.Layout.Alternatives[position].Code;
         return new[] { name, code }
             .SelectMany(label =>
-                ((string[])[".", "_", ":", " ", "-", ""]).SelectMany(link => new[] { stem + link + label, label + link + stem })
+                ((string[])[".", "_", ":", " ", "-", ""]).SelectMany(link =>
+                    new[] { stem + link + label, label + link + stem }
+                )
             )
             .Select(spelling => table.Find(spelling, exact))
             .FirstOrDefault(column => column is not null);
@@ -277,7 +314,9 @@ internal sealed class Scope
                         : Combine(group, Expr.Zero, Data, (_, later) => later)
                 );
             variables[group.Key] =
-                !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key) ? new AsText(value) : value;
+                !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key)
+                    ? new AsText(value)
+                    : value;
         }
     }
 
@@ -297,15 +336,29 @@ internal sealed class Scope
                 $"{name} takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {arguments.Length}",
                 "Correct the call."
             );
-        var comparesLabels = (function == Functions.Equal || function == Functions.NotEqual) && arguments.All(argument => argument.IsData);
+        var comparesLabels =
+            (function == Functions.Equal || function == Functions.NotEqual)
+            && arguments.All(argument => argument.IsData);
         if (comparesLabels)
             WarnOfUnseenLabel(arguments, source);
         else if (name != "missing")
-            foreach (var argument in function == Functions.If && arguments.All(argument => argument.IsData) ? arguments[..1] : arguments)
+            foreach (
+                var argument in function == Functions.If && arguments.All(argument => argument.IsData)
+                    ? arguments[..1]
+                    : arguments
+            )
                 RequireNumber(argument, source.Text, source.Place);
-        if (name is "<" or "<=" or ">" or ">=" or "floor" && arguments.Any(argument => argument.Uses.HasFlag(Uses.Parameters)))
+        if (
+            name is "<" or "<=" or ">" or ">=" or "floor"
+            && arguments.Any(argument => argument.Uses.HasFlag(Uses.Parameters))
+        )
             NoteJump(arguments, source);
-        return new Call(function, arguments);
+        var call = new Call(function, arguments);
+
+        // Tensors know no text, so a comparison of two literals is settled here.
+        return call.Uses == Uses.Nothing && !call.IsText && arguments.Any(argument => argument.IsText)
+            ? new Constant(new Cells(Table.Empty, [0], [0], null).Numbers(call)[0])
+            : call;
     }
 
     private void NoteJump(Expr[] arguments, Entry source)
@@ -325,9 +378,14 @@ internal sealed class Scope
             return;
         var known = sides.OfType<ColumnValue>().FirstOrDefault()?.Column.Words?.OfType<string>()
             ?? (sides.Contains(alternativeName) ? alternatives?.Names : null);
-        if (known is not null && NumberText.Read(literal.Text, out _) == NumberForm.Word && !known.Contains(Labels.Canonical(literal.Text)))
+        if (
+            known is not null
+            && NumberText.Read(literal.Text, out _) == NumberForm.Word
+            && !known.Contains(Labels.Canonical(literal.Text))
+        )
             Warnings.Add(
-                $"{source.Place}: no row holds '{literal.Text}'. {Text.Suggest(literal.Text, known.Distinct().Take(Limits.Levels))}"
+                $"{source.Place}: no row holds '{literal.Text}'. "
+                    + $"{Text.Suggest(literal.Text, known.Distinct().Take(Limits.Levels))}"
             );
     }
 
@@ -338,12 +396,13 @@ internal sealed class Scope
             || node switch
             {
                 ColumnValue { Column: var column } => column.Numbers is not null
-                    || column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Column.Truth(word))),
+                    || column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Data.Column.Truth(word))),
                 ByAlternative or AsText => node.Children.All(Numeric),
                 _ => false,
             };
         var what = value is ColumnValue column
-            ? $"the column '{column.Column.Name}' holds text, such as '{column.Column.Words?.FirstOrDefault(word => word is not null)}',"
+            ? $"the column '{column.Column.Name}' holds text, such as "
+                + $"'{column.Column.Words?.FirstOrDefault(word => word is not null)}',"
             : "there is text";
         return Numeric(value)
             ? value
@@ -367,7 +426,8 @@ internal sealed class Scope
             )
             : new(
                 place,
-                $"'{name}' is not a column of {table.Source}{(alternatives is null ? "" : " or a variable defined before this")}",
+                $"'{name}' is not a column of "
+                    + $"{table.Source}{(alternatives is null ? "" : " or a variable defined before this")}",
                 Text.Suggest(name, known)
             );
     }

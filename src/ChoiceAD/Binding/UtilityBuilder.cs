@@ -1,7 +1,6 @@
-namespace ChoiceAD;
+using ChoiceAD.Data;
 
-/// <summary>A named number for each cell.</summary>
-internal sealed record Regressor(string Name, Expr Value);
+namespace ChoiceAD.Binding;
 
 /// <summary>Turns a model's generic and specific variables, constants, components and terms into utilities.</summary>
 internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vocabulary? fitted, DataProblems problems)
@@ -15,23 +14,25 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
 
     public Utilities Build()
     {
-        var index = model.Kernel as IndexDefinition;
+        var kernel = model.Kernel;
         if (
-            index is not null
+            kernel.HasOneIndex
             && (
                 model.SpecificTerms.Length > 0
                 || model.Terms.Any(term => term.Alternative is not null)
-                || (index.Ordered && model.HasConstants)
+                || (kernel.IsOrdered && model.HasConstants)
             )
         )
             throw new ModelException(
-                index.Place,
+                kernel.Place,
                 "a binary or ordered model has one index, and an ordered one has cut points for constants",
                 "List its variables under generic, or in the term 'all'."
             );
         var others = Enumerable.Range(0, Alternatives.Known).Where(position => position != Alternatives.Base).ToList();
         var terms = model
-            .GenericTerms.SelectMany(entry => Regressors(entry).Select(each => Listed(each.Name, each.Value, entry.Place)))
+            .GenericTerms.SelectMany(entry =>
+                Regressors(entry).Select(each => Listed(each.Name, each.Value, entry.Place))
+            )
             .ToList();
         if (model.HasConstants)
         {
@@ -43,10 +44,14 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
                 "Leave them out, or give constants to groups of alternatives."
             );
             terms.AddRange(
-                index is not null
-                    ? [Listed("constant", Expr.One, index.Place)]
+                kernel.HasOneIndex
+                    ? [Listed("constant", Expr.One, kernel.Place)]
                     : others.Select(position =>
-                        Listed($"asc:{Alternatives.Names[position]}", ByAlternative.Only(position, Expr.One), "constants") with
+                        Listed(
+                            $"asc:{Alternatives.Names[position]}",
+                            ByAlternative.Only(position, Expr.One),
+                            "constants"
+                        ) with
                         {
                             ConstantOf = position,
                         }
@@ -59,17 +64,28 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
                 Regressors(entry)
                     .SelectMany(each =>
                         others.Select(position =>
-                            Listed($"{each.Name}:{Alternatives.Names[position]}", ByAlternative.Only(position, each.Value), entry.Place)
+                            Listed(
+                                $"{each.Name}:{Alternatives.Names[position]}",
+                                ByAlternative.Only(position, each.Value),
+                                entry.Place
+                            )
                         )
                     )
             );
         terms.AddRange(
-            model.Components.Select(each => new Term(each.Name.Text, new RandomValue(each.Name.Text), scope.Number(each.Expression)))
+            model.Components.Select(each => new Term(
+                each.Name.Text,
+                new RandomValue(each.Name.Text),
+                scope.Number(each.Expression)
+            ))
         );
         var utilities = Utilities.None with { Terms = [.. terms] };
         foreach (var (alternative, source) in model.Terms)
         {
-            var expanded = Utilities.Expand(Randomised(scope.Resolve(source, Uses.Data | Uses.Parameters | Uses.Draws)), source.Text);
+            var expanded = Utilities.Expand(
+                Randomised(scope.Resolve(source, Uses.Data | Uses.Parameters | Uses.Draws)),
+                source.Text
+            );
             expanded = expanded with
             {
                 Terms = [.. expanded.Terms.Select(term => term with { Place = source.Place, Source = source.Text })],
@@ -95,7 +111,8 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
             return [new(entry.Text, scope.Number(entry))];
         var labels = sample.Cells.Labels(value);
         var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
-        var levels = Levels[entry.Text] = fitted?.Levels[entry.Text] ?? Labels.Sorted(used.Select(cell => labels[cell]));
+        var levels = Levels[entry.Text] = fitted?.Levels[entry.Text]
+            ?? Labels.Sorted(used.Select(cell => labels[cell]));
         Limits.Require(
             levels.Count,
             Limits.Levels,
@@ -104,7 +121,10 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
             "If it should be a number, correct its cells; otherwise group its levels."
         );
         var known = levels.ToHashSet();
-        foreach (var cell in used.Where(cell => labels[cell] is { } label && !known.Contains(label)).DistinctBy(cell => labels[cell]))
+        foreach (
+            var cell in used.Where(cell => labels[cell] is { } label && !known.Contains(label))
+                .DistinctBy(cell => labels[cell])
+        )
             problems.Add(
                 cell,
                 entry.Text,
@@ -120,14 +140,21 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
             );
         if (
             fitted is null
-            && levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twins
+            && levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
+                is { } twins
         )
-            scope.Warnings.Add($"The levels {Text.List(twins)} of '{entry.Text}' differ only in letter case, and are taken as different.");
+            scope.Warnings.Add(
+                $"The levels {Text.List(twins)} of '{entry.Text}' differ only in "
+                    + "letter case, and are taken as different."
+            );
         return
         [
             .. levels
                 .Skip(Math.Min(1, levels.Count - 1))
-                .Select(level => new Regressor($"{entry.Text}={level}", new Call(Functions.Equal, value, new Literal(level)))),
+                .Select(level => new Regressor(
+                    $"{entry.Text}={level}",
+                    new Call(Functions.Equal, value, new Literal(level))
+                )),
         ];
     }
 
@@ -136,7 +163,10 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
         if (!listed.Add(name))
             throw new ModelException(place, $"'{name}' is listed twice", "List it once.");
         Limits.Require(listed.Count, Limits.Parameters, place, "parameters", "Use fewer levels or specific variables.");
-        return new(name, IsRandom(name) ? new RandomValue(name) : new ParameterValue(name), attribute) { Place = place };
+        return new(name, IsRandom(name) ? new RandomValue(name) : new ParameterValue(name), attribute)
+        {
+            Place = place,
+        };
     }
 
     private bool IsRandom(string name) =>

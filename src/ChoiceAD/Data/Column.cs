@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>A column's cells. Each is a number, a word, or missing.</summary>
 /// <param name="Name">The header.</param>
@@ -6,7 +6,9 @@ namespace ChoiceAD;
 /// <param name="Words">Null where a cell is a number or missing; null itself if no cell is a word.</param>
 internal sealed record Column(string Name, double[]? Numbers, string?[]? Words)
 {
-    /// <summary>Why the column cannot be used. It is raised on use, since a fault in a column that no one reads does not matter.</summary>
+    /// <summary>
+    /// Why the column cannot be used. It is raised on use, since a fault in a column that no one reads does not matter.
+    /// </summary>
     public InputException? Fault { get; init; }
 
     public bool IsText => Numbers is null && Words is not null;
@@ -36,7 +38,10 @@ internal static class Labels
 {
     /// <summary>The form in which a label is compared, so that "1.0", "01" and 1 are the same.</summary>
     public static string Canonical(string label) =>
-        NumberText.Read(label.Trim(), out var value) is NumberForm.Plain or NumberForm.PointDecimal or NumberForm.PointEither
+        NumberText.Read(label.Trim(), out var value)
+            is NumberForm.Plain
+                or NumberForm.PointDecimal
+                or NumberForm.PointEither
             ? Text.Exact(value)
             : label.Trim().Normalize();
 
@@ -59,7 +64,9 @@ internal static class Labels
             : [.. distinct.Order(StringComparer.Ordinal)];
     }
 
-    /// <summary>Each number's place among the distinct ones, or -1 for NaN: the same as that of its label, without spelling it.</summary>
+    /// <summary>
+    /// Each number's place among the distinct ones, or -1 for NaN: the same as that of its label, without spelling it.
+    /// </summary>
     public static int[] Ranks(double[] numbers)
     {
         var distinct = numbers.Where(number => !double.IsNaN(number)).Distinct().Order().ToArray();

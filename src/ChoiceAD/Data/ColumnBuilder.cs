@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>Collects a column cell by cell, and settles its decimal mark once the whole file has been seen.</summary>
 internal sealed class ColumnBuilder(string name)
@@ -32,9 +32,14 @@ internal sealed class ColumnBuilder(string name)
     {
         var values = anyNumber || words is null ? numbers.Drain() : null;
         InputException Fault(NumberForm form, string cause, string remedy) =>
-            new($"{place(firstOfForm[(int)form].Row)}, column '{name}'", $"'{firstOfForm[(int)form].Text}' {cause}", remedy);
+            new(
+                $"{place(firstOfForm[(int)form].Row)}, column '{name}'",
+                $"'{firstOfForm[(int)form].Text}' {cause}",
+                remedy
+            );
         var column = new Column(name, values, words?.Drain());
-        var (point, comma) = (Has(NumberForm.PointDecimal), Has(NumberForm.CommaDecimal));
+        var point = Has(NumberForm.PointDecimal);
+        var comma = Has(NumberForm.CommaDecimal);
         var mark =
             stated != DecimalMark.Automatic ? stated
             : point ? DecimalMark.Point
@@ -88,7 +93,9 @@ internal sealed class ColumnBuilder(string name)
     }
 }
 
-/// <summary>A list that grows without copying, so reading a file needs little more than its numbers' own memory.</summary>
+/// <summary>
+/// A list that grows without copying, so reading a file needs little more than its numbers' own memory.
+/// </summary>
 internal sealed class ChunkedList<T>
 {
     private readonly List<T[]> chunks = [];
@@ -112,7 +119,8 @@ internal sealed class ChunkedList<T>
     /// <summary>Hands over the items and lets go of the chunks.</summary>
     public T[] Drain()
     {
-        var (all, at) = (new T[Count], 0);
+        var all = new T[Count];
+        var at = 0;
         foreach (var chunk in chunks)
         {
             Array.Copy(chunk, 0, all, at, Math.Min(chunk.Length, Count - at));

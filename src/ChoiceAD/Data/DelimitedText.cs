@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>Reads text with commas, semicolons, tabs, bars or spaces between its cells.</summary>
 internal static class DelimitedText
@@ -26,9 +26,15 @@ internal static class DelimitedText
             var buffer = new char[1 << 17];
             var head = new string(buffer, 0, reader().ReadBlock(buffer));
             if (head.Contains('\0'))
-                throw new InputException(source, "it is not a text file", "Save it as CSV, or as an Excel or Parquet file.");
+                throw new InputException(
+                    source,
+                    "it is not a text file",
+                    "Save it as CSV, or as an Excel or Parquet file."
+                );
             var whole =
-                head.Length < buffer.Length || head.LastIndexOfAny(['\n', '\r']) < 0 ? head : head[..head.LastIndexOfAny(['\n', '\r'])];
+                head.Length < buffer.Length || head.LastIndexOfAny(['\n', '\r']) < 0
+                    ? head
+                    : head[..head.LastIndexOfAny(['\n', '\r'])];
             var separator = options.Separator is [var given] ? given : Sniff(whole);
             var builder = new TableBuilder(
                 source,
@@ -44,7 +50,10 @@ internal static class DelimitedText
             };
             return builder.Build(
                 separator == ';' ? DecimalMark.Automatic : DecimalMark.Point,
-                [$"cells separated by {spelled}", .. guessed ? ["not Unicode, so read as Windows-1252"] : Array.Empty<string>()]
+                [
+                    $"cells separated by {spelled}",
+                    .. guessed ? ["not Unicode, so read as Windows-1252"] : Array.Empty<string>(),
+                ]
             );
         });
     }
@@ -60,7 +69,8 @@ internal static class DelimitedText
                 line = LineOf(row);
                 if (line <= builder.HeaderLine || IsBlank(row))
                     continue;
-                var (cells, spansLines) = (0, row.LineNumberToExcl - line > 1);
+                var cells = 0;
+                var spansLines = row.LineNumberToExcl - line > 1;
                 for (var index = 0; index < row.ColCount; index++)
                 {
                     var raw = TextDecoding.Trim(row[index].Span);
@@ -101,7 +111,9 @@ internal static class DelimitedText
     }
 
     private static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell) =>
-        cell is ['"', .. var inner, '"'] ? TextDecoding.Trim(inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner) : cell;
+        cell is ['"', .. var inner, '"']
+            ? TextDecoding.Trim(inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner)
+            : cell;
 
     private static SepReader Open(TextReader text, char separator) =>
         new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true }.From(text);
@@ -134,12 +146,16 @@ internal static class DelimitedText
             )
                 return 0;
             var below = rows.Where(row => row.Line > header.Line).ToList();
-            return below.Count == 0 ? 0.1 : (double)below.Count(row => row.Cells.Length - header.Cells.Length is 0 or 1) / below.Count;
+            return below.Count == 0
+                ? 0.1
+                : (double)below.Count(row => row.Cells.Length - header.Cells.Length is 0 or 1) / below.Count;
         }
 
         var scores = Separators.Select(separator => (separator, Score: Agreement(separator))).ToList();
         return scores.Any(pair => pair.Score > 0)
             ? scores.MaxBy(pair => Math.Min(pair.Score, 0.7)).separator
-            : Separators.MaxBy(separator => separator == ' ' ? 0 : head.Count(letter => letter == separator) + (separator == ',' ? 1 : 0));
+            : Separators.MaxBy(separator =>
+                separator == ' ' ? 0 : head.Count(letter => letter == separator) + (separator == ',' ? 1 : 0)
+            );
     }
 }

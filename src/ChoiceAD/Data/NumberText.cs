@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>What a cell is, and what it shows about the file's decimal mark.</summary>
 internal enum NumberForm : byte
@@ -23,13 +23,18 @@ internal static partial class NumberText
 {
     // Longer whole numbers are ids: a double would merge neighbours.
     private const int ExactDigits = 15;
-    private static readonly double[] Powers = [.. Enumerable.Range(0, ExactDigits + 1).Select(power => Math.Pow(10, power))];
+    private static readonly double[] Powers =
+    [
+        .. Enumerable.Range(0, ExactDigits + 1).Select(power => Math.Pow(10, power)),
+    ];
 
     public static NumberForm Read(ReadOnlySpan<char> text, out double value)
     {
         value = double.NaN;
         var start = text is ['-' or '+' or '\u2212', ..] ? 1 : 0;
-        var (mark, digits, mantissa) = (-1, 0, 0L);
+        var mark = -1;
+        var digits = 0;
+        var mantissa = 0L;
         for (var at = start; at < text.Length; at++)
         {
             if (char.IsAsciiDigit(text[at]) && digits++ < ExactDigits)
@@ -58,9 +63,24 @@ internal static partial class NumberText
 
     private static NumberForm ReadUnusual(ReadOnlySpan<char> text, ref double value)
     {
-        if (text is "NA" or "N/A" or "n/a" or "#N/A" or "<NA>" or "NaN" or "nan" or "NULL" or "null" or ['.', >= 'a' and <= 'z'])
+        if (
+            text
+            is "NA"
+                or "N/A"
+                or "n/a"
+                or "#N/A"
+                or "<NA>"
+                or "NaN"
+                or "nan"
+                or "NULL"
+                or "null"
+                or ['.', >= 'a' and <= 'z']
+        )
             return NumberForm.Missing;
-        if (text.Equals("true", StringComparison.OrdinalIgnoreCase) || text.Equals("false", StringComparison.OrdinalIgnoreCase))
+        if (
+            text.Equals("true", StringComparison.OrdinalIgnoreCase)
+            || text.Equals("false", StringComparison.OrdinalIgnoreCase)
+        )
         {
             value = text.Length == 4 ? 1 : 0;
             return NumberForm.Plain;
@@ -69,7 +89,10 @@ internal static partial class NumberText
         if (text.Length > 400 || !(char.IsAsciiDigit(text[^1]) || text[^1] == '.') || char.IsLetter(text[0]))
             return NumberForm.Word;
         if (!text.ContainsAnyExceptInRange('0', '9'))
-            return long.TryParse(text, CultureInfo.InvariantCulture, out var whole) && whole <= 1L << 53 && Parse(text, ref value)
+            return
+                long.TryParse(text, CultureInfo.InvariantCulture, out var whole)
+                && whole <= 1L << 53
+                && Parse(text, ref value)
                 ? NumberForm.Plain
                 : NumberForm.Word;
         if (Parse(text, ref value))
@@ -77,9 +100,13 @@ internal static partial class NumberText
         var spelled = text.ToString().Replace('\u2212', '-');
         if (Parse(spelled.Replace(',', '.'), ref value))
             return spelled.Contains(',') ? NumberForm.CommaDecimal : NumberForm.Plain;
-        if (Grouped().Match(spelled) is not { Success: true } match || match.Groups["group"].Value == match.Groups["mark"].Value)
+        if (
+            Grouped().Match(spelled) is not { Success: true } match
+            || match.Groups["group"].Value == match.Groups["mark"].Value
+        )
             return NumberForm.Word;
-        var (group, mark) = (match.Groups["group"].Value, match.Groups["mark"].Value);
+        var group = match.Groups["group"].Value;
+        var mark = match.Groups["mark"].Value;
         return !Parse(spelled.Replace(group, "").Replace(',', '.'), ref value) ? NumberForm.Word
             : mark == "," || group == "." ? NumberForm.CommaDecimal
             : mark == "." || group == "," ? NumberForm.PointDecimal
@@ -88,11 +115,15 @@ internal static partial class NumberText
 
     private static bool Parse(ReadOnlySpan<char> text, ref double value)
     {
-        var read = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) && double.IsFinite(parsed);
+        var read =
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed)
+            && double.IsFinite(parsed);
         value = read ? parsed : double.NaN;
         return read;
     }
 
-    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?<group>[.,' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*((?<mark>[.,])[0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[-+]?[1-9][0-9]{0,2}(?<group>[.,' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*((?<mark>[.,])[0-9]+)?$"
+    )]
     private static partial Regex Grouped();
 }

@@ -1,16 +1,26 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
+using ChoiceAD.Data;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
 
-/// <summary>Named columns of numbers or text. It never changes: <see cref="WithNumbers"/> and <see cref="WithText"/> give a new table.</summary>
+/// <summary>
+/// Named columns of numbers or text. It never changes: <see cref="WithNumbers"/> and <see cref="WithText"/> give a new
+/// table.
+/// </summary>
 public sealed class Table
 {
     private readonly int[]? lines;
 
-    internal Table(ImmutableArray<Column> columns, int rowCount, string source, int[]? lines = null) =>
-        (Columns, RowCount, Source, this.lines) = (columns, rowCount, source, lines);
+    internal Table(ImmutableArray<Column> columns, int rowCount, string source, int[]? lines = null)
+    {
+        Columns = columns;
+        RowCount = rowCount;
+        Source = source;
+        this.lines = lines;
+    }
 
     /// <summary>The table with no columns, from which to build one in memory.</summary>
     public static Table Empty { get; } = new([], 0, "the data");
@@ -38,12 +48,18 @@ public sealed class Table
 
     /// <summary>Reads delimited text from a string.</summary>
     public static Table Parse(string text, ReadOptions? options = null) =>
-        DelimitedText.Read(TextDecoding.Rereadable(new MemoryStream(Encoding.UTF8.GetBytes(text))), "the data", options ?? new());
+        DelimitedText.Read(
+            TextDecoding.Rereadable(new MemoryStream(Encoding.UTF8.GetBytes(text))),
+            "the data",
+            options ?? new()
+        );
 
     /// <summary>Adds or replaces a column of numbers. NaN is a missing value.</summary>
     public Table WithNumbers(string name, IEnumerable<double> values) => With(new(name, [.. values], null));
 
-    /// <summary>Adds or replaces a column of text, read as a file's cells are: "" and "NA" are missing, and "2" is a number.</summary>
+    /// <summary>
+    /// Adds or replaces a column of text, read as a file's cells are: "" and "NA" are missing, and "2" is a number.
+    /// </summary>
     public Table WithText(string name, IEnumerable<string> values)
     {
         var builder = new ColumnBuilder(name);
@@ -56,9 +72,12 @@ public sealed class Table
     public double[] Numbers(string name) => [.. Enumerable.Range(0, RowCount).Select(Get(name).Number)];
 
     /// <summary>A column as text, with "" for missing values.</summary>
-    public string[] Text(string name) => [.. Enumerable.Range(0, RowCount).Select(Get(name).Label).Select(label => label ?? "")];
+    public string[] Text(string name) =>
+        [.. Enumerable.Range(0, RowCount).Select(Get(name).Label).Select(label => label ?? "")];
 
-    /// <summary>Writes CSV, atomically. Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
+    /// <summary>
+    /// Writes CSV, atomically. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    /// </summary>
     public void Write(string path) => Files.Write(path, stream =>
         {
             using var writer = new StreamWriter(stream, leaveOpen: true);
@@ -78,7 +97,10 @@ public sealed class Table
         writer.Write(string.Join(',', Columns.Select(column => CsvText(column.Name))) + "\n");
         for (var row = 0; row < RowCount; row++)
             writer.Write(
-                string.Join(',', Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))) + "\n"
+                string.Join(
+                    ',',
+                    Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))
+                ) + "\n"
             );
     }
 
@@ -92,7 +114,11 @@ public sealed class Table
         {
             using var stream = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
             if (stream.CanSeek)
-                Limits.RequireMemory(1.5 * stream.Length, $"reading {path}", "Remove the columns or rows that the model does not use.");
+                Limits.RequireMemory(
+                    1.5 * stream.Length,
+                    $"reading {path}",
+                    "Remove the columns or rows that the model does not use."
+                );
             var table = read(TextDecoding.Rereadable(stream), path == "-" ? "standard input" : path);
             table.Path = path == "-" ? "" : System.IO.Path.GetFullPath(path);
             return table;
@@ -104,10 +130,16 @@ public sealed class Table
     internal Column? Find(string name, bool exact)
     {
         var found = Columns
-            .Where(column => column.Name.Equals(name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase))
+            .Where(column =>
+                column.Name.Equals(name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase)
+            )
             .ToList();
         if (found.Count > 1)
-            throw new InputException(Source, $"{found.Count} columns are named '{name}'", "Give each column its own name.");
+            throw new InputException(
+                Source,
+                $"{found.Count} columns are named '{name}'",
+                "Give each column its own name."
+            );
         return found is [{ Fault: { } fault }] ? throw fault : found.FirstOrDefault();
     }
 

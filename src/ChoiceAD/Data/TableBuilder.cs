@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>A row near the top of a file, as text.</summary>
 internal sealed record PreviewRow(int Line, string[] Cells)
@@ -8,7 +8,9 @@ internal sealed record PreviewRow(int Line, string[] Cells)
     public int Numeric => Cells.Count(cell => NumberText.Read(cell, out _) > NumberForm.Missing);
 }
 
-/// <summary>Turns rows of cells into a table, for text files and workbooks alike: finds the header, and checks each row's width.</summary>
+/// <summary>
+/// Turns rows of cells into a table, for text files and workbooks alike: finds the header, and checks each row's width.
+/// </summary>
 internal sealed class TableBuilder
 {
     public const int PreviewRows = 200;
@@ -19,8 +21,12 @@ internal sealed class TableBuilder
 
     public TableBuilder(string source, IReadOnlyList<PreviewRow> preview, ReadOptions options)
     {
-        (this.source, this.options) = (source, options);
-        var header = options.HeaderLine > 0 ? preview.FirstOrDefault(row => row.Line == options.HeaderLine) : FindHeader(preview);
+        this.source = source;
+        this.options = options;
+        var header =
+            options.HeaderLine > 0
+                ? preview.FirstOrDefault(row => row.Line == options.HeaderLine)
+                : FindHeader(preview);
         if (header is null || header.Filled == 0)
             throw new InputException(
                 source,
@@ -44,7 +50,10 @@ internal sealed class TableBuilder
         needed = Array.FindLastIndex(names, name => name.Length > 0) + 1;
         Columns =
         [
-            .. names.Select((name, index) => new ColumnBuilder(name.Length > 0 ? TextDecoding.Normalise(name) : $"(column {index + 1})")),
+            .. names.Select(
+                (name, index) =>
+                    new ColumnBuilder(name.Length > 0 ? TextDecoding.Normalise(name) : $"(column {index + 1})")
+            ),
         ];
         HeaderLine = header.Line;
     }
@@ -74,11 +83,13 @@ internal sealed class TableBuilder
     public Table Build(DecimalMark usual, IEnumerable<string> notes)
     {
         if (lines.Count == 0)
-            throw new InputException(source, "it has a header but no data", "Check that this is the right file, and that it is whole.");
-        var (point, comma) = (
-            Columns.Any(column => column.Has(NumberForm.PointDecimal)),
-            Columns.Any(column => column.Has(NumberForm.CommaDecimal))
-        );
+            throw new InputException(
+                source,
+                "it has a header but no data",
+                "Check that this is the right file, and that it is whole."
+            );
+        var point = Columns.Any(column => column.Has(NumberForm.PointDecimal));
+        var comma = Columns.Any(column => column.Has(NumberForm.CommaDecimal));
         var onlyPoints = !Columns.Any(column => column.Has(NumberForm.CommaEither));
         var likely =
             point != comma
@@ -90,13 +101,22 @@ internal sealed class TableBuilder
                     : usual;
         var numbers = lines.Drain();
         return new(
-            [.. Columns.Select(column => column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}"))],
+            [
+                .. Columns.Select(column =>
+                    column.Build(options.DecimalMark, likely, row => $"{source}, line {numbers[row]}")
+                ),
+            ],
             numbers.Length,
             source,
             numbers
         )
         {
-            Notes = [.. notes, .. likely == DecimalMark.Comma ? ["decimal commas"] : Array.Empty<string>(), $"header on line {HeaderLine}"],
+            Notes =
+            [
+                .. notes,
+                .. likely == DecimalMark.Comma ? ["decimal commas"] : Array.Empty<string>(),
+                $"header on line {HeaderLine}",
+            ],
         };
     }
 

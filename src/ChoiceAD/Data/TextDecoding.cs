@@ -1,7 +1,8 @@
 using System.IO.Compression;
 using System.Text;
+using ChoiceAD.Runtime;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Data;
 
 /// <summary>The one place where bytes become text, for data files and model files alike.</summary>
 internal static class TextDecoding
@@ -17,7 +18,8 @@ internal static class TextDecoding
         {
             var copy = new MemoryStream();
             source.CopyTo(copy);
-            (source, copy.Position) = (copy, 0);
+            source = copy;
+            copy.Position = 0;
         }
 
         var start = source.Position;
@@ -38,14 +40,13 @@ internal static class TextDecoding
     /// <summary>Reads text as Unicode or, if it is not, again as Windows-1252.</summary>
     public static T Read<T>(Func<Stream> open, string source, string encodingName, Func<Func<TextReader>, bool, T> read)
     {
-        T As(Encoding encoding, bool guessed) => read(() => new StreamReader(open(), encoding, true, 1 << 16, leaveOpen: true), guessed);
+        T As(Encoding encoding, bool guessed) =>
+            read(() => new StreamReader(open(), encoding, true, 1 << 16, leaveOpen: true), guessed);
         if (encodingName.Length > 0)
             return As(Named(encodingName, source), false);
         var head = Head(open(), 512);
-        var (even, odd) = (
-            head.Where((item, at) => item == 0 && at % 2 == 0).Count(),
-            head.Where((item, at) => item == 0 && at % 2 == 1).Count()
-        );
+        var even = head.Where((item, at) => item == 0 && at % 2 == 0).Count();
+        var odd = head.Where((item, at) => item == 0 && at % 2 == 1).Count();
         if (Math.Max(even, odd) > head.Length / 4)
             return As(odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode, false);
         try
@@ -98,7 +99,11 @@ internal static class TextDecoding
         }
         catch (ArgumentException)
         {
-            throw new ModelException(source, $"the encoding '{name}' is unknown", "Use a name such as utf-8, windows-1250 or shift_jis.");
+            throw new ModelException(
+                source,
+                $"the encoding '{name}' is unknown",
+                "Use a name such as utf-8, windows-1250 or shift_jis."
+            );
         }
     }
 }

@@ -1,10 +1,13 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
 /// <summary>
-/// Whether the Hessian at a maximum describes the criterion two standard errors away, where it should have fallen by 2. It is asked only
-/// where the scores vary much less than the Hessian says, since the sandwich then multiplies the mistake.
+/// Whether the Hessian at a maximum describes the criterion two standard errors away, where it should have fallen by 2.
+/// It is asked only where the scores vary much less than the Hessian says, since the sandwich then multiplies the
+/// mistake.
 /// </summary>
-/// <param name="IsRough">The criterion hardly falls on either side: the end point is a bump, such as one draw's step makes.</param>
+/// <param name="IsRough">
+/// The criterion hardly falls on either side: the end point is a bump, such as one draw's step makes.
+/// </param>
 /// <param name="Lopsided">The directions in which it stays level on one side.</param>
 internal sealed record CurvatureCheck(bool IsRough, List<Vector> Lopsided)
 {
@@ -18,10 +21,17 @@ internal sealed record CurvatureCheck(bool IsRough, List<Vector> Lopsided)
     /// <param name="fall">How much the criterion falls over a step; NaN if that crosses a bound.</param>
     public static CurvatureCheck Of(IEnumerable<Vector> doubtful, Func<Vector, double> fall)
     {
-        var probes = doubtful.Take(MostProbes).Select(each => (Direction: each, Ahead: fall(2 * each), Behind: fall(-2 * each))).ToList();
+        var probes = doubtful
+            .Take(MostProbes)
+            .Select(each => (Direction: each, Ahead: fall(2 * each), Behind: fall(-2 * each)))
+            .ToList();
         return new(
             probes.Any(probe => probe.Ahead < RoughFall && probe.Behind < RoughFall),
-            [.. probes.Where(probe => probe.Ahead < LevelFall || probe.Behind < LevelFall).Select(probe => probe.Direction)]
+            [
+                .. probes
+                    .Where(probe => probe.Ahead < LevelFall || probe.Behind < LevelFall)
+                    .Select(probe => probe.Direction),
+            ]
         );
     }
 }

@@ -1,9 +1,9 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
 /// <summary>
-/// Tells a true maximum from a ridge and from a climb without end. At a true one the scores' outer product is about as large as the
-/// Hessian in every direction. Where it is not, the criterion itself is probed: it falls on both sides of a maximum, on neither along a
-/// ridge, and on one only if the estimates diverge. None of this depends on units.
+/// Tells a true maximum from a ridge and from a climb without end. At a true one the scores' outer product is about as
+/// large as the Hessian in every direction. Where it is not, the criterion itself is probed: it falls on both sides of
+/// a maximum, on neither along a ridge, and on one only if the estimates diverge. None of this depends on units.
 /// </summary>
 internal sealed class Diagnosis
 {
@@ -12,7 +12,14 @@ internal sealed class Diagnosis
     private const double Fall = 0.01;
     private const double PlungeFactor = 100;
 
-    public Diagnosis(Optimiser optimiser, IObjective objective, SolverState state, int[] inside, Matrix information, Matrix outer)
+    public Diagnosis(
+        Optimiser optimiser,
+        IObjective objective,
+        SolverState state,
+        int[] inside,
+        Matrix information,
+        Matrix outer
+    )
     {
         if (inside.Length == 0)
             return;
@@ -36,7 +43,9 @@ internal sealed class Diagnosis
             var point = state.Point.Clone();
             foreach (var (k, index) in inside.Index())
                 point[index] += direction[k] / scale[k];
-            return Algebra.Range(point.Count).Any(index => point[index] < bounds.Lower[index] || point[index] > bounds.Upper[index])
+            return Algebra
+                .Range(point.Count)
+                .Any(index => point[index] < bounds.Lower[index] || point[index] > bounds.Upper[index])
                 ? double.NaN
                 : state.Value - objective.Evaluate(point, Curvature.None).Value;
         }
@@ -48,7 +57,9 @@ internal sealed class Diagnosis
             [
                 .. Algebra
                     .Range(inside.Length)
-                    .Where(k => some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k))),
+                    .Where(k =>
+                        some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k))
+                    ),
             ];
         if (state.Status == SolverStatus.Converged)
         {
@@ -57,7 +68,8 @@ internal sealed class Diagnosis
                 .Where(index => ratios[index] < CurvatureCheck.DoubtfulRatio)
                 .Select(directions.Column);
             var check = CurvatureCheck.Of(doubtful.Except(suspects), FallAlong);
-            (IsRough, Lopsided) = (check.IsRough, Involved(check.Lopsided));
+            IsRough = check.IsRough;
+            Lopsided = Involved(check.Lopsided);
         }
 
         if (suspects.Count == 0)
@@ -74,7 +86,9 @@ internal sealed class Diagnosis
             .Select(direction => (Direction: direction, Ahead: Falls(direction), Behind: Falls(-direction)))
             .ToList();
         if (
-            probes.FirstOrDefault(probe => probe.Ahead != probe.Behind && !IsBlocked(probe.Ahead ? probe.Direction : -probe.Direction)) is
+            probes.FirstOrDefault(probe =>
+                probe.Ahead != probe.Behind && !IsBlocked(probe.Ahead ? probe.Direction : -probe.Direction)
+            ) is
             { Direction: { } rising } found
         )
         {
@@ -99,14 +113,22 @@ internal sealed class Diagnosis
                 (direction, index) =>
                     Math.Abs(direction * scaled * direction) < FlatCurvature * direction.DotProduct(direction)
                     || (index + 1 < probes.Count && !probes[index + 1].Ahead && !probes[index + 1].Behind)
-                    || (index + 1 < probes.Count && Involved([direction]).Length > 1 && Plunges(direction) && Plunges(-direction))
+                    || (
+                        index + 1 < probes.Count
+                        && Involved([direction]).Length > 1
+                        && Plunges(direction)
+                        && Plunges(-direction)
+                    )
             ),
         ]);
 
         // A straight probe leaves a curved ridge, such as a product's, and falls far faster than the Hessian says.
         bool Plunges(Vector direction) =>
             ShortOfBounds(direction) is var step
-            && (step.L2Norm() < 0.01 * direction.L2Norm() || !(FallAlong(step) < Fall + PlungeFactor * Math.Abs(step * scaled * step) / 2));
+            && (
+                step.L2Norm() < 0.01 * direction.L2Norm()
+                || !(FallAlong(step) < Fall + PlungeFactor * Math.Abs(step * scaled * step) / 2)
+            );
 
         // A side that only a bound closes says nothing: a ridge may run on to it.
         bool IsBlocked(Vector direction) =>
@@ -126,7 +148,10 @@ internal sealed class Diagnosis
                         ? 1
                         : Math.Min(
                             1,
-                            ((direction[each.Index] < 0 ? bounds.Lower : bounds.Upper)[each.Item] - state.Point[each.Item])
+                            (
+                                (direction[each.Index] < 0 ? bounds.Lower : bounds.Upper)[each.Item]
+                                - state.Point[each.Item]
+                            )
                                 * scale[each.Index]
                                 / direction[each.Index]
                         )
@@ -153,7 +178,8 @@ internal sealed class Diagnosis
             "the model",
             parameters.Count == 1
                 ? $"'{parameters[0].Name}' is not identified: the fit is flat in it"
-                : $"{Text.List(parameters.Select(each => each.Name))} are not identified: the fit is flat along a combination of them",
+                : $"{Text.List(parameters.Select(each => each.Name))} are not identified: "
+                    + "the fit is flat along a combination of them",
             parameters.Any(each => each.Role == ParameterRole.Membership)
                 ? "Two classes may coincide, or one be empty: use fewer classes."
                 : $"Fix {(parameters.Count == 1 ? "it" : "one of them")} under [parameters], or remove it."
@@ -161,20 +187,29 @@ internal sealed class Diagnosis
 
     private static string Describe(List<(ParameterDeclaration Parameter, bool Rises)> diverging, double value)
     {
-        var list = string.Join(", ", diverging.Take(12).Select(each => $"'{each.Parameter.Name}' to {(each.Rises ? "+" : "-")}infinity"));
+        var list = string.Join(
+            ", ",
+            diverging.Take(12).Select(each => $"'{each.Parameter.Name}' to {(each.Rises ? "+" : "-")}infinity")
+        );
         var forms = diverging
             .Select(each => each.Parameter)
             .Where(each => each.Role is ParameterRole.Kernel or ParameterRole.Shape)
             .ToList();
         var advice =
-            value > -1e-3 ? "This is complete separation: the model predicts every choice perfectly. Use fewer variables or more data."
+            value > -1e-3
+                ? "This is complete separation: the model predicts every choice "
+                    + "perfectly. Use fewer variables or more data."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Membership || each.Parameter.Class >= 0)
-                ? "This is separation within a class, or a class that empties. Use fewer classes, or share these parameters."
+                ? "This is separation within a class, or a class that empties. Use "
+                    + "fewer classes, or share these parameters."
             : forms.Count > 0
-                ? $"Either the data do not support this form of the errors or tastes, or there is separation. Fix or bound {Text.List(forms.Take(12).Select(each => each.Name))} under [parameters], or simplify the model."
+                ? "Either the data do not support this form of the errors or tastes, or there is "
+                    + $"separation. Fix or bound {Text.List(forms.Take(12).Select(each => each.Name))} "
+                    + "under [parameters], or simplify the model."
             : diverging.Any(each => each.Parameter.Role == ParameterRole.Location && !each.Rises)
                 ? "Either a one-signed distribution has the sign that the data contradict, or there is separation."
-            : "This is separation: some choices are predicted perfectly. Remove or merge the variables concerned, drop those situations, or bound the parameters.";
+            : "This is separation: some choices are predicted perfectly. Remove or merge the variables "
+                + "concerned, drop those situations, or bound the parameters.";
         return $"No finite maximum exists: the fit keeps improving with {list}. {advice}";
     }
 }

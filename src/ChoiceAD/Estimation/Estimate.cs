@@ -1,6 +1,8 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
-/// <summary>What an estimator found. Vectors and matrices cover every parameter; a held one has zero variance.</summary>
+/// <summary>
+/// What an estimator found. Vectors and matrices cover every parameter; a held one has zero variance.
+/// </summary>
 internal sealed record Estimate(Vector Values, Convergence Convergence, int Iterations, double Criterion)
 {
     /// <summary>g' H⁻¹ g at the end.</summary>
@@ -11,7 +13,9 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
 
     public ImmutableDictionary<Covariance, Matrix> Covariances { get; init; } = [];
 
-    /// <summary>[units, P]: each unit's first-order effect on the estimate. Their weighted sum's variance is the sandwich.</summary>
+    /// <summary>
+    /// [units, P]: each unit's first-order effect on the estimate. Their weighted sum's variance is the sandwich.
+    /// </summary>
     public Matrix? Influence { get; init; }
 
     public ImmutableList<string> Warnings { get; init; } = [];
@@ -30,7 +34,10 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
 
     public Estimate Warn(params IEnumerable<string> warnings) => this with { Warnings = Warnings.AddRange(warnings) };
 
-    /// <summary>Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into a step.</summary>
+    /// <summary>
+    /// Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into
+    /// a step.
+    /// </summary>
     public Estimate WithSandwich(Person[] people, int[] interior, Matrix equations, Matrix bread)
     {
         var influence = equations.Transform(
@@ -46,24 +53,35 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
         };
     }
 
-    /// <summary>The sandwich of moments [units, Q], their Jacobian in the interior parameters, and their weight.</summary>
+    /// <summary>
+    /// The sandwich of moments [units, Q], their Jacobian in the interior parameters, and their weight.
+    /// </summary>
     public Estimate WithMoments(Person[] people, Matrix rows, Matrix jacobian, Matrix weight) =>
         WithSandwich(
             people,
             Interior,
             rows,
-            -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse() * jacobian.TransposeThisAndMultiply(weight)
+            -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse()
+                * jacobian.TransposeThisAndMultiply(weight)
         );
 
-    /// <summary>For a criterion that is not a likelihood, whose Hessian and outer product are not inverse variances.</summary>
-    public Estimate RobustOnly() => this with { Covariances = Covariances.RemoveRange([Covariance.Hessian, Covariance.Opg]) };
+    /// <summary>
+    /// For a criterion that is not a likelihood, whose Hessian and outer product are not inverse variances.
+    /// </summary>
+    public Estimate RobustOnly() =>
+        this with
+        {
+            Covariances = Covariances.RemoveRange([Covariance.Hessian, Covariance.Opg]),
+        };
 
     public Estimate With(Covariance kind, Matrix ofInterior)
     {
         var full = Matrix.Build.Dense(Values.Count, Values.Count);
         foreach (var (i, row) in Interior.Index())
+        {
             foreach (var (j, column) in Interior.Index())
                 full[row, column] = ofInterior[i, j];
+        }
         return this with { Covariances = Covariances.SetItem(kind, full) };
     }
 }

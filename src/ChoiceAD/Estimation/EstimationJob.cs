@@ -1,16 +1,31 @@
-namespace ChoiceAD;
+using ChoiceAD.Binding;
+using ChoiceAD.Runtime;
 
-/// <summary>What an estimator works on. Resampling and refitting make copies with another sample, settings or start.</summary>
-internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, Sample Sample, EstimationSettings Settings, Session Session)
+namespace ChoiceAD.Estimation;
+
+/// <summary>
+/// What an estimator works on. Resampling and refitting make copies with another sample, settings or start.
+/// </summary>
+internal sealed record EstimationJob(
+    BoundModel Bound,
+    ChoiceFunction Function,
+    Sample Sample,
+    EstimationSettings Settings,
+    Session Session
+)
 {
     /// <summary>A point known to be near the answer, which replaces the search for start values.</summary>
     public Vector? Start { get; init; }
 
     public Action<Vector>? Reached { get; init; }
 
-    public Optimiser Optimiser => new(Session, Function.Parameters, Sample.People, Settings.MaxIterations) { Reached = Reached };
+    public Optimiser Optimiser =>
+        new(Session, Function.Parameters, Sample.People, Settings.MaxIterations) { Reached = Reached };
 
     public Table? OwnDraws => Function.Dimensions.IsEmpty ? null : Bound.Model.OwnDraws;
+
+    /// <summary>The fixed draws that the settings ask for.</summary>
+    public DrawSet Draws => DrawSet.Of(Function, Sample, Settings, OwnDraws);
 
     public string Place => Bound.Model.SettingsPlace;
 
@@ -18,36 +33,36 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
         new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
 
     /// <summary>The problem with the model's draws, or with this many of the same kind.</summary>
-    public Problem Problem(int draws = 0, double leastDepth = 1) =>
-        new(Function, Sample, new(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws), Session, leastDepth);
-
-    /// <summary>The problem with randomised draws that are independent of every other stream's, and so give an unbiased simulator.</summary>
-    public Problem IndependentProblem(int stream, int draws)
-    {
-        var sequence = Settings.Sequence is Sequence.Random or Sequence.Sobol ? Settings.Sequence : Sequence.Mlhs;
-        return new(
-            Function,
-            Sample,
-            new(
-                Function,
-                Sample,
-                Settings with
-                {
-                    Draws = draws,
-                    Sequence = sequence,
-                    Seed = (int)RandomStream.Hash(Settings.Seed, stream),
-                }
-            ),
-            Session
+    public ChoiceProblem Problem(int draws = 0, double leastDepth = 1) =>
+        On(
+            DrawSet.Of(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws).Integrator,
+            leastDepth
         );
-    }
 
     /// <summary>
-    /// The draws for the slopes behind an aggregate's standard error, or 0 for all. They are averaged over people too, so a few each
-    /// give the error to a percent or two.
+    /// The problem with randomised draws that are independent of every other stream's, and so give an unbiased
+    /// simulator.
+    /// </summary>
+    public ChoiceProblem IndependentProblem(int stream, int draws)
+    {
+        var independent = Settings with
+        {
+            Draws = draws,
+            Sequence = Settings.Sequence is Sequence.Random or Sequence.Sobol ? Settings.Sequence : Sequence.Mlhs,
+            Seed = (int)RandomStream.Hash(Settings.Seed, stream),
+        };
+        return On(DrawSet.Of(Function, Sample, independent).Integrator);
+    }
+
+    public ChoiceProblem On(Integrator integrator, double leastDepth = 1) =>
+        new(Function, Sample, integrator, Session.Machine, leastDepth);
+
+    /// <summary>
+    /// The draws for the slopes behind an aggregate's standard error, or 0 for all. They are averaged over people too,
+    /// so a few each give the error to a percent or two.
     /// </summary>
     public int DrawsForSlopes =>
-        Settings.Sequence == Sequence.Quadrature || Function.Mixing.Randoms.Any(random => random.Distribution.LogWeight is not null)
+        Settings.Sequence == Sequence.Quadrature || Function.Mixing.HasWeights
             ? 0
             : Math.Min(
                 Settings.Draws > 0 ? Settings.Draws
@@ -58,20 +73,22 @@ internal sealed record EstimationJob(BoundModel Bound, ChoiceFunction Function, 
 
     public int DrawsOr(int usual) => Settings.Draws > 0 ? Settings.Draws : usual;
 
-    /// <summary>For the methods that set each situation's choice against an unbiased simulator of its probability.</summary>
+    /// <summary>
+    /// For the methods that set each situation's choice against an unbiased simulator of its probability.
+    /// </summary>
     public void RequireUnbiasedSimulator()
     {
-        Require(Sample.Situations.All(situation => situation.Stage == 0), "first choices, not rankings or worst choices");
         Require(
-            Function.Mixing.Randoms.All(random => random.Distribution.LogWeight is null)
-                && OwnDraws is null
-                && Bound.Model.Kernel
-                    is not ProbitDefinition { Simulator: Simulator.LogitSmoothed or Simulator.ProbitSmoothed or Simulator.Gibbs },
+            Sample.Situations.All(situation => situation.Stage == 0),
+            "first choices, not rankings or worst choices"
+        );
+        Require(
+            !Function.Mixing.HasWeights && OwnDraws is null && Function.Kernel.IsUnbiased,
             "an unbiased simulator, which weighted draws, your own draws and the smoothed probit simulators are not"
         );
     }
 
-    public void Require(bool holds, string need)
+    public void Require([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool holds, string need)
     {
         if (!holds)
             throw new ModelException(

@@ -1,11 +1,16 @@
-namespace ChoiceAD;
+using ChoiceAD.Binding;
 
-/// <summary>Finds, before any fit, the parameters that the data cannot determine. Nothing here depends on units.</summary>
+namespace ChoiceAD.Estimation;
+
+/// <summary>
+/// Finds, before any fit, the parameters that the data cannot determine. Nothing here depends on units.
+/// </summary>
 internal static class Identification
 {
     public static void Check(BoundModel bound)
     {
-        var (function, sample) = (bound.Function, bound.Sample);
+        var function = bound.Function;
+        var sample = bound.Sample;
         if (sample.Situations.All(situation => situation.Cells.Length < 2))
             throw new InputException(
                 bound.Table.Source,
@@ -14,36 +19,10 @@ internal static class Identification
             );
         CheckNeverChosen(bound);
         CheckTerms(function, sample);
-        MixingIdentification.Check(bound);
-        if (bound.Model.Kernel is NestedDefinition nested)
-            CheckNests(new(nested, bound.Scope, sample.Alternatives), function);
-        ProbitIdentification.Check(bound);
+        if (bound.Model.OwnDraws is null)
+            MixingIdentification.Check(function, sample);
+        function.Kernel.CheckIdentification(function, sample);
     }
-
-    /// <summary>An attribute as the choices see it: differences within situations or, for a single index, its values.</summary>
-    public static double[] Variation(ChoiceFunction function, Sample sample, Expr attribute)
-    {
-        var values = sample.Cells.Numbers(attribute);
-        return function.Kernel.IsIndex
-            ?
-            [
-                .. sample
-                    .People.Where(person => person.Weight > 0)
-                    .SelectMany(person => person.Situations)
-                    .Select(situation => values[situation.Cells[0]]),
-            ]
-            : sample.Contrasts(values);
-    }
-
-    /// <summary>The earlier independent columns that make up a dependent one, and then that one.</summary>
-    public static IEnumerable<int> Dependents(Matrix gram, int[] independent, int lost)
-    {
-        var earlier = Array.FindAll(independent, index => index < lost);
-        var weights = gram.Select(earlier).ScaledInverse() * gram.Column(lost).Select(earlier);
-        return earlier.Where((index, k) => Math.Abs(weights[k]) * Math.Sqrt(gram[index, index] / gram[lost, lost]) > 1e-6).Append(lost);
-    }
-
-    public static bool IsFree(ChoiceFunction function, string? name) => function.Parameters.Any(each => each.Stem == name && !each.IsFixed);
 
     private static void CheckTerms(ChoiceFunction function, Sample sample)
     {
@@ -59,10 +38,12 @@ internal static class Identification
             .ToHashSet();
         var terms = utilities
             .Terms.Where(term =>
-                term.Simple is { } name && !elsewhere.Contains(name) && (IsFree(function, name) || IsFree(function, $"sd:{name}"))
+                term.Simple is { } name
+                && !elsewhere.Contains(name)
+                && (function.IsFree(name) || function.IsFree($"sd:{name}"))
             )
             .ToList();
-        var columns = terms.Select(term => Variation(function, sample, term.Attribute)).ToList();
+        var columns = terms.Select(term => function.Variation(sample, term.Attribute)).ToList();
         if (terms.Where((_, index) => columns[index].All(value => value == 0)).ToList() is [var first, ..] constant)
         {
             throw new IdentificationException(
@@ -70,48 +51,55 @@ internal static class Identification
                 first.Place,
                 $"{Text.List(constant.Select(term => term.Name))} cannot be estimated: "
                     + (
-                        function.Kernel.IsIndex
+                        function.Kernel.HasOneIndex
                             ? "the variable is always 0"
-                            : "the variable is the same for all alternatives in every situation, so it cancels from every comparison"
+                            : "the variable is the same for all alternatives in every "
+                                + "situation, so it cancels from every comparison"
                     ),
-                function.Kernel.IsIndex
+                function.Kernel.HasOneIndex
                     ? "Remove it."
                     : "List it under specific, multiply it by an attribute of the alternatives, or remove it."
             );
         }
 
-        // One-signed and tied distributions can tell collinear variables apart by their shape, if barely; the fit judges those.
+        // One-signed and tied distributions can tell collinear variables apart by their shape, if barely; the fit
+        // judges those.
         var shifts = Algebra
             .Range(terms.Count)
             .Where(index =>
-                IsFree(function, terms[index].Simple)
+                function.IsFree(terms[index].Simple)
                 && (
                     terms[index].Coefficient is ParameterValue
-                    || function.Mixing.Find(terms[index].Simple!).Distribution.Name is "normal" or "uniform" or "triangular" or "constant"
+                    || function.Mixing.Find(terms[index].Simple!).Distribution.Name
+                        is "normal"
+                            or "uniform"
+                            or "triangular"
+                            or "constant"
                 )
             )
             .ToList();
-        (terms, columns) = ([.. shifts.Select(index => terms[index])], [.. shifts.Select(index => columns[index])]);
-        if (
-            function.Parameters.Any(each => each.Stem.StartsWith("cut:", StringComparison.Ordinal))
-            && function.Parameters.All(each => each.Role != ParameterRole.Kernel || !each.IsFixed)
-            && terms.Count > 0
-        )
+        terms = [.. shifts.Select(index => terms[index])];
+        columns = [.. shifts.Select(index => columns[index])];
+        if (function.Kernel.OwnConstant(function) is { } own && terms.Count > 0)
         {
-            terms.Insert(0, new("the cut points", Expr.One, Expr.One));
-            columns.Insert(0, Variation(function, sample, Expr.One));
+            terms.Insert(0, new(own, Expr.One, Expr.One));
+            columns.Insert(0, function.Variation(sample, Expr.One));
         }
 
         var gram = Algebra.Gram(columns);
         var kept = Algebra.IndependentColumns(gram);
         if (Algebra.Range(terms.Count).Except(kept).ToList() is not [var lost, ..])
             return;
-        var set = Dependents(gram, kept, lost).Select(index => terms[index]).ToList();
-        var constants = set.All(term => Variation(function, sample, term.Attribute).All(value => value is 0 or 1 or -1)) && set.Count > 2;
+        var set = Algebra.Dependents(gram, kept, lost).Select(index => terms[index]).ToList();
+        var constants =
+            set.All(term => function.Variation(sample, term.Attribute).All(value => value is 0 or 1 or -1))
+            && set.Count > 2;
         throw new IdentificationException(
             [.. set.Select(term => term.Name)],
             terms[lost].Place,
-            $"{Text.List(set.Select(term => term.Name))} are collinear{(function.Kernel.IsIndex ? "" : " in their differences between alternatives")}, so their effects cannot be told apart",
+            $"{Text.List(set.Select(term => term.Name))} are "
+                + $"collinear{(function.Kernel.HasOneIndex ? "" : " in their differences between alternatives")}, "
+                + "so their effects cannot be told apart",
             constants
                 ? "There are too many constants or indicators: leave one out as the base, or fix it at 0."
                 : "Remove one of them, or fix its coefficient."
@@ -120,20 +108,24 @@ internal static class Identification
 
     private static void CheckNeverChosen(BoundModel bound)
     {
-        var (function, alternatives) = (bound.Function, bound.Sample.Alternatives);
+        var function = bound.Function;
+        var alternatives = bound.Sample.Alternatives;
         var counts = new double[alternatives.Count];
         foreach (var person in bound.Sample.People)
+        {
             foreach (var situation in person.Situations.Where(situation => situation.Sign > 0))
                 counts[bound.Sample.Cells.Alternatives[situation.Chosen]] += person.Weight;
+        }
         var constants = function
             .Utilities.Terms.Where(term =>
-                term.ConstantOf >= 0 && function.Parameters.Any(each => each.Stem == term.Name && double.IsInfinity(each.Lower))
+                term.ConstantOf >= 0
+                && function.Parameters.Any(each => each.Stem == term.Name && double.IsInfinity(each.Lower))
             )
             .ToList();
         foreach (var position in Algebra.Range(alternatives.Known).Where(position => counts[position] == 0))
         {
             var name = alternatives.Names[position];
-            if (function.Kernel.IsIndex)
+            if (function.Kernel.HasOneIndex)
                 throw new IdentificationException(
                     [],
                     bound.Model.Kernel.Place,
@@ -158,17 +150,5 @@ internal static class Identification
                     $"Remove '{name}' from the data."
                 );
         }
-    }
-
-    private static void CheckNests(NestTree tree, ChoiceFunction function)
-    {
-        foreach (var branch in tree.Branches.Where(branch => branch.Members.Count == 1 && IsFree(function, branch.LambdaParameter)))
-            if (tree.Branches.All(other => other.Members.Count == 1 || other.LambdaParameter != branch.LambdaParameter))
-                throw new IdentificationException(
-                    [branch.LambdaParameter!],
-                    branch.Name.Place,
-                    $"the nest '{branch.Name.Text}' has one member, so '{branch.LambdaParameter}' has no effect",
-                    "Remove the nest, or fix that parameter at 1."
-                );
     }
 }

@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
 /// <summary>What is particular to latent classes: their order, and the EM algorithm.</summary>
 internal static class LatentClasses
@@ -20,18 +20,10 @@ internal static class LatentClasses
             .Distinct()
             .Count();
 
-    /// <summary>Each class's share of the sample [classes], from parameters [P].</summary>
-    public static Tensor Shares(ChoiceFunction function, Sample sample, Tensor parameters)
-    {
-        var tensors = TensorFactory.Beside(parameters);
-        var people = sample.People;
-        var shares = function.LogShares(parameters.expand(people.Length, -1), data =>
-            tensors.From([.. people.Select(person => sample.Cells.Numbers(data)[person.FirstCell])], people.Length, 1)
-        );
-        return shares.exp().t().mv(tensors.From(sample.Weights, people.Length)) / sample.Weights.Sum();
-    }
-
-    /// <summary>The same model with its classes from largest to smallest, or null if they are so already or the user has told them apart.</summary>
+    /// <summary>
+    /// The same model with its classes from largest to smallest, or null if they are so already or the user has told
+    /// them apart.
+    /// </summary>
     public static Vector? InStableOrder(EstimationJob job, Vector values)
     {
         var function = job.Function;
@@ -43,9 +35,8 @@ internal static class LatentClasses
             )
         )
             return null;
-        using var scope = torch.NewDisposeScope();
-        var shares = Shares(function, job.Sample, TensorFactory.Cpu.From(values)).ToValues();
-        var order = Algebra.Range(shares.Length).OrderByDescending(index => shares[index]).ToArray();
+        var shares = Population.ClassShares(function, job.Sample).Value(values);
+        var order = Algebra.Range(shares.Count).OrderByDescending(index => shares[index]).ToArray();
         double Old(ParameterDeclaration each, int place) =>
             function.IndexOf(each.Stem, order[place]) is >= 0 and var index ? values[index] : 0;
         return order.SequenceEqual(order.Order())
@@ -53,7 +44,9 @@ internal static class LatentClasses
             : Vector.Build.Dense([
                 .. function.Parameters.Select(
                     (each, index) =>
-                        each.Class < 0 ? values[index] : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0)
+                        each.Class < 0
+                            ? values[index]
+                            : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0)
                 ),
             ]);
     }
@@ -61,13 +54,6 @@ internal static class LatentClasses
     public static Vector ByEm(EstimationJob job, Problem problem, Vector values)
     {
         job.Require(job.Function.Classes.Count > 1, "latent classes");
-        return ExpectationMaximisation.Approach(
-            job.Optimiser,
-            values,
-            problem.Criterion((parameters, block) => job.Function.LogJoint(parameters, block)) with
-            {
-                Workers = job.Session,
-            }
-        );
+        return ExpectationMaximisation.Approach(job.Optimiser, values, problem.LogJoint with { Workers = job.Session });
     }
 }

@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
 /// <summary>Maximum simulated likelihood: most steps on a few draws, and the last ones on all.</summary>
 internal sealed class MaximumLikelihood : IDisposable
@@ -7,12 +7,19 @@ internal sealed class MaximumLikelihood : IDisposable
     private readonly EstimationJob job;
     private readonly Problem full;
     private readonly Problem? coarse;
+    private readonly int draws;
 
     private MaximumLikelihood(EstimationJob job)
     {
-        (this.job, full) = (job, job.Problem());
-        if (full.Draws.Count >= FewestDrawsToThin && full.Draws.Rule is null && job.Settings.MaxIterations > 0)
-            coarse = job.Problem(2 * Math.Max(10, full.Draws.Count / 8));
+        this.job = job;
+        full = job.Problem();
+        draws = full.Blocks[0].DrawCount;
+        if (
+            draws >= FewestDrawsToThin
+            && job.Settings.Sequence != Sequence.Quadrature
+            && job.Settings.MaxIterations > 0
+        )
+            coarse = job.Problem(2 * Math.Max(10, draws / 8));
     }
 
     private ImmutableArray<ParameterDeclaration> Parameters => job.Function.Parameters;
@@ -25,7 +32,9 @@ internal sealed class MaximumLikelihood : IDisposable
             job.Settings.Starts > 0 ? job.Settings.Starts
             : job.Function.Classes.Count > 1 && job.Bound.Model.WarmStart.IsEmpty ? 10 * job.Function.Classes.Count
             : 1;
-        var (start, earlier, maxima) = (job.Start!, 0, ImmutableArray<LocalMaximum>.Empty);
+        var start = job.Start!;
+        var earlier = 0;
+        var maxima = ImmutableArray<LocalMaximum>.Empty;
         var classesCoincide = job.Function.Classes.Count > 1 && LatentClasses.Coincide(job.Function, start);
         if ((starts > 1 || classesCoincide) && job.Settings.MaxIterations > 0)
             (start, earlier, maxima) = Multistart.Run(job, method.coarse ?? method.full, starts, (point, session) =>
@@ -43,7 +52,10 @@ internal sealed class MaximumLikelihood : IDisposable
             Maxima = maxima.Length > 1 || starts > 1 ? maxima : [],
         };
         return starts > 1 && maxima is [{ Count: 1 }, ..]
-            ? estimate.Warn($"The best maximum was reached from only one of {starts} starts, so a better one may exist. Raise starts.")
+            ? estimate.Warn(
+                $"The best maximum was reached from only one of {starts} starts, so "
+                    + "a better one may exist. Raise starts."
+            )
             : estimate;
     }
 
@@ -69,12 +81,15 @@ internal sealed class MaximumLikelihood : IDisposable
     )
     {
         var best = ClimbOnce(start, on, thin, confirm);
-        // Zero is a stationary point of a scale, and with finite draws it can be a small local maximum. Leave it once, the other way round.
+        // Zero is a stationary point of a scale, and with finite draws it can be a small local maximum. Leave it once,
+        // the other way round.
         var values = best.Restriction.Expand(best.State.Point);
         if (best.State.Status != SolverStatus.Converged || Revived(values, 0) is not { } again)
             return best;
         var other = ClimbOnce(again, on, thin: false, confirm);
-        return other.State.Status == SolverStatus.Converged && other.State.Value > best.State.Value + 1e-7 ? other : best;
+        return other.State.Status == SolverStatus.Converged && other.State.Value > best.State.Value + 1e-7
+            ? other
+            : best;
     }
 
     private (SumObjective Objective, Restriction Restriction, SolverState State) ClimbOnce(
@@ -86,12 +101,13 @@ internal sealed class MaximumLikelihood : IDisposable
     {
         var optimiser = on.Optimiser;
         var restriction = optimiser.Around(start);
-        var (information, earlier) = ((Matrix?)null, 0);
+        var information = (Matrix?)null;
+        var earlier = 0;
         if (thin && coarse is not null)
         {
             var rough = new SumObjective(coarse.Likelihood with { Workers = on.Session }, restriction);
             var near = optimiser.Climb(
-                $"{coarse.Draws.Count} draws",
+                $"{coarse.Blocks[0].DrawCount} draws",
                 rough,
                 restriction,
                 optimiser.Settings with
@@ -107,7 +123,9 @@ internal sealed class MaximumLikelihood : IDisposable
                 var revived = Revived(values, 0.05);
                 restriction = optimiser.Around(revived ?? values);
                 information =
-                    revived is null && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact && exact.IsPositiveDefinite()
+                    revived is null
+                    && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact
+                    && exact.IsPositiveDefinite()
                         ? exact
                         : null;
                 earlier = near.Iterations;
@@ -128,7 +146,7 @@ internal sealed class MaximumLikelihood : IDisposable
             MaxIterations = optimiser.MaxIterations - earlier,
         };
         var state = optimiser.Climb(
-            job.Function.IsSimulated ? $"{full.Draws.Count} draws" : "likelihood",
+            job.Function.IsSimulated ? $"{draws} draws" : "likelihood",
             objective,
             restriction,
             settings,
@@ -137,18 +155,22 @@ internal sealed class MaximumLikelihood : IDisposable
         return (objective, restriction, state with { Iterations = state.Iterations + earlier });
     }
 
-    /// <summary>The point with each scale that has fallen to this share of its usual start put back, or null if none has.</summary>
+    /// <summary>
+    /// The point with each scale that has fallen to this share of its usual start put back, or null if none has.
+    /// </summary>
     private Vector? Revived(Vector values, double share)
     {
         var usual = job.Function.Parameters.Select(each => each.Start > 0 ? each.Start : 0.5).ToArray();
         var stranded = Algebra
             .Range(values.Count)
             .Where(index =>
-                Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 } && values[index] <= share * usual[index]
+                Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 }
+                && values[index] <= share * usual[index]
             )
             .ToList();
         var names = stranded.Select(index => Parameters[index].Name).ToHashSet();
-        return stranded.Count == 0 ? null : Vector.Build.Dense(values.Count, index => stranded.Contains(index) ? usual[index]
+        return stranded.Count == 0 ? null : Vector.Build.Dense(values.Count, index => stranded.Contains(index)
+                    ? usual[index]
                 : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index]
                 : values[index]);
     }

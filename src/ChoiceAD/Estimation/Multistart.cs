@@ -1,4 +1,6 @@
-namespace ChoiceAD;
+using ChoiceAD.Runtime;
+
+namespace ChoiceAD.Estimation;
 
 /// <summary>Climbs from seeded starts around a first one, and counts how often each maximum is reached.</summary>
 internal static class Multistart
@@ -12,7 +14,8 @@ internal static class Multistart
         Func<Vector, Session, (Vector Values, SolverState State)> climb
     )
     {
-        var (centre, parameters) = (job.Start!, job.Function.Parameters);
+        var centre = job.Start!;
+        var parameters = job.Function.Parameters;
         var spreads = Spreads(job, problem);
         var keepFirst = !LatentClasses.Coincide(job.Function, centre);
         Vector Start(int index)
@@ -21,7 +24,8 @@ internal static class Multistart
             var size = 0.25 + random.NextDouble();
             return index == 0 && keepFirst ? centre : Vector.Build.Dense(centre.Count, at =>
                 {
-                    var (each, step) = (parameters[at], size * random.NextNormal());
+                    var each = parameters[at];
+                    var step = size * random.NextNormal();
                     var moved =
                         each.Role is ParameterRole.Scale or ParameterRole.Kernel && each.Lower >= 0
                             ? centre[at] * Math.Exp(0.5 * step)
@@ -68,8 +72,10 @@ internal static class Multistart
     {
         var all = Algebra.Range(job.Start!.Count);
         var information =
-            problem.Likelihood.Differentiate(job.Start, all, hessian: false).Scores.WeightedGram(job.Sample.Weights).Diagonal()
-            / job.Sample.Weights.Sum();
+            problem
+                .Likelihood.Differentiate(job.Start, all, hessian: false)
+                .Scores.WeightedGram(job.Sample.Weights)
+                .Diagonal() / job.Sample.Weights.Sum();
         return Array.ConvertAll(all, index => job.Function.Parameters[index] switch
             {
                 { Role: ParameterRole.Membership, Stem: var stem } => stem == "class" ? 0.5 : 0,

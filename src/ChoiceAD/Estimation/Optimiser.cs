@@ -1,7 +1,17 @@
-namespace ChoiceAD;
+using ChoiceAD.Runtime;
 
-/// <summary>The solver and the sandwich for one list of parameters. Every estimator, and a user's own criterion, goes through it.</summary>
-internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclaration> Parameters, Person[] People, int MaxIterations)
+namespace ChoiceAD.Estimation;
+
+/// <summary>
+/// The solver and the sandwich for one list of parameters. Every estimator, and a user's own criterion, goes through
+/// it.
+/// </summary>
+internal sealed record Optimiser(
+    Session Session,
+    ImmutableArray<ParameterDeclaration> Parameters,
+    Person[] People,
+    int MaxIterations
+)
 {
     /// <summary>For a criterion so cheap that the last digits cost nothing.</summary>
     public const double TightTolerance = 1e-10;
@@ -23,7 +33,12 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         };
 
     public Restriction Around(Vector values) =>
-        new(Vector.Build.Dense(values.Count, index => Math.Clamp(values[index], Parameters[index].Lower, Parameters[index].Upper)), Free);
+        new(
+            Vector.Build.Dense(values.Count, index =>
+                Math.Clamp(values[index], Parameters[index].Lower, Parameters[index].Upper)
+            ),
+            Free
+        );
 
     public SolverState Climb(
         string stage,
@@ -61,7 +76,11 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
     {
         var restriction = Around(start);
         var objective = new SumObjective(criterion, restriction);
-        return Conclude(objective, restriction, Climb(stage, objective, restriction, Settings with { Tolerance = tolerance }));
+        return Conclude(
+            objective,
+            restriction,
+            Climb(stage, objective, restriction, Settings with { Tolerance = tolerance })
+        );
     }
 
     public Estimate Conclude(SumObjective objective, Restriction restriction, SolverState state)
@@ -71,7 +90,9 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             return estimate;
         var inside = Inside(state);
         var detail = objective.Detail(state.Point, hessian: state.Source != CurvatureSource.Hessian);
-        var information = (state.Source == CurvatureSource.Hessian ? state.Information : -detail.Hessian!).Select(inside);
+        var information = (state.Source == CurvatureSource.Hessian ? state.Information : -detail.Hessian!).Select(
+            inside
+        );
         var scores = detail.Scores.Columns(inside);
         var outer = scores.WeightedGram([.. People.Select(person => person.Weight)]);
         if (!information.IsFinite())
@@ -86,7 +107,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             return estimate;
         if (finding.IsRough)
             return estimate with { Convergence = Convergence.Stalled, Warnings = [Rough(onBound)] };
-        // With a scale at zero, whatever multiplies it has no effect, and the other parameters' errors take both as given.
+        // With a scale at zero, whatever multiplies it has no effect, and the other parameters' errors take both as
+        // given.
         var firm = Algebra.Range(inside.Length).Except(finding.Flat).ToArray();
         if (!information.Select(firm).IsPositiveDefinite())
             return estimate with
@@ -94,7 +116,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
                 Convergence = Convergence.Stalled,
                 Warnings =
                 [
-                    "The end point is not a maximum: the Hessian is not negative definite. Try other start values, or starts = 10.",
+                    "The end point is not a maximum: the Hessian is not negative "
+                        + "definite. Try other start values, or starts = 10.",
                 ],
             };
         var bread = information.Select(firm).ScaledInverse();
@@ -104,11 +127,16 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             .Warn(onBound.Select(index => OnBound(index, estimate.Values)));
         if (finding.Flat.Length > 0)
             estimate = estimate.Warn(
-                $"With a parameter on its bound, the data cannot determine {Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors are given for them."
+                "With a parameter on its bound, the data cannot determine "
+                    + $"{Text.List(finding.Flat.Select(index => Parameters[Free[inside[index]]].Name))}; no errors "
+                    + "are given for them."
             );
         if (finding.Lopsided.Length > 0)
             estimate = estimate.Warn(
-                $"The fit is about as good with {Text.List(finding.Lopsided.Select(index => Parameters[Free[inside[index]]].Name))} far to one side, so the errors there mean little. Fix or bound such a parameter under [parameters], or simplify the model."
+                "The fit is about as good with "
+                    + $"{Text.List(finding.Lopsided.Select(index => Parameters[Free[inside[index]]].Name))} far to "
+                    + "one side, so the errors there mean little. Fix or bound such a parameter under "
+                    + "[parameters], or simplify the model."
             );
         var clusters = People[0].Cluster < 0 ? People.Length : People.DistinctBy(person => person.Cluster).Count();
         if (People[0].Cluster >= 0 && clusters < 30)
@@ -116,15 +144,19 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         return outer.Select(firm).IsPositiveDefinite() && finding.ScoresSpan
             ? estimate.With(Covariance.Opg, outer.Select(firm).ScaledInverse())
             : estimate.Warn(
-                "Some parameters rest on one or very few people, so their robust errors are too small. Use covariance = \"hessian\" for them."
+                "Some parameters rest on one or very few people, so their robust errors are "
+                    + "too small. Use covariance = \"hessian\" for them."
             );
     }
 
-    /// <summary>Climbs minus a distance whose curvature is Gauss-Newton's. The estimate has no covariance yet.</summary>
+    /// <summary>
+    /// Climbs minus a distance whose curvature is Gauss-Newton's. The estimate has no covariance yet.
+    /// </summary>
     public Estimate Minimise(string stage, IObjective objective, Restriction restriction)
     {
         var state = Climb(stage, objective, restriction, Settings with { Tolerance = 1e-8 });
-        var (estimate, inside) = (Outcome(restriction, state), Inside(state).Select(index => Free[index]).ToArray());
+        var estimate = Outcome(restriction, state);
+        var inside = Inside(state).Select(index => Free[index]).ToArray();
         return estimate.Converged
             ? estimate.Warn(Free.Except(inside).Select(index => OnBound(index, estimate.Values))) with
             {
@@ -133,7 +165,9 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             : estimate;
     }
 
-    /// <summary>Minimises m' W m for summed moments m. If that succeeds it also gives their Jacobian in the interior parameters.</summary>
+    /// <summary>
+    /// Minimises m' W m for summed moments m. If that succeeds it also gives their Jacobian in the interior parameters.
+    /// </summary>
     public (Estimate Estimate, Matrix? Jacobian) Match(string stage, Criterion moments, Vector start, Matrix weight)
     {
         if (weight.RowCount < Free.Length)
@@ -147,9 +181,9 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         var estimate = Minimise(stage, objective, Around(start));
         if (!estimate.Converged)
             return (estimate, null);
-        var jacobian = (objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free)).Columns([
-            .. estimate.Interior.Select(index => Array.IndexOf(Free, index)),
-        ]);
+        var jacobian = (
+            objective.LastJacobian is { } known && !Session.Replays ? known : moments.Jacobian(estimate.Values, Free)
+        ).Columns([.. estimate.Interior.Select(index => Array.IndexOf(Free, index))]);
         var lost = Algebra
             .Range(jacobian.ColumnCount)
             .Except(Algebra.IndependentColumns(jacobian.TransposeThisAndMultiply(weight * jacobian)))
@@ -160,7 +194,10 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
                 {
                     Convergence = Convergence.Stalled,
                     Interior = [],
-                    Warnings = ["The moment equations have no solution near the start. Try more draws or other instruments."],
+                    Warnings =
+                    [
+                        "The moment equations have no solution near the start. Try more draws or other instruments.",
+                    ],
                 },
                 null
             );
@@ -178,7 +215,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         if (state.Status == SolverStatus.Undefined)
             throw new UserFunctionException(
                 "the criterion",
-                $"it or its derivative is NaN or infinite at the start, {UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
+                "it or its derivative is NaN or infinite at the start, "
+                    + $"{UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
                 "Give start values and bounds under [parameters] at which every expression is defined."
             );
         var estimate = new Estimate(
@@ -200,7 +238,8 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
             : estimate.Warn(
                 state.Status == SolverStatus.IterationLimit
                     ? $"Not converged in {MaxIterations} iterations. Raise max_iterations, or simplify the model."
-                    : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a kink or an undefined region in the model, or try other start values."
+                    : "Not converged: no step improves the criterion, yet its slope is not zero. Look for a "
+                        + "kink or an undefined region in the model, or try other start values."
             );
     }
 
@@ -208,20 +247,25 @@ internal sealed record Optimiser(Session Session, ImmutableArray<ParameterDeclar
         [
             .. Free.Index()
                 .Where(each =>
-                    state.Point[each.Index] > Parameters[each.Item].Lower && state.Point[each.Index] < Parameters[each.Item].Upper
+                    state.Point[each.Index] > Parameters[each.Item].Lower
+                    && state.Point[each.Index] < Parameters[each.Item].Upper
                 )
                 .Select(each => each.Index),
         ];
 
     private string Rough(List<int> onBound) =>
-        "Not converged: the criterion is rough, and the end point is only a small bump on it, whose curvature would give errors far too small. "
+        "Not converged: the criterion is rough, and the end point is only a small bump on "
+        + "it, whose curvature would give errors far too small. "
         + (
             onBound.FindAll(index => Parameters[index].Role == ParameterRole.Kernel) is [_, ..] singular
-                ? $"With {Text.List(singular.Select(index => Parameters[index].Name))} on a bound, each draw's probability is nearly a step. Use a simpler covariance or fewer nests, or set a bound further inside under [parameters]."
+                ? $"With {Text.List(singular.Select(index => Parameters[index].Name))} on a bound, each "
+                    + "draw's probability is nearly a step. Use a simpler covariance or fewer nests, or set "
+                    + "a bound further inside under [parameters]."
                 : "Use more draws, or a distribution with a lighter tail, and look for a step or kink in the model."
         );
 
     private string OnBound(int index, Vector values) =>
-        $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no standard error, and the other errors take it as fixed there."
+        $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no "
+        + "standard error, and the other errors take it as fixed there."
         + (Parameters[index].Role == ParameterRole.Scale ? " The data show no such variation." : "");
 }

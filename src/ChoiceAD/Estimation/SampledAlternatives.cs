@@ -1,6 +1,8 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
-/// <summary>A logit on a sample of each choice set, which is consistent with McFadden's (1978) correction to the utilities.</summary>
+/// <summary>
+/// A logit on a sample of each choice set, which is consistent with McFadden's (1978) correction to the utilities.
+/// </summary>
 internal static class SampledAlternatives
 {
     public static EstimationJob Apply(EstimationJob job)
@@ -41,11 +43,15 @@ internal static class SampledAlternatives
             };
         }
 
-        var importance = job.Sample.Cells.Numbers(job.Bound.Scope.Number(new(job.Settings.SampleImportance, job.Place)));
+        var importance = job.Sample.Cells.Numbers(
+            job.Bound.Scope.Number(new(job.Settings.SampleImportance, job.Place))
+        );
         var correction = new double[importance.Length];
         Situation Draw(Situation situation)
         {
-            foreach (var cell in situation.Cells.Where(cell => !(importance[cell] > 0 && double.IsFinite(importance[cell]))))
+            foreach (
+                var cell in situation.Cells.Where(cell => !(importance[cell] > 0 && double.IsFinite(importance[cell])))
+            )
                 throw new InputException(
                     job.Bound.Table.Place(job.Sample.Cells.Rows[cell]),
                     "sample_importance is not a positive number here",
@@ -71,7 +77,12 @@ internal static class SampledAlternatives
         return job with
         {
             Sample = sample,
-            Function = job.Function.With(job.Function.Utilities with { Offset = job.Function.Utilities.Offset + new Computed(correction) }),
+            Function = job.Function.With(
+                job.Function.Utilities with
+                {
+                    Offset = job.Function.Utilities.Offset + new Computed(correction),
+                }
+            ),
         };
     }
 }

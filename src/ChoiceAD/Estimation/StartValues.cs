@@ -1,6 +1,9 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Estimation;
 
-/// <summary>Start values from the same model without mixing, classes or nests, so the user need give none and units do not matter.</summary>
+/// <summary>
+/// Start values from the same model without mixing, classes or nests, so the user need give none and units do not
+/// matter.
+/// </summary>
 internal static class StartValues
 {
     /// <summary>The job with a start, and with distributions whose own default starts reflect the plain fit.</summary>
@@ -9,12 +12,9 @@ internal static class StartValues
         if (job.Start is not null)
             return (job, []);
         var function = job.Function;
-        var (start, warnings) = (LinkStart(job, function), new List<string>());
-        if (
-            function.IsMixed
-            || !function.Mixing.Randoms.IsEmpty
-            || !(function.Kernel.IsLogit || function.Kernel.Plain?.Build == function.Kernel.Build)
-        )
+        var start = KernelStart(job, function);
+        var warnings = new List<string>();
+        if (function.IsMixed || !function.Mixing.Randoms.IsEmpty || function.Kernel.StartKernel != function.Kernel)
         {
             var plain = Plain(job);
             var factor = function.Utilities.IsLinear ? function.Kernel.StartFactor : 1;
@@ -36,10 +36,13 @@ internal static class StartValues
             warnings.AddRange(
                 function
                     .Mixing.Randoms.Where(random =>
-                        random.Distribution.OneSigned && guesses[random.Name].Estimate * (random.Distribution.IsNegated ? -1 : 1) < 0
+                        random.Distribution.OneSigned
+                        && guesses[random.Name].Estimate * (random.Distribution.IsNegated ? -1 : 1) < 0
                     )
                     .Select(random =>
-                        $"The data contradict the sign of '{random.Name}': its distribution is {(random.Distribution.IsNegated ? "negative" : "positive")}, but without mixing its estimate is {Text.Number(guesses[random.Name].Estimate, 3)}. "
+                        $"The data contradict the sign of '{random.Name}': its distribution is "
+                        + $"{(random.Distribution.IsNegated ? "negative" : "positive")}, but without mixing "
+                        + $"its estimate is {Text.Number(guesses[random.Name].Estimate, 3)}. "
                         + $"Did you mean \"{(random.Distribution.IsNegated ? "" : "-")}{random.Distribution.Name}\"?"
                     )
             );
@@ -50,7 +53,7 @@ internal static class StartValues
         }
 
         job = job with { Function = function };
-        UserCodeCheck.Run(job, start);
+        UserCodeCheck.Run(function, job.Sample, start);
         return (job with { Start = Better(job, start) }, warnings);
     }
 
@@ -68,32 +71,27 @@ internal static class StartValues
         ]);
         if (given.Equals(found) || !warm.IsEmpty || job.Settings.MaxIterations == 0)
             return given;
-        using var problem = job.Problem(job.Settings.Sequence == Sequence.Quadrature || job.Bound.Model.OwnDraws is not null ? 0 : 20);
+        using var problem = job.Problem(
+            job.Settings.Sequence == Sequence.Quadrature || job.Bound.Model.OwnDraws is not null ? 0 : 20
+        );
         return problem.Likelihood.Total(given)[0] >= problem.Likelihood.Total(found)[0] ? given : found;
     }
 
     private static Dictionary<string, double> Plain(EstimationJob job)
     {
         var function = job.Function;
-        // A coefficient with no location of its own, such as a random scale, is held at its median unless it stands alone.
+        // A coefficient with no location of its own, such as a random scale, is held at its median unless it stands
+        // alone.
         var medians = new Dictionary<string, Expr>();
-        using (torch.NewDisposeScope())
+        foreach (var random in function.Mixing.Randoms)
         {
-            var tensors = TensorFactory.Cpu;
-            var tastes = function.Tastes(
-                function.ClassParameters(tensors.From(function.Starts).unsqueeze(0), 0),
-                1,
-                key => DrawSet.FromUniform(tensors.Full(0.5, 1, 1), key.Kind),
-                data => tensors.Full(job.Sample.Cells.Numbers(data)[job.Sample.People[0].FirstCell], 1, 1)
-            );
-            foreach (var random in function.Mixing.Randoms)
-            {
-                var free = function.IndexOf(random.Name) is >= 0 and var index
-                    ? !function.Parameters[index].IsFixed
-                    : random.Distribution != Distribution.ErrorComponent
-                        && function.Utilities.Terms.Any(term => term.Simple == random.Name);
-                medians[random.Name] = free ? new ParameterValue(random.Name) : new Constant(tastes.Random(random.Name).ToValues()[0]);
-            }
+            var free = function.IndexOf(random.Name) is >= 0 and var index
+                ? !function.Parameters[index].IsFixed
+                : random.Distribution != Distribution.ErrorComponent
+                    && function.Utilities.Terms.Any(term => term.Simple == random.Name);
+            medians[random.Name] = free
+                ? new ParameterValue(random.Name)
+                : new Constant(function.MedianAtStart(random.Name, job.Sample, job.Sample.People[0].FirstCell));
         }
 
         Expr Replace(Expr node) =>
@@ -114,7 +112,7 @@ internal static class StartValues
             .ToHashSet();
         if (names.Count == 0)
             return [];
-        var kernel = function.Kernel.Plain ?? KernelPlan.Logit;
+        var kernel = function.Kernel.StartKernel;
         var plain = new ChoiceFunction(
             utilities,
             MixingPlan.None,
@@ -126,8 +124,10 @@ internal static class StartValues
                     && (
                         names.Contains(setting.Name.Text)
                         || (
-                            kernel.Build == function.Kernel.Build
-                            && function.Parameters.Any(each => each.Name == setting.Name.Text && each.Role == ParameterRole.Kernel)
+                            kernel == function.Kernel
+                            && function.Parameters.Any(each =>
+                                each.Name == setting.Name.Text && each.Role == ParameterRole.Kernel
+                            )
                         )
                     )
                 ),
@@ -138,7 +138,7 @@ internal static class StartValues
         var values = inner.Optimiser.Approach(
             "start values",
             problem.Likelihood,
-            ImpliedStart.Find(inner, LinkStart(job, plain)),
+            ImpliedStart.Find(inner, KernelStart(job, plain)),
             1e-3,
             60
         );
@@ -149,7 +149,7 @@ internal static class StartValues
     private static Guess Guess(EstimationJob job, string name, double estimate)
     {
         var variation = job.Function.Utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone
-            ? Identification.Variation(job.Function, job.Sample, alone.Attribute)
+            ? job.Function.Variation(job.Sample, alone.Attribute)
             : [];
         var size = Math.Sqrt(Algebra.Dot(variation, variation) / Math.Max(1, variation.Length));
         return new(
@@ -160,21 +160,11 @@ internal static class StartValues
         );
     }
 
-    // The linear and log-linear links are flat, or give probability 0 or 1, at an index of 0.
-    private static Vector LinkStart(EstimationJob job, ChoiceFunction function)
+    private static Vector KernelStart(EstimationJob job, ChoiceFunction function)
     {
         var start = function.Starts;
-        if (
-            job.Bound.Model.Kernel is IndexDefinition { Link: var link }
-            && (link == Link.Linear || link == Link.LogLinear)
-            && function.IndexOf("constant") is >= 0 and var index
-            && !function.Parameters[index].HasUserStart
-        )
-        {
-            var counts = job.Sample.ChoiceCounts(person => person.Weight);
-            start[index] = link == Link.Linear ? counts[1] / counts.Sum() : Math.Log(counts[1] / counts.Sum());
-        }
-
+        if (function.IndexOf("constant") is >= 0 and var index && !function.Parameters[index].HasUserStart)
+            start[index] = function.Kernel.ConstantStart(job.Sample) ?? start[index];
         return start;
     }
 }

@@ -1,22 +1,8 @@
+using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
+using ChoiceAD.Results;
+
 namespace ChoiceAD;
-
-/// <summary>A maximum that a multistart reached.</summary>
-/// <param name="LogLikelihood">Its height; NaN counts the starts that reached none.</param>
-/// <param name="Count">How many starts led to it.</param>
-public sealed record LocalMaximum(double LogLikelihood, int Count);
-
-/// <summary>What a fit knows of its data and draws.</summary>
-internal sealed record FitFacts(
-    double LogLikelihood,
-    double NullLogLikelihood,
-    double Situations,
-    double Persons,
-    int Draws,
-    Sequence Sequence,
-    int Clusters,
-    bool IsSimple,
-    string DataPath
-);
 
 /// <summary>A fitted choice model.</summary>
 public sealed partial class FitResult : Estimates
@@ -33,8 +19,14 @@ public sealed partial class FitResult : Estimates
         Func<FitResult, TasteSummary> summarise,
         Func<string> fingerprint
     )
-        : base(declared, outcome, model.Settings.Covariance) =>
-        (Model, Vocabulary, Facts, tastes, this.fingerprint) = (model, vocabulary, facts, new(() => summarise(this)), new(fingerprint));
+        : base(declared, outcome, model.Settings.Covariance)
+    {
+        Model = model;
+        Vocabulary = vocabulary;
+        Facts = facts;
+        tastes = new(() => summarise(this));
+        this.fingerprint = new(fingerprint);
+    }
 
     /// <summary>The model that was fitted.</summary>
     public Model Model { get; }
@@ -75,7 +67,9 @@ public sealed partial class FitResult : Estimates
     /// <summary>For hierarchical Bayes, how well the chains estimate each parameter's posterior mean.</summary>
     public IReadOnlyList<ChainSummary> Chains => Outcome.Posterior?.Chains ?? [];
 
-    /// <summary>For hierarchical Bayes, each person's posterior mean and spread of each coefficient; otherwise empty.</summary>
+    /// <summary>
+    /// For hierarchical Bayes, each person's posterior mean and spread of each coefficient; otherwise empty.
+    /// </summary>
     public Table IndividualCoefficients => Outcome.Posterior?.Individuals ?? Table.Empty;
 
     internal Vocabulary Vocabulary { get; }
@@ -86,21 +80,11 @@ public sealed partial class FitResult : Estimates
 
     internal int FreeCount => Declared.Count(each => !each.IsFixed);
 
-    /// <summary>Reads a saved result.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="supply">Puts back the functions that were written in code, as in <c>model => model.Random("price", mine)</c>.</param>
-    public static FitResult Load(string path, Func<Model, Model>? supply = null) => SavedResult.Read(path, supply ?? (model => model));
-
-    /// <summary>Writes all that a later forecast needs, atomically.</summary>
-    public void Save(string path) => Files.Write(path, SavedResult.Write(this, path));
-
     internal static FitResult Of(BoundModel bound, EstimationJob job, Estimate outcome, double logLikelihood)
     {
-        var (sample, draws, parameters) = (
-            job.Sample,
-            new DrawSet(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws),
-            job.Function.Parameters
-        );
+        var sample = job.Sample;
+        var draws = DrawSet.Of(job.Function, job.Sample, job.Settings.ForForecasts(), job.OwnDraws);
+        var parameters = job.Function.Parameters;
         var facts = new FitFacts(
             logLikelihood,
             sample.NullLogLikelihood,
@@ -122,28 +106,4 @@ public sealed partial class FitResult : Estimates
             bound.Table.Fingerprint
         );
     }
-
-    internal override IEnumerable<Section> Sections() => FitTables.Of(this);
-
-    internal override IEnumerable<(string Key, object? Value)> Fields() =>
-        [
-            ("format", SavedResult.Format),
-            ("method", Spelling.Of(Model.Settings.Method)),
-            ("logLikelihood", LogLikelihood),
-            ("nullLogLikelihood", NullLogLikelihood),
-            ("rhoSquared", RhoSquared),
-            ("aic", Aic),
-            ("bic", Bic),
-            ("situations", Situations),
-            ("persons", Persons),
-            ("clusters", Facts.Clusters),
-            ("draws", Facts.Draws),
-            ("sequence", Spelling.Of(Facts.Sequence)),
-            .. base.Fields(),
-            ("distributions", Distributions),
-            ("correlations", Correlations),
-            ("classShares", ClassShares),
-            ("maxima", Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))),
-            ("chains", Chains),
-        ];
 }

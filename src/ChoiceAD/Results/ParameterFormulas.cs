@@ -1,4 +1,6 @@
-namespace ChoiceAD;
+using ChoiceAD.Binding;
+
+namespace ChoiceAD.Results;
 
 /// <summary>Expressions of a result's parameters. An equation "a = b" stands for a - b.</summary>
 internal sealed class ParameterFormulas
@@ -19,11 +21,15 @@ internal sealed class ParameterFormulas
             Scenario.Unchanged
         );
         Expr Side(string text) =>
-            names.Contains(text.Trim()) ? new ParameterValue(text.Trim()) : scope.Resolve(new(text, $"\"{text.Trim()}\""), Uses.Parameters);
+            names.Contains(text.Trim())
+                ? new ParameterValue(text.Trim())
+                : scope.Resolve(new(text, $"\"{text.Trim()}\""), Uses.Parameters);
         formulas =
         [
             .. texts.Select(text =>
-                equations && SplitEquation(text) is var (left, right) ? new Call(Functions.Subtract, Side(left), Side(right)) : Side(text)
+                equations && SplitEquation(text) is var (left, right)
+                    ? new Call(Functions.Subtract, Side(left), Side(right))
+                    : Side(text)
             ),
         ];
     }
@@ -33,13 +39,18 @@ internal sealed class ParameterFormulas
         [
             .. Algebra
                 .Range(names.Count)
-                .Where(index => formulas.Any(formula => formula.Descendants().Any(node => (node as ParameterValue)?.Name == names[index]))),
+                .Where(index =>
+                    formulas.Any(formula =>
+                        formula.Descendants().Any(node => (node as ParameterValue)?.Name == names[index])
+                    )
+                ),
         ];
 
     /// <summary>The two sides of the last equals sign outside quotation marks, or null if there is none.</summary>
     public static (string Left, string Right)? SplitEquation(string text, bool first = false)
     {
-        var (found, quote) = (-1, '\0');
+        var found = -1;
+        var quote = '\0';
         for (var at = 0; at < text.Length && !(first && found >= 0); at++)
         {
             if (quote != '\0' || text[at] is '`' or '\'')
@@ -54,16 +65,6 @@ internal sealed class ParameterFormulas
         return found < 0 ? null : (text[..found].TrimEnd('='), text[(found + 1)..]);
     }
 
-    public Vector Values(Vector parameters) => Uncertainty.ValueOf(Evaluate, parameters);
-
-    public Matrix Slopes(Vector parameters) => Uncertainty.JacobianOf(Evaluate, parameters, formulas.Length);
-
-    /// <summary>From [P] to one value for each expression.</summary>
-    public Tensor Evaluate(Tensor parameters)
-    {
-        var evaluator = new TensorExpression(TensorFactory.Beside(parameters), node =>
-            node is ParameterValue each ? parameters[names.ToList().IndexOf(each.Name)] : null
-        );
-        return torch.stack([.. formulas.Select(formula => evaluator.Evaluate(formula))]);
-    }
+    /// <summary>From the parameters to one value for each expression.</summary>
+    public SmoothFunction Function => SmoothFunction.Of(names, formulas);
 }

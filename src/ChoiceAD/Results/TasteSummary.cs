@@ -1,31 +1,6 @@
-namespace ChoiceAD;
+using ChoiceAD.Binding;
 
-/// <summary>A random coefficient's distribution over the population, with delta-method errors.</summary>
-/// <param name="Name">The coefficient, with its class if there are several.</param>
-/// <param name="Distribution">The name of its family.</param>
-/// <param name="Mean">Its mean.</param>
-/// <param name="Median">Its median.</param>
-/// <param name="StandardDeviation">Its standard deviation.</param>
-/// <param name="SharePositive">The share of people for whom it is above 0.</param>
-public sealed record CoefficientSummary(
-    string Name,
-    string Distribution,
-    Quantity Mean,
-    Quantity Median,
-    Quantity StandardDeviation,
-    double SharePositive
-) : IJsonObject
-{
-    IEnumerable<(string Key, object? Value)> IJsonObject.Fields() =>
-        [
-            ("name", Name),
-            ("distribution", Distribution),
-            ("mean", Mean),
-            ("median", Median),
-            ("standardDeviation", StandardDeviation),
-            ("sharePositive", SharePositive),
-        ];
-}
+namespace ChoiceAD.Results;
 
 /// <summary>What the parameters imply about tastes.</summary>
 internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity[] Correlations, Quantity[] ClassShares)
@@ -34,19 +9,24 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
     {
         if (!fitted.Converged || !(function.IsMixed || function.Mixing.Randoms.Length > 0))
             return new([], [], []);
-        using var scope = torch.NewDisposeScope();
-        var (population, classes) = (new Population(function, sample), Algebra.Range(function.Classes.Count));
+
+        var population = new Population(function, sample);
+        var classes = Algebra.Range(function.Classes.Count);
         return new(
             [
                 .. classes.SelectMany(index =>
-                    function.Mixing.Randoms.Select(random => Summarise(population, fitted, random, index, function.Suffix(index)))
+                    function.Mixing.Randoms.Select(random =>
+                        Summarise(population, fitted, random, index, function.Suffix(index))
+                    )
                 ),
             ],
             [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index))],
             classes.Length == 1
                 ? []
-                : new Uncertainty().Apply([.. classes.Select(index => Text.Exact(index + 1))], fitted, parameters =>
-                    LatentClasses.Shares(function, sample, parameters)
+                : new Uncertainty().Apply(
+                    [.. classes.Select(index => Text.Exact(index + 1))],
+                    fitted,
+                    Population.ClassShares(function, sample)
                 )
         );
     }
@@ -59,19 +39,26 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         string suffix
     )
     {
-        var positive = double.NaN;
-        var moments = new Uncertainty().Apply(["mean", "median", "standard deviation"], fitted, parameters =>
-        {
-            var spread = population.Of(parameters, classIndex, tastes => tastes.Random(random.Name));
-            positive = (0.5 * (spread.Values.gt(0).to(torch.float64) + spread.Values.gt(1e-12 * spread.Deviation).to(torch.float64)))
-                .dot(spread.Weights)
-                .item<double>();
-            return torch.stack([spread.Mean, spread.Quantiles(0.5)[0], spread.Deviation]);
-        });
+        var coefficient = new RandomValue(random.Name);
+        var moments = new Uncertainty().Apply(
+            ["mean", "median", "standard deviation"],
+            fitted,
+            population.Moments(coefficient, classIndex)
+        );
+
+        // A point that is zero but for rounding counts for half.
+        var (values, weights) = population.Points(coefficient, fitted.Outcome.Values, classIndex);
+        var positive = values
+            .Zip(weights, (value, weight) => value > 1e-12 * moments[2].Estimate ? weight
+                : value > 0 ? weight / 2
+                : 0)
+            .Sum();
 
         // What is zero by symmetry, or because a scale is, comes out as rounding.
         var noise = 1e-12 * (Math.Abs(moments[0].Estimate) + moments[2].Estimate) + 1e-149;
-        moments = Array.ConvertAll(moments, each => Math.Abs(each.Estimate) < noise ? Quantity.Symmetric(each.Name, 0, double.NaN) : each);
+        moments = Array.ConvertAll(moments, each =>
+            Math.Abs(each.Estimate) < noise ? Quantity.Symmetric(each.Name, 0, double.NaN) : each
+        );
         return new(
             random.Name + suffix,
             (random.Distribution.IsNegated ? "-" : "") + random.Distribution.Name,
@@ -82,35 +69,34 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         );
     }
 
-    private static Quantity[] CorrelationsIn(Population population, ChoiceFunction function, Estimates fitted, int classIndex)
+    private static Quantity[] CorrelationsIn(
+        Population population,
+        ChoiceFunction function,
+        Estimates fitted,
+        int classIndex
+    )
     {
-        var names = function.Mixing.Randoms.Select(random => random.Name).ToList();
-        var at = TensorFactory.Cpu.From(fitted.Outcome.Values);
-        var reach = names.ConvertAll(name => population.Slopes(at, classIndex, tastes => tastes.Random(name)).ColumnAbsoluteSums());
-        var pairs = Algebra
-            .Range(names.Count)
-            .SelectMany(second => Algebra.Range(second).Select(first => (First: first, Second: second)))
-            .Where(pair => reach[pair.First].DotProduct(reach[pair.Second]) > 0)
-            .Order()
-            .ToList();
-        return pairs.Count == 0
-            ? []
-            : new Uncertainty().Apply(
-                [.. pairs.Select(pair => $"{names[pair.First]}, {names[pair.Second]}{function.Suffix(classIndex)}")],
-                fitted,
-                parameters =>
-                {
-                    var spreads = population.OnCloud(
-                        parameters,
-                        classIndex,
-                        names.Select(name => (Func<Tastes, Tensor>)(tastes => tastes.Random(name)))
-                    );
-                    var standard = torch.stack([.. spreads.Select(spread => (spread.Values - spread.Mean) / spread.Deviation)]);
-                    return (standard * spreads[0].Weights)
-                        .mm(standard.t())
-                        .flatten()
-                        .index_select(0, TensorFactory.Cpu.Indices(pairs.Select(pair => pair.First * names.Count + pair.Second)));
-                }
-            );
+        var randoms = function.Mixing.Randoms.Select(random => new RandomValue(random.Name)).ToList();
+        var dimensions = randoms.ConvertAll(population.DimensionsOf);
+        var pairs = new List<(Expr First, Expr Second)>();
+        var names = new List<string>();
+        for (var first = 0; first < randoms.Count; first++)
+        {
+            for (var second = first + 1; second < randoms.Count; second++)
+            {
+                if (!dimensions[first].Intersect(dimensions[second]).Any())
+                    continue;
+                pairs.Add((randoms[first], randoms[second]));
+                names.Add($"{randoms[first].Name}, {randoms[second].Name}{function.Suffix(classIndex)}");
+            }
+        }
+
+        // One at a time, so that each derivative passes through its own pair alone.
+        return
+        [
+            .. names.Zip(pairs, (name, pair) =>
+                new Uncertainty().Apply([name], fitted, population.Correlation(pair.First, pair.Second, classIndex))[0]
+            ),
+        ];
     }
 }

@@ -36,17 +36,29 @@ public sealed record Uncertainty
     internal string Note =>
         Method == IntervalMethod.None
             ? "No errors were asked for."
-            : $"Errors and intervals by {Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}.";
+            : "Errors and intervals by "
+                + $"{Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}"
+                + ".";
 
     /// <param name="names">What the function's outputs are called.</param>
     /// <param name="fitted">The parameters and their covariance.</param>
     /// <param name="function">The outputs at any parameters.</param>
     /// <param name="jacobian">Their derivatives at the estimates, in the listed parameters.</param>
-    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, Func<Vector, Vector> function, Func<int[], Matrix> jacobian)
+    internal Quantity[] Apply(
+        IReadOnlyList<string> names,
+        Estimates fitted,
+        Func<Vector, Vector> function,
+        Func<int[], Matrix> jacobian
+    )
     {
         if (!(Level is > 0 and < 1))
-            throw new ModelException("level", $"{Text.Number(Level)} is not between 0 and 1", "Give a share, such as 0.95.");
-        var (values, inside) = (function(fitted.Outcome.Values), fitted.Outcome.Interior);
+            throw new ModelException(
+                "level",
+                $"{Text.Number(Level)} is not between 0 and 1",
+                "Give a share, such as 0.95."
+            );
+        var values = function(fitted.Outcome.Values);
+        var inside = fitted.Outcome.Interior;
         if (fitted.Variance is not { } variance || inside.Length == 0 || Method == IntervalMethod.None)
             return [.. names.Select((name, index) => Quantity.Symmetric(name, values[index], double.NaN))];
         if (Method != IntervalMethod.Delta)
@@ -54,73 +66,67 @@ public sealed record Uncertainty
             var replicates = Points(fitted, variance.Select(inside)).Select(function).ToList();
             return
             [
-                .. names.Select((name, index) => Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level)),
+                .. names.Select(
+                    (name, index) =>
+                        Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level)
+                ),
             ];
         }
 
         var slopes = jacobian(inside);
         var variances = (slopes * variance.Select(inside)).PointwiseMultiply(slopes).RowSums();
-        return [.. names.Select((name, index) => Quantity.Symmetric(name, values[index], Math.Sqrt(Math.Max(0, variances[index])), Level))];
+        return
+        [
+            .. names.Select(
+                (name, index) =>
+                    Quantity.Symmetric(name, values[index], Math.Sqrt(Math.Max(0, variances[index])), Level)
+            ),
+        ];
     }
 
-    /// <summary>For a tensor function from the parameters [P] to a vector.</summary>
-    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, Func<Tensor, Tensor> function) =>
-        Apply(
-            names,
-            fitted,
-            values => ValueOf(function, values),
-            inside => JacobianOf(function, fitted.Outcome.Values, names.Count).Columns(inside)
-        );
+    /// <summary>For a function of the parameters.</summary>
+    internal Quantity[] Apply(IReadOnlyList<string> names, Estimates fitted, SmoothFunction function) =>
+        Apply(names, fitted, function.Value, inside => function.Jacobian(fitted.Outcome.Values).Columns(inside));
 
-    /// <summary>For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.</summary>
+    /// <summary>
+    /// For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.
+    /// </summary>
     internal Quantity[] Apply(
         IReadOnlyList<string> names,
         Estimates fitted,
         IReadOnlyList<Criterion> criteria,
-        Func<Tensor, Tensor> ofTotals,
+        SmoothFunction ofTotals,
         IReadOnlyList<Criterion> cheaper
     )
     {
-        Vector Totals(Vector values) => Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
+        Vector Totals(Vector values) =>
+            Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
         return Apply(
             names,
             fitted,
-            values => ValueOf(ofTotals, values.Equals(fitted.Outcome.Values) ? totals : Totals(values)),
+            values => ofTotals.Value(values.Equals(fitted.Outcome.Values) ? totals : Totals(values)),
             inside =>
             {
                 var inner = cheaper
                     .Select(criterion => criterion.Jacobian(fitted.Outcome.Values, inside))
                     .Aggregate((above, below) => above.Stack(below));
-                return JacobianOf(
-                    step => ofTotals(TensorFactory.Cpu.From(totals) + TensorFactory.Cpu.From(inner).mv(step)),
-                    Vector.Build.Dense(inside.Length),
-                    names.Count
-                );
+                return ofTotals.Along(totals, inner).Jacobian(Vector.Build.Dense(inside.Length));
             }
         );
     }
-
-    internal static Vector ValueOf(Func<Tensor, Tensor> function, Vector point) =>
-        Vector.Build.Dense(CollectionGuard.Values(() => function(TensorFactory.Cpu.From(point)).ToValues()));
-
-    internal static Matrix JacobianOf(Func<Tensor, Tensor> function, Vector point, int outputs) =>
-        Matrix.Build.DenseOfRowMajor(
-            outputs,
-            point.Count,
-            CollectionGuard.Values(() =>
-            {
-                var at = Autograd.Variable(TensorFactory.Cpu.From(point));
-                return Autograd.Jacobian(function(at), at).ToValues();
-            })
-        );
 
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {
         if (Method == IntervalMethod.Bootstrap)
             return fitted.Outcome.Replicates?.EnumerateRows()
-                ?? throw new ModelException("intervals", "this fit has no bootstrap replications", "Fit with covariance = \"bootstrap\".");
-        var (scale, random) = (variance.DiagonalScale(), new RandomStream(Seed, 4));
+                ?? throw new ModelException(
+                    "intervals",
+                    "this fit has no bootstrap replications",
+                    "Fit with covariance = \"bootstrap\"."
+                );
+        var scale = variance.DiagonalScale();
+        var random = new RandomStream(Seed, 4);
         var (sizes, axes) = variance.DivideBothSides(scale).Eigen();
         var around = new Restriction(fitted.Outcome.Values, fitted.Outcome.Interior);
         return Algebra
@@ -129,7 +135,10 @@ public sealed record Uncertainty
                 around.Expand(
                     around.Start
                         + (
-                            axes * random.NextNormals(sizes.Count).PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())
+                            axes
+                            * random
+                                .NextNormals(sizes.Count)
+                                .PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())
                         ).PointwiseMultiply(scale)
                 )
             );

@@ -1,13 +1,16 @@
 using System.Runtime.InteropServices;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Runtime;
 
 /// <summary>Tunes glibc's allocator for block-sized tensors. With another C library only speed is lost.</summary>
 internal static partial class Allocator
 {
     private static bool isGlibc;
 
-    /// <summary>glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than the arithmetic.</summary>
+    /// <summary>
+    /// glibc hands block-sized buffers back to the system after each use, and faulting them in again costs more than
+    /// the arithmetic.
+    /// </summary>
     public static void KeepFreedBlocks()
     {
         const int TrimThreshold = -1,
@@ -15,7 +18,9 @@ internal static partial class Allocator
             MapThreshold = -3;
         try
         {
-            isGlibc = SetOption(MapThreshold, 32 << 20) + SetOption(TrimThreshold, 128 << 20) + SetOption(TopPad, 64 << 20) == 3;
+            isGlibc =
+                SetOption(MapThreshold, 32 << 20) + SetOption(TrimThreshold, 128 << 20) + SetOption(TopPad, 64 << 20)
+                == 3;
         }
         catch (Exception error) when (error is EntryPointNotFoundException or DllNotFoundException)
         {

@@ -3,11 +3,12 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Runtime;
 
 /// <summary>
-/// An append-only file of finished work: a signature, the job's hash, then records of length, key, numbers and checksum.
-/// A record cut short by a kill is ignored. An automatic checkpoint is written only once the job has proved long, and only if it can be.
+/// An append-only file of finished work: a signature, the job's hash, then records of length, key, numbers and
+/// checksum. A record cut short by a kill is ignored. An automatic checkpoint is written only once the job has proved
+/// long, and only if it can be.
 /// </summary>
 internal sealed class Checkpoint
 {
@@ -24,11 +25,9 @@ internal sealed class Checkpoint
 
     public Checkpoint(RunOptions options, Func<string> identity)
     {
-        (this.options, header, isAbandoned) = (
-            options,
-            new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]),
-            !options.Ranks.IsFirst
-        );
+        this.options = options;
+        header = new(() => [.. Signature, .. SHA256.HashData(Encoding.UTF8.GetBytes(identity()))]);
+        isAbandoned = !options.Ranks.IsFirst;
         if (options.CheckpointIsAutomatic && !options.Resume)
             return;
         var file = options.Checkpoint;
@@ -36,7 +35,11 @@ internal sealed class Checkpoint
         if (bytes is not null && !bytes.AsSpan().StartsWith(Signature))
             throw new InputException(file, "it exists and is not a checkpoint", "Name another file.");
         if (bytes is not null && !options.Resume && !isAbandoned)
-            throw new InputException(file, "it holds earlier work", "Add --resume to take that up, or delete the file to start again.");
+            throw new InputException(
+                file,
+                "it holds earlier work",
+                "Add --resume to take that up, or delete the file to start again."
+            );
         if (bytes is not null && !bytes.AsSpan().StartsWith(header.Value))
             throw new InputException(
                 file,
@@ -87,11 +90,21 @@ internal sealed class Checkpoint
     private void Flush() => Files.Guard(options.Checkpoint, "written", () =>
         {
             // If another job has taken or removed the file, this one must not leave a headless one behind.
-            using var stream = new FileStream(options.Checkpoint, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+            using var stream = new FileStream(
+                options.Checkpoint,
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             stream.Seek(0, SeekOrigin.End);
             foreach (var (key, values) in pending)
             {
-                byte[] record = [.. BitConverter.GetBytes(values.Length), .. Hash(key), .. MemoryMarshal.AsBytes(values.AsSpan())];
+                byte[] record =
+                [
+                    .. BitConverter.GetBytes(values.Length),
+                    .. Hash(key),
+                    .. MemoryMarshal.AsBytes(values.AsSpan()),
+                ];
                 stream.Write([.. record, .. SHA256.HashData(record)]);
             }
 
@@ -112,7 +125,9 @@ internal sealed class Checkpoint
             var record = bytes.AsSpan(at, (int)size);
             if (!bytes.AsSpan(at + record.Length).StartsWith(SHA256.HashData(record)))
                 break;
-            known[Convert.ToHexString(record.Slice(4, HashBytes))] = MemoryMarshal.Cast<byte, double>(record[(4 + HashBytes)..]).ToArray();
+            known[Convert.ToHexString(record.Slice(4, HashBytes))] = MemoryMarshal
+                .Cast<byte, double>(record[(4 + HashBytes)..])
+                .ToArray();
             at += record.Length + HashBytes;
         }
 

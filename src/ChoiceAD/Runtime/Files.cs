@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Runtime;
 
 /// <summary>File access whose failures are clear errors, and whose writes are whole or not at all.</summary>
 internal static class Files
@@ -12,7 +12,13 @@ internal static class Files
             return access();
         }
         catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or InvalidDataException or ArgumentException or NotSupportedException)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or InvalidDataException
+                        or ArgumentException
+                        or NotSupportedException
+            )
         {
             var reason = error switch
             {
@@ -69,7 +75,11 @@ internal static class Files
         {
             var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
             if (inputs.Where(Path.Exists).Any(input => Resolve(input).Equals(Resolve(path), comparison)))
-                throw new InputException(path, "it is an input of this command and would be overwritten", "Name another file.");
+                throw new InputException(
+                    path,
+                    "it is an input of this command and would be overwritten",
+                    "Name another file."
+                );
             if (Path.Exists(path))
                 File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
             if (!Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal))
@@ -84,6 +94,8 @@ internal static class Files
         if (Path.GetDirectoryName(full) is not { } folder)
             return full;
         var here = Path.Combine(Resolve(folder), Path.GetFileName(full));
-        return new FileInfo(here).LinkTarget is null ? here : Resolve(File.ResolveLinkTarget(here, returnFinalTarget: true)!.FullName);
+        return new FileInfo(here).LinkTarget is null
+            ? here
+            : Resolve(File.ResolveLinkTarget(here, returnFinalTarget: true)!.FullName);
     }
 }

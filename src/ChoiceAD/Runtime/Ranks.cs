@@ -3,15 +3,20 @@ using System.Runtime.InteropServices;
 namespace ChoiceAD;
 
 /// <summary>
-/// The processes that <c>mpirun</c> (Open MPI) started. Each runs the same program on the same input, does its share of every batch of
-/// blocks or replications, and receives the rest, so each gets the single-process answer.
+/// The processes that <c>mpirun</c> (Open MPI) started. Each runs the same program on the same input, does its share of
+/// every batch of blocks or replications, and receives the rest, so each gets the single-process answer.
 /// </summary>
 public sealed unsafe class Ranks : IDisposable
 {
     private readonly nint library;
     private readonly int rank;
 
-    private Ranks(nint library, int rank, int count) => (this.library, this.rank, Count) = (library, rank, count);
+    private Ranks(nint library, int rank, int count)
+    {
+        this.library = library;
+        this.rank = rank;
+        Count = count;
+    }
 
     /// <summary>This process by itself.</summary>
     public static Ranks Alone { get; } = new(0, 0, 1);
@@ -32,7 +37,10 @@ public sealed unsafe class Ranks : IDisposable
 
     private nint World => Symbol("ompi_mpi_comm_world");
 
-    /// <summary>Joins the other ranks, or gives <see cref="Alone"/> outside <c>mpirun</c>. Call it once, and dispose of the result at the end.</summary>
+    /// <summary>
+    /// Joins the other ranks, or gives <see cref="Alone"/> outside <c>mpirun</c>. Call it once, and dispose of the
+    /// result at the end.
+    /// </summary>
     public static Ranks Join()
     {
         if (Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is null or "1")
@@ -64,7 +72,9 @@ public sealed unsafe class Ranks : IDisposable
         return new(library, rank, count);
     }
 
-    /// <summary>Ends every rank with this exit code. Call it on an error, since the others may be waiting for this one.</summary>
+    /// <summary>
+    /// Ends every rank with this exit code. Call it on an error, since the others may be waiting for this one.
+    /// </summary>
     public void Abort(int exitCode)
     {
         if (Count > 1)
@@ -103,8 +113,11 @@ public sealed unsafe class Ranks : IDisposable
 
     private (double[] All, int[] Starts) Gather(double[] mine)
     {
-        var (length, lengths, starts) = (mine.Length, new int[Count], new int[Count]);
-        var (integer, real) = (Symbol("ompi_mpi_int"), Symbol("ompi_mpi_double"));
+        var length = mine.Length;
+        var lengths = new int[Count];
+        var starts = new int[Count];
+        var integer = Symbol("ompi_mpi_int");
+        var real = Symbol("ompi_mpi_double");
         fixed (
             int* counts = lengths,
                 offsets = starts
@@ -129,16 +142,11 @@ public sealed unsafe class Ranks : IDisposable
                     received = all
             )
                 Check(
-                    ((delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol("MPI_Allgatherv"))(
-                        sent,
-                        length,
-                        real,
-                        received,
-                        counts,
-                        offsets,
-                        real,
-                        World
-                    )
+                    (
+                        (delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, int>)Symbol(
+                            "MPI_Allgatherv"
+                        )
+                    )(sent, length, real, received, counts, offsets, real, World)
                 );
             return (all, starts);
         }
@@ -149,6 +157,10 @@ public sealed unsafe class Ranks : IDisposable
     private static void Check(int status)
     {
         if (status != 0)
-            throw new PlatformException("mpirun", $"an MPI call failed with code {status}", "See Open MPI's own message.");
+            throw new PlatformException(
+                "mpirun",
+                $"an MPI call failed with code {status}",
+                "See Open MPI's own message."
+            );
     }
 }

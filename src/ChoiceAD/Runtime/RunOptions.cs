@@ -16,7 +16,9 @@ public enum Device
 /// <param name="Value">The criterion so far, or NaN for replications.</param>
 public sealed record ProgressReport(string Stage, int Step, double Value);
 
-/// <summary>How a job runs. None of this changes its answer beyond rounding, and the thread count changes no bit of it.</summary>
+/// <summary>
+/// How a job runs. None of this changes its answer beyond rounding, and the thread count changes no bit of it.
+/// </summary>
 public sealed record RunOptions
 {
     /// <summary>The number of threads; by default, one for each processor.</summary>
@@ -25,7 +27,9 @@ public sealed record RunOptions
     /// <summary>Where tensors live.</summary>
     public Device Device { get; init; }
 
-    /// <summary>Stops the job. A fit returns its best point so far, marked as not converged; other jobs throw.</summary>
+    /// <summary>
+    /// Stops the job. A fit returns its best point so far, marked as not converged; other jobs throw.
+    /// </summary>
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>Called after each iteration or replication.</summary>

@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Runtime;
 
 /// <summary>A job's device, workers and checkpoint.</summary>
 internal sealed class Session : IWorkers
@@ -8,31 +8,43 @@ internal sealed class Session : IWorkers
     private int stages;
 
     /// <param name="options">What the user asked for, or null for the defaults.</param>
-    /// <param name="identity">Describes the job, so that another job's checkpoint is refused. Null if the job keeps none.</param>
+    /// <param name="identity">
+    /// Describes the job, so that another job's checkpoint is refused. Null if the job keeps none.
+    /// </param>
     public Session(RunOptions? options, Func<string>? identity = null)
     {
         Options = options ?? new();
         Limits.Between(Options.Threads, 1, 4096, "threads");
         if (identity is not null && Options.Checkpoint.Length > 0)
             checkpoint = new(Options, identity);
-        Tensors = TorchRuntime.Tensors(Options.Device);
+        var elements =
+            Options.BlockElements > 0 ? Options.BlockElements
+            : Options.Device == Device.Cpu ? 1 << 17
+            : 1 << 25;
+        Machine = new(
+            TorchRuntime.Tensors(Options.Device),
+            this,
+            elements,
+            Options.DrawBytes,
+            Allocator.ReleaseFreedBlocks
+        );
+
+        // Without that repair, only another thread's collection can free a scalar in use.
+        if (!TorchRuntime.KeepsScalarsAlive)
+            Options = Options with { Threads = 1 };
         UseOneLibtorchThread();
     }
 
     public RunOptions Options { get; }
 
-    public TensorFactory Tensors { get; }
+    public Machine Machine { get; }
 
     /// <summary>Whether evaluations may come from a checkpoint, and so leave no trace in their objective.</summary>
     public bool Replays => checkpoint is { HasRecords: true };
 
-    public int BlockElements =>
-        Options.BlockElements > 0 ? Options.BlockElements
-        : Options.Device == Device.Cpu ? 1 << 17
-        : 1 << 25;
-
     /// <summary>For work that is itself one of many pieces: one thread, no progress and no checkpoint.</summary>
-    public Session Inner() => new(Options with { Threads = 1, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" });
+    public Session Inner() =>
+        new(Options with { Threads = 1, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" });
 
     public double[][] Map(int count, Func<int, double[]> work) => Options.Ranks.Share(count, work, OnThreads);
 
@@ -44,22 +56,9 @@ internal sealed class Session : IWorkers
         var open = Enumerable.Range(0, count).Where(index => results[index] is null).ToArray();
         var done = count - open.Length;
 
-        // A replication does a little tensor work outside its blocks, beside others that set off collections: see CollectionGuard.
-        double[] Attempt(int index)
-        {
-            try
-            {
-                return work(index, Inner());
-            }
-            catch (System.Runtime.InteropServices.ExternalException)
-            {
-                return work(index, Inner());
-            }
-        }
-
         foreach (var batch in open.Chunk(16 * Options.Ranks.Count * (Options.Ranks.Count > 1 ? 1 : Options.Threads)))
         {
-            foreach (var (index, result) in batch.Zip(Map(batch.Length, item => Attempt(batch[item]))))
+            foreach (var (index, result) in batch.Zip(Map(batch.Length, item => work(batch[item], Inner()))))
             {
                 results[index] = result;
                 checkpoint?.Add([id, index], result);
@@ -71,19 +70,33 @@ internal sealed class Session : IWorkers
         return results!;
     }
 
-    /// <summary>Runs the solver. It is deterministic, so replaying recorded evaluations brings a resumed job to the same answer.</summary>
-    public SolverState Maximise(string stage, IObjective objective, Vector start, SolverSettings settings, Matrix? information = null) =>
-        Maximiser.Maximise(checkpoint?.Recording(objective, stages++) ?? objective, start, settings, information, state =>
-            Options.Progress(new(stage, state.Iterations, state.Value))
+    /// <summary>
+    /// Runs the solver. It is deterministic, so replaying recorded evaluations brings a resumed job to the same answer.
+    /// </summary>
+    public SolverState Maximise(
+        string stage,
+        IObjective objective,
+        Vector start,
+        SolverSettings settings,
+        Matrix? information = null
+    ) =>
+        Maximiser.Maximise(
+            checkpoint?.Recording(objective, stages++) ?? objective,
+            start,
+            settings,
+            information,
+            state => Options.Progress(new(stage, state.Iterations, state.Value))
         );
 
     private double[][] OnThreads(int count, Func<int, double[]> work)
     {
-        var (results, errors, next) = (new double[count][], new Exception?[count], -1);
+        var results = new double[count][];
+        var errors = new Exception?[count];
+        var next = -1;
         void Work()
         {
             UseOneLibtorchThread();
-            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+            for (int index; (index = Interlocked.Increment(ref next)) < count; )
             {
                 try
                 {
@@ -98,7 +111,10 @@ internal sealed class Session : IWorkers
             }
         }
 
-        var helpers = Enumerable.Range(0, Math.Max(0, Math.Min(Options.Threads, count) - 1)).Select(_ => Task.Run(Work)).ToArray();
+        var helpers = Enumerable
+            .Range(0, Math.Max(0, Math.Min(Options.Threads, count) - 1))
+            .Select(_ => Task.Run(Work))
+            .ToArray();
         Work();
         Task.WaitAll(helpers);
         if (errors.FirstOrDefault(error => error is not null) is { } first)

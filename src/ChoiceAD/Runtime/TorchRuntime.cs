@@ -1,17 +1,23 @@
 using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Runtime.Loader;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
 
-/// <summary>Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04).</summary>
+/// <summary>
+/// Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04).
+/// </summary>
 public static class TorchRuntime
 {
     private const string Bridge = "libLibTorchSharp.so";
     private static readonly Lazy<bool> Loaded = new(LoadOnce);
     private static string? failure;
 
-    /// <summary>Every ChoiceAD call does this itself. Call it first only if your program uses <c>torch</c> before it uses ChoiceAD.</summary>
+    /// <summary>
+    /// Every ChoiceAD call does this itself. Call it first only if your program uses <c>torch</c> before it uses
+    /// ChoiceAD.
+    /// </summary>
     public static void Load() => _ = Loaded.Value;
 
     internal static string Versions
@@ -19,9 +25,13 @@ public static class TorchRuntime
         get
         {
             Load();
-            return $"ChoiceAD {typeof(TorchRuntime).Assembly.GetName().Version!.ToString(3)}, TorchSharp {typeof(torch).Assembly.GetName().Version!.ToString(3)}, libtorch {torch.__version__}";
+            return $"ChoiceAD {typeof(TorchRuntime).Assembly.GetName().Version!.ToString(3)}, TorchSharp "
+                + $"{typeof(torch).Assembly.GetName().Version!.ToString(3)}, libtorch {torch.__version__}";
         }
     }
+
+    /// <summary>Whether <see cref="ScalarLifetime"/> could be put in place.</summary>
+    internal static bool KeepsScalarsAlive { get; private set; }
 
     internal static bool HasCuda => Loaded.Value && torch.cuda.is_available();
 
@@ -34,7 +44,8 @@ public static class TorchRuntime
             throw new PlatformException(
                 "device cuda",
                 "no CUDA device is usable",
-                "Install an NVIDIA driver for CUDA 12.8, and reference libtorch-cuda-12.8-linux-x64 (or -win-x64) in place of the CPU package; "
+                "Install an NVIDIA driver for CUDA 12.8, and reference "
+                    + "libtorch-cuda-12.8-linux-x64 (or -win-x64) in place of the CPU package; "
                     + "for the tool, build with -p:TorchDevice=cuda. Or use --device cpu."
             );
         return new(torch.CUDA);
@@ -52,23 +63,27 @@ public static class TorchRuntime
 
         try
         {
+            KeepsScalarsAlive = ScalarLifetime.Install();
             torch.InitializeDeviceType(DeviceType.CPU);
             SpendGraphWarning();
             return torch.get_num_threads() > 0;
         }
-        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
+        catch (Exception error)
+            when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
         {
             throw new PlatformException(
                 "libtorch",
-                $"it could not be loaded, because {failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
-                $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and call TorchRuntime.Load() before your own first use of torch.",
+                "it could not be loaded, because "
+                    + $"{failure ?? "no libtorch package was found, or torch was used before TorchRuntime.Load()"}",
+                $"Reference libtorch-cpu-{RuntimeInformation.RuntimeIdentifier} 2.10.0 in your program, and "
+                    + "call TorchRuntime.Load() before your own first use of torch.",
                 error
             );
         }
     }
 
-    // libtorch warns once in a process that a differentiable backward pass leaks unless its gradient is reset, which Autograd does.
-    // That one warning is set off here with the log turned down.
+    // libtorch warns once in a process that a differentiable backward pass leaks unless its gradient is reset, which
+    // Autograd does. That one warning is set off here with the log turned down.
     private static unsafe void SpendGraphWarning()
     {
         const int ErrorsOnly = 2;
@@ -77,9 +92,9 @@ public static class TorchRuntime
             || !NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var flag)
         )
             return;
-        using var scope = torch.NewDisposeScope();
-        using var recording = torch.enable_grad();
-        var (level, point) = (*(int*)flag, Autograd.Variable(TensorFactory.Cpu.Full(1, 1)));
+        using var work = new TensorWork();
+        var level = *(int*)flag;
+        var point = Autograd.Variable(TensorFactory.Cpu.Full(1, 1));
         *(int*)flag = ErrorsOnly;
         Autograd.PullSum(point * point, point, differentiable: true);
         *(int*)flag = level;
@@ -92,13 +107,19 @@ public static class TorchRuntime
             return 0;
         try
         {
-            foreach (var file in (string[])["libc10.so", "libtorch_cpu.so", "libc10_cuda.so", "libtorch_cuda.so", "libtorch.so"])
+            foreach (
+                var file in (string[])
+                    ["libc10.so", "libtorch_cpu.so", "libc10_cuda.so", "libtorch_cuda.so", "libtorch.so"]
+            )
                 if (Path.Combine(Path.GetDirectoryName(library)!, file) is var path && File.Exists(path))
                     NativeLibrary.Load(path);
-            return NativeLibrary.TryLoad(bridge, out var handle) ? handle : WeakenedLibrary.Load(bridge, "GLIBCXX_3.4.32");
+            return NativeLibrary.TryLoad(bridge, out var handle)
+                ? handle
+                : WeakenedLibrary.Load(bridge, "GLIBCXX_3.4.32");
         }
         catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException)
+            when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException
+            )
         {
             failure = error.Message.Trim().Split('\n')[^1].TrimEnd('.');
             return 0;

@@ -46,7 +46,9 @@ public enum Method
 /// <summary>Where draws come from.</summary>
 public enum Sequence
 {
-    /// <summary>Halton up to 10 dimensions and Sobol above; MLHS for the methods that need an unbiased simulator.</summary>
+    /// <summary>
+    /// Halton up to 10 dimensions and Sobol above; MLHS for the methods that need an unbiased simulator.
+    /// </summary>
     Automatic,
 
     /// <summary>Halton draws, the same as xlogit's.</summary>
@@ -61,7 +63,9 @@ public enum Sequence
     /// <summary>Pseudo-random draws.</summary>
     Random,
 
-    /// <summary>Gauss-Hermite quadrature in one to three dimensions; the draw count is then the nodes in each.</summary>
+    /// <summary>
+    /// Gauss-Hermite quadrature in one to three dimensions; the draw count is then the nodes in each.
+    /// </summary>
     Quadrature,
 }
 
@@ -182,13 +186,18 @@ public sealed record EstimationSettings
     /// <summary>For simulated moments.</summary>
     public Instruments Instruments { get; init; }
 
-    /// <summary>Expressions of the data: the instruments of simulated moments, or the auxiliary logit's variables in indirect inference.</summary>
+    /// <summary>
+    /// Expressions of the data: the instruments of simulated moments, or the auxiliary logit's variables in indirect
+    /// inference.
+    /// </summary>
     public IReadOnlyList<string> Variables { get; init; } = [];
 
     /// <summary>For indirect inference.</summary>
     public Distance Distance { get; init; }
 
-    /// <summary>For simulated scores: draw tastes from each person's posterior by accept-reject, which is unbiased.</summary>
+    /// <summary>
+    /// For simulated scores: draw tastes from each person's posterior by accept-reject, which is unbiased.
+    /// </summary>
     public bool AcceptReject { get; init; }
 
     /// <summary>For hierarchical Bayes: the number of chains.</summary>
@@ -197,10 +206,15 @@ public sealed record EstimationSettings
     /// <summary>For hierarchical Bayes: the length of each chain, of which the first third is discarded.</summary>
     public int ChainLength { get; init; } = 6000;
 
-    /// <summary>For a logit with very large choice sets: how many alternatives to keep in each, the chosen one included.</summary>
+    /// <summary>
+    /// For a logit with very large choice sets: how many alternatives to keep in each, the chosen one included.
+    /// </summary>
     public int SampleAlternatives { get; init; }
 
-    /// <summary>An expression of the data to which an alternative's chance of being sampled is proportional; empty for equal chances.</summary>
+    /// <summary>
+    /// An expression of the data to which an alternative's chance of being sampled is proportional; empty for equal
+    /// chances.
+    /// </summary>
     public string SampleImportance { get; init; } = "";
 
     internal bool IsLikelihood => Method is Method.Likelihood or Method.Em;

@@ -1,28 +1,46 @@
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
+
 namespace ChoiceAD;
 
 // The layout of the data.
 public sealed partial record Model
 {
-    /// <summary>A model of data with one row for each alternative. The choice column holds 0/1, yes/no, true/false or the chosen label.</summary>
+    /// <summary>
+    /// A model of data with one row for each alternative. The choice column holds 0/1, yes/no, true/false or the chosen
+    /// label.
+    /// </summary>
     public static Model LongLayout(string situation, string alternative, string choice) =>
         Start(choice, null).Situation(situation).AlternativeColumn(alternative);
 
-    /// <summary>A model of data with one row for each situation. The variable price of bus is the column price.bus, price_bus or the like.</summary>
+    /// <summary>
+    /// A model of data with one row for each situation. The variable price of bus is the column price.bus, price_bus or
+    /// the like.
+    /// </summary>
     public static Model WideLayout(string choice, params IEnumerable<string> alternatives) =>
         Start(choice, null).Alternatives(alternatives);
 
     /// <summary>A model of a 0/1 column, with a constant.</summary>
     public static Model Binary(string outcome, Link link) => Start(outcome, null).Index(ordered: false, link);
 
-    /// <summary>A model of an ordered column. Its levels sort as numbers, or are listed from low to high with <see cref="Alternatives"/>.</summary>
+    /// <summary>
+    /// A model of an ordered column. Its levels sort as numbers, or are listed from low to high with
+    /// <see cref="Alternatives"/>.
+    /// </summary>
     public static Model Ordered(string outcome, Link link) => Start(outcome, null).Index(ordered: true, link);
 
     /// <summary>Lists the alternatives, in order.</summary>
-    public Model Alternatives(params IEnumerable<string> names) => names.Aggregate(this, (model, name) => model.Alternative(name, name));
+    public Model Alternatives(params IEnumerable<string> names) =>
+        names.Aggregate(this, (model, name) => model.Alternative(name, name));
 
     /// <summary>Adds an alternative that the data know by a code.</summary>
     public Model Alternative(string name, string code) =>
-        With(Layout with { Alternatives = Layout.Alternatives.Add(new(At(name, "alternatives"), Labels.Canonical(code))) });
+        With(
+            Layout with
+            {
+                Alternatives = Layout.Alternatives.Add(new(At(name, "alternatives"), Labels.Canonical(code))),
+            }
+        );
 
     /// <summary>Names the column of situation ids. In the wide layout it is optional, and orders the rows.</summary>
     public Model Situation(string column) => With(Layout with { Situation = At(column, "situation") });
@@ -30,7 +48,9 @@ public sealed partial record Model
     /// <summary>Names the column of person ids, which makes the data a panel.</summary>
     public Model Person(string column) => With(Layout with { Person = At(column, "person") });
 
-    /// <summary>Takes the choice column as ranks, 1 for the best. Blank, 0 and ranks tied for last are unranked.</summary>
+    /// <summary>
+    /// Takes the choice column as ranks, 1 for the best. Blank, 0 and ranks tied for last are unranked.
+    /// </summary>
     public Model Ranked() => With(Layout with { Ranked = true });
 
     /// <summary>Names the column of worst choices, for best-worst data.</summary>
@@ -45,11 +65,21 @@ public sealed partial record Model
 
     /// <summary>Offers this alternative only where the expression is true.</summary>
     public Model Available(string alternative, string expression) =>
-        With(Layout with { Available = Layout.Available.Add(new(At(alternative, "available"), At(expression, "available"))) });
+        With(
+            Layout with
+            {
+                Available = Layout.Available.Add(new(At(alternative, "available"), At(expression, "available"))),
+            }
+        );
 
     /// <summary>Keeps only the rows where this is true.</summary>
     public Model Keep(string expression) =>
-        With(Layout with { Keep = At(Layout.Keep is { } earlier ? $"({earlier.Text}) and ({expression})" : expression, "keep") });
+        With(
+            Layout with
+            {
+                Keep = At(Layout.Keep is { } earlier ? $"({earlier.Text}) and ({expression})" : expression, "keep"),
+            }
+        );
 
     /// <summary>Counts each person this many times.</summary>
     public Model Frequency(string expression) => With(Layout with { Frequency = At(expression, "frequency") });
@@ -68,7 +98,10 @@ public sealed partial record Model
     public Model DropMissing() => With(Layout with { DropMissing = true });
 
     internal static Model Start(string choice, Func<string, string>? origin) =>
-        new(new DataLayout(new(TextDecoding.Normalise(choice), origin?.Invoke(choice) ?? "choice"))) { Origin = origin };
+        new(new DataLayout(new(TextDecoding.Normalise(choice), origin?.Invoke(choice) ?? "choice")))
+        {
+            Origin = origin,
+        };
 
     internal Model AlternativeColumn(string column) => With(Layout with { Alternative = At(column, "alternative") });
 

@@ -1,8 +1,11 @@
+using ChoiceAD.Data;
+using ChoiceAD.Specification;
+
 namespace ChoiceAD;
 
 /// <summary>
-/// A choice model: the data's layout, the utilities, the mixing, the kernel and the estimator. It never changes; each method gives
-/// a new model. A model file is read through these same methods.
+/// A choice model: the data's layout, the utilities, the mixing, the kernel and the estimator. It never changes; each
+/// method gives a new model. A model file is read through these same methods.
 /// </summary>
 public sealed partial record Model
 {
@@ -19,7 +22,7 @@ public sealed partial record Model
 
     internal DataLayout Layout { get; init; }
 
-    internal KernelDefinition Kernel { get; init; } = new LogitDefinition();
+    internal KernelDefinition Kernel { get; init; } = DefaultKernel;
 
     internal ImmutableArray<VariableDefinition> Variables { get; private init; } = [];
 
@@ -69,14 +72,20 @@ public sealed partial record Model
             Variables = Variables.Add(new(name, new(null, At(expression, $"variable {name}")))),
         };
 
-    /// <summary>Defines a derived variable for one alternative. It is 0 for those that are given no expression.</summary>
+    /// <summary>
+    /// Defines a derived variable for one alternative. It is 0 for those that are given no expression.
+    /// </summary>
     public Model Variable(string name, string alternative, string expression) =>
         this with
         {
-            Variables = Variables.Add(new(name, new(At(alternative, $"variable {name}"), At(expression, $"variable {name}")))),
+            Variables = Variables.Add(
+                new(name, new(At(alternative, $"variable {name}"), At(expression, $"variable {name}")))
+            ),
         };
 
-    /// <summary>Adds variables with one coefficient each. A text variable gets one for each level but the first.</summary>
+    /// <summary>
+    /// Adds variables with one coefficient each. A text variable gets one for each level but the first.
+    /// </summary>
     public Model Generic(params IEnumerable<string> variables) =>
         this with
         {
@@ -96,7 +105,9 @@ public sealed partial record Model
     /// <summary>Names the base alternative; by default it is the first.</summary>
     public Model Base(string alternative) => this with { BaseAlternative = At(alternative, "base") };
 
-    /// <summary>Adds to every utility any expression of variables, declared parameters and random coefficients.</summary>
+    /// <summary>
+    /// Adds to every utility any expression of variables, declared parameters and random coefficients.
+    /// </summary>
     public Model Term(string expression) => this with { Terms = Terms.Add(new(null, At(expression, "term"))) };
 
     /// <summary>Adds an expression to one alternative's utility.</summary>
@@ -106,7 +117,10 @@ public sealed partial record Model
             Terms = Terms.Add(new(At(alternative, "term"), At(expression, $"term for {alternative}"))),
         };
 
-    /// <summary>Declares a parameter for use in expressions, or adjusts any other. A start of NaN leaves the choice to the solver.</summary>
+    /// <summary>
+    /// Declares a parameter for use in expressions, or adjusts any other. A start of NaN leaves the choice to the
+    /// solver.
+    /// </summary>
     public Model Parameter(
         string name,
         double start = double.NaN,
@@ -122,21 +136,19 @@ public sealed partial record Model
                 "Correct the start or the bounds."
             );
         return Set(
-            lower == upper ? new(entry, lower, lower, upper, true) : new(entry, double.IsNaN(start) ? null : start, lower, upper, false)
+            lower == upper
+                ? new(entry, lower, lower, upper, true)
+                : new(entry, double.IsNaN(start) ? null : start, lower, upper, false)
         );
     }
 
     /// <summary>Holds a parameter at a value.</summary>
     public Model Fix(string name, double value) => Parameter(name, value, value, value);
 
-    /// <summary>Starts each parameter that the result also has at its estimate.</summary>
-    public Model StartFrom(FitResult result) =>
-        this with
-        {
-            WarmStart = result.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
-        };
-
-    /// <summary>Makes a coefficient random, or defines a random coefficient for use in terms. Draw dimensions follow the order of these calls.</summary>
+    /// <summary>
+    /// Makes a coefficient random, or defines a random coefficient for use in terms. Draw dimensions follow the order
+    /// of these calls.
+    /// </summary>
     public Model Random(string name, Distribution distribution)
     {
         var definition = new RandomDefinition(At(name, $"random coefficient {name}"), distribution);
@@ -155,21 +167,28 @@ public sealed partial record Model
             CorrelatedNames = CorrelatedNames.AddRange(At(coefficients, "correlated")),
         };
 
-    /// <summary>Adds a standard normal factor on which these coefficients load. The first loading is kept non-negative.</summary>
+    /// <summary>
+    /// Adds a standard normal factor on which these coefficients load. The first loading is kept non-negative.
+    /// </summary>
     public Model Factor(string name, params IEnumerable<string> coefficients) =>
         this with
         {
             Factors = Factors.Add(new(name, At(coefficients, $"factor {name}"))),
         };
 
-    /// <summary>Adds a zero-mean normal error, with spread <c>sd:name</c>, times an expression such as "mode == 'bus' or mode == 'rail'".</summary>
+    /// <summary>
+    /// Adds a zero-mean normal error, with spread <c>sd:name</c>, times an expression such as "mode == 'bus' or mode ==
+    /// 'rail'".
+    /// </summary>
     public Model ErrorComponent(string name, string expression) =>
         this with
         {
             Components = Components.Add((At(name, $"component {name}"), At(expression, $"component {name}"))),
         };
 
-    /// <summary>Splits people into latent classes, each with its own copy of every parameter that is not shared.</summary>
+    /// <summary>
+    /// Splits people into latent classes, each with its own copy of every parameter that is not shared.
+    /// </summary>
     public Model Classes(int count) =>
         this with
         {
@@ -185,7 +204,10 @@ public sealed partial record Model
     public Model Membership(params IEnumerable<string> covariates) =>
         this with
         {
-            ClassSettings = RequiredClasses with { Membership = RequiredClasses.Membership.AddRange(At(covariates, "membership")) },
+            ClassSettings = RequiredClasses with
+            {
+                Membership = RequiredClasses.Membership.AddRange(At(covariates, "membership")),
+            },
         };
 
     /// <summary>Names parameters that all classes share.</summary>
@@ -221,20 +243,10 @@ public sealed partial record Model
     }
 
     /// <summary>
-    /// Uses your own draws: uniforms strictly between 0 and 1, with a column for each dimension, and the same number of rows for
-    /// each person, in sorted order of their ids.
+    /// Uses your own draws: uniforms strictly between 0 and 1, with a column for each dimension, and the same number of
+    /// rows for each person, in sorted order of their ids.
     /// </summary>
     public Model Draws(Table uniforms) => this with { OwnDraws = uniforms };
-
-    /// <summary>Estimates the model.</summary>
-    public FitResult Fit(Table data, RunOptions? options = null) => Fitting.Fit(this, data, options);
-
-    /// <summary>The data with choices drawn at these parameter values. Those not given must have a value in the model.</summary>
-    public Table Simulate(Table data, IReadOnlyDictionary<string, double> parameters, int seed = 1, RunOptions? options = null) =>
-        ChoiceSimulator.Simulate(this, data, parameters, seed, new(options));
-
-    /// <summary>The log-likelihood and its derivatives as plain arrays, against which to check your own.</summary>
-    public LikelihoodFunction Differentiate(Table data, RunOptions? options = null) => ModelDerivatives.Of(this, data, new(options));
 
     internal ImmutableDictionary<string, double> WarmStart { get; init; } = [];
 
@@ -250,7 +262,10 @@ public sealed partial record Model
         };
 
     private Entry At(string text, string key) =>
-        new(TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")), Origin?.Invoke(text) ?? key);
+        new(
+            TextDecoding.Normalise(text ?? throw new ModelException(key, "it is null", "Give text.")),
+            Origin?.Invoke(text) ?? key
+        );
 
     private ImmutableArray<Entry> At(IEnumerable<string> texts, string key) => [.. texts.Select(text => At(text, key))];
 }

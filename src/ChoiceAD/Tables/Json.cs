@@ -2,9 +2,12 @@ using System.Collections;
 using System.Text;
 using System.Text.Json;
 
-namespace ChoiceAD;
+namespace ChoiceAD.Tables;
 
-/// <summary>Writes JSON from plain values: a sequence of (key, value) pairs is an object, and a number that is not finite is null.</summary>
+/// <summary>
+/// Writes JSON from plain values: a sequence of (key, value) pairs is an object, and a number that is not finite is
+/// null.
+/// </summary>
 internal static class Json
 {
     public static string Write(IEnumerable<(string Key, object? Value)> fields)

@@ -1,3 +1,5 @@
+using ChoiceAD.Tables;
+
 namespace ChoiceAD;
 
 /// <summary>The forms in which a result can be written.</summary>
@@ -19,7 +21,10 @@ public enum OutputFormat
     Json,
 }
 
-/// <summary>A result that can be written as tables or JSON. A number that does not exist is NaN here, blank in a table and null in JSON.</summary>
+/// <summary>
+/// A result that can be written as tables or JSON. A number that does not exist is NaN here, blank in a table and null
+/// in JSON.
+/// </summary>
 public abstract class Printable
 {
     private protected Printable() { }

@@ -1,6 +1,8 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Tables;
 
-/// <summary>A titled table and the sentences below it. A cell is a string, which stays text, a double or a <see cref="Figure"/>.</summary>
+/// <summary>
+/// A titled table and the sentences below it. A cell is a string, which stays text, a double or a <see cref="Figure"/>.
+/// </summary>
 internal sealed record Section(string Title, string[] Headers, IReadOnlyList<object[]> Rows, params string[] Notes)
 {
     public static Section Facts(string title, params IEnumerable<(string Name, object Value)> facts) =>
@@ -11,13 +13,17 @@ internal sealed record Section(string Title, string[] Headers, IReadOnlyList<obj
         string title,
         string label,
         IEnumerable<Quantity> quantities,
-        Uncertainty uncertainty,
+        string percent,
         params string[] notes
     ) =>
         new(
             title,
-            [label, "Estimate", "Std. error", $"{uncertainty.Percent} lower", $"{uncertainty.Percent} upper"],
-            [.. quantities.Select(each => new object[] { each.Name, each.Estimate, each.StandardError, each.Lower, each.Upper })],
+            [label, "Estimate", "Std. error", $"{percent} lower", $"{percent} upper"],
+            [
+                .. quantities.Select(each =>
+                    new object[] { each.Name, each.Estimate, each.StandardError, each.Lower, each.Upper }
+                ),
+            ],
             notes
         );
 
@@ -41,7 +47,10 @@ internal sealed record Figure(double Value, string Text)
         Math.Abs(value) switch
         {
             0 => new(0, "0"),
-            < 1e-4 or >= 1e7 and < double.PositiveInfinity => new(value, value.ToString("0.000e+00", CultureInfo.InvariantCulture)),
+            < 1e-4 or >= 1e7 and < double.PositiveInfinity => new(
+                value,
+                value.ToString("0.000e+00", CultureInfo.InvariantCulture)
+            ),
             var size => Fixed(
                 value,
                 size < 0.001 ? 7
@@ -61,6 +70,7 @@ internal sealed record Figure(double Value, string Text)
     public static Figure WithError(Quantity quantity) =>
         new(
             quantity.Estimate,
-            Of(quantity.Estimate).Text + (double.IsNaN(quantity.StandardError) ? "" : $" ({Of(quantity.StandardError).Text})")
+            Of(quantity.Estimate).Text
+                + (double.IsNaN(quantity.StandardError) ? "" : $" ({Of(quantity.StandardError).Text})")
         );
 }

@@ -1,4 +1,4 @@
-namespace ChoiceAD;
+namespace ChoiceAD.Tables;
 
 /// <summary>Writes sections as text, Markdown, LaTeX or CSV, escaping whatever came from the user.</summary>
 internal static class TableWriter
@@ -14,7 +14,10 @@ internal static class TableWriter
             _ => Plain,
         };
         var all = warnings.Count == 0 ? sections : [.. sections, new Section("Warnings", [], [], [.. warnings])];
-        return string.Join("\n", all.Select(section => string.Concat(lines(section).Select(line => line.TrimEnd() + "\n"))));
+        return string.Join(
+            "\n",
+            all.Select(section => string.Concat(lines(section).Select(line => line.TrimEnd() + "\n")))
+        );
     }
 
     /// <summary>Text that cannot move a terminal's cursor, change its colours or reverse its direction.</summary>
@@ -40,7 +43,10 @@ internal static class TableWriter
             .Select(column => (Size: rows.Max(row => row[column].Length), Right: section.IsNumeric(column)))
             .ToList();
         var lines = rows.Select(row =>
-                string.Join("  ", row.Zip(widths, (cell, width) => width.Right ? cell.PadLeft(width.Size) : cell.PadRight(width.Size)))
+                string.Join(
+                    "  ",
+                    row.Zip(widths, (cell, width) => width.Right ? cell.PadLeft(width.Size) : cell.PadRight(width.Size))
+                )
             )
             .ToList();
         if (section.Headers.Length > 0)
@@ -63,7 +69,8 @@ internal static class TableWriter
                         }
                     )
             );
-        static string Row(IEnumerable<object> cells) => $"| {string.Join(" | ", cells.Select(cell => Escape(Section.Show(cell))))} |";
+        static string Row(IEnumerable<object> cells) =>
+            $"| {string.Join(" | ", cells.Select(cell => Escape(Section.Show(cell))))} |";
         var headers = section.Headers.Length > 0 ? section.Headers : ["", ""];
         string[] table =
             section.Rows.Count == 0
@@ -75,7 +82,12 @@ internal static class TableWriter
                     $"|{string.Concat(headers.Select((_, column) => section.IsNumeric(column) ? "---:|" : "---|"))}",
                     .. section.Rows.Select(Row),
                 ];
-        return [$"### {Escape(section.Title)}", .. table, .. section.Notes.SelectMany(note => new[] { "", Escape(note) })];
+        return
+        [
+            $"### {Escape(section.Title)}",
+            .. table,
+            .. section.Notes.SelectMany(note => new[] { "", Escape(note) }),
+        ];
     }
 
     private static IEnumerable<string> Latex(Section section)
@@ -118,7 +130,12 @@ internal static class TableWriter
                     @"\bottomrule",
                     @"\end{tabular}",
                 ];
-        return [$@"\textbf{{{Escape(section.Title)}}}", .. table, .. section.Notes.SelectMany(note => new[] { "", Escape(note) })];
+        return
+        [
+            $@"\textbf{{{Escape(section.Title)}}}",
+            .. table,
+            .. section.Notes.SelectMany(note => new[] { "", Escape(note) }),
+        ];
     }
 
     private static string Csv(Section section)
@@ -129,6 +146,8 @@ internal static class TableWriter
             && double.IsFinite(value)
                 ? Text.Exact(value)
             : "";
-        return string.Concat(section.Rows.Prepend(section.Headers).Select(row => string.Join(',', row.Select(Cell)) + "\n"));
+        return string.Concat(
+            section.Rows.Prepend(section.Headers).Select(row => string.Join(',', row.Select(Cell)) + "\n")
+        );
     }
 }

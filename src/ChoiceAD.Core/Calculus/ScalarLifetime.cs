@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// TorchSharp 0.107 does not keep a scalar argument alive during its native call, so a collection on another thread can
+/// free it in mid-use. Even <c>a + b</c> makes such a scalar, in users' code as in ours, so no caller can avoid it.
+/// This replaces the scalar's finaliser with one that frees it only when all the tensor work that was running has
+/// ended. It is the core's only mutable static state.
+/// </summary>
+internal static class ScalarLifetime
+{
+    // How much work is running that began in the current epoch, and in the one before.
+    private static readonly int[] Running = new int[2];
+    private static readonly Lock Gate = new();
+    private static int epoch;
+
+    // Only the finaliser thread touches these: the scalars dropped in the current epoch, and in the one before.
+    private static List<Scalar> recent = [];
+    private static List<Scalar> older = [];
+
+    /// <summary>Puts the new finaliser in place. False if this runtime lays out its types in another way.</summary>
+    public static unsafe bool Install()
+    {
+        if (
+            Environment.Version.Major < 10
+            || !RuntimeFeature.IsDynamicCodeCompiled
+            || Type.GetType("Mono.RuntimeStructs") is not null
+        )
+            return false;
+
+        // Finalize is the first virtual method of every class, and the only one that the probe overrides.
+        var ofProbe = VirtualMethods(typeof(Probe));
+        var ofObject = VirtualMethods(typeof(object));
+        var ofScalar = VirtualMethods(typeof(Scalar));
+        if (ofProbe[0] == ofObject[0] || ofProbe[1] != ofObject[1] || ofScalar[0] == ofObject[0])
+            return false;
+        ofScalar[0] = (nint)(delegate* <Scalar, void>)&Retire;
+        return true;
+    }
+
+    /// <summary>Notes that tensor work begins. Hand the result to <see cref="Leave"/>.</summary>
+    public static int Enter()
+    {
+        lock (Gate)
+        {
+            Running[epoch]++;
+            return epoch;
+        }
+    }
+
+    public static void Leave(int entered)
+    {
+        lock (Gate)
+            Running[entered]--;
+    }
+
+    // A type's handle points to a header of 64 bytes, which the address of its first virtual methods follows.
+    private static unsafe nint* VirtualMethods(Type type) => *(nint**)(type.TypeHandle.Value + 64);
+
+    private static void Retire(Scalar scalar)
+    {
+        recent.Add(scalar);
+        lock (Gate)
+        {
+            if (Running[1 - epoch] > 0)
+                return;
+            epoch = 1 - epoch;
+        }
+
+        // All the work that could have held one of the older scalars has ended.
+        foreach (var unused in older)
+            unused.Dispose();
+        older.Clear();
+        (older, recent) = (recent, older);
+    }
+
+    private sealed class Probe
+    {
+        ~Probe() => GC.KeepAlive(this);
+    }
+}

@@ -1,0 +1,68 @@
+namespace ChoiceAD.Core;
+
+/// <summary>A problem whose model explains choices, and so has probabilities and may have a fast evaluator.</summary>
+internal sealed class ChoiceProblem(
+    ChoiceFunction function,
+    Observations sample,
+    Integrator integrator,
+    Machine machine,
+    double leastDepth = 1
+) : Problem(function, sample, integrator, machine, leastDepth)
+{
+    public ChoiceFunction Function => (ChoiceFunction)Model;
+
+    protected override bool SuitsNewton =>
+        Function is { IsPlainLogit: true, IsPlain: false, Utilities.IsLinear: true, Parameters.Length: <= 40 }
+        && Blocks.All(block => block.Slots <= 8);
+
+    /// <summary>Fok and Paap's (2019) composite likelihood of a plain logit.</summary>
+    public Criterion PairwiseLikelihood()
+    {
+        var criterion = Criterion(
+            (parameters, block) =>
+                ChoiceCriteria.PairwiseLogLikelihood(new Respondents(Model, parameters, block).Contrasts()).squeeze(1)
+        );
+        var blocks = criterion.Blocks.Zip(Blocks, (each, block) =>
+            each with
+            {
+                Fast = FastEvaluators.For(Model, block, ChoiceCriteria.PairwiseLogLikelihood),
+            }
+        );
+        return criterion with { SuitsNewton = SuitsNewton, Blocks = [.. blocks] };
+    }
+
+    /// <summary>McFadden and Train's (2000) simulated moments, from each instrument's value in every cell.</summary>
+    public Criterion ResidualMoments(double[][] instruments) =>
+        Criterion(
+            (parameters, block) =>
+            {
+                var bySlot = block.Cached(instruments, () =>
+                    torch.stack([.. instruments.Select(block.BySlot)], 3).flatten(1, 2)
+                );
+                return ChoiceCriteria.ResidualMoments(block.Choices, Function.Probabilities(parameters, block), bySlot);
+            }
+        );
+
+    /// <summary>Each cell's probability.</summary>
+    public double[] Probabilities(Vector values) =>
+        ByCell(values, (parameters, block) => Function.Probabilities(parameters, block))[0];
+
+    /// <summary>For each listed parameter, the slope of each cell's log probability.</summary>
+    public double[][] LogProbabilitySlopes(Vector values, int[] columns) =>
+        SlopesByCell(values, columns, (parameters, block) =>
+            Function.Probabilities(parameters, block).clamp_min(1e-100).log()
+        );
+
+    /// <summary>Without mixing: each cell's utility, and its slopes in the listed parameters.</summary>
+    public (double[] Levels, double[][] Slopes) Utilities(Vector values, int[] columns)
+    {
+        Tensor Compute(Tensor parameters, ChoiceBlock block) =>
+            new Respondents(Model, parameters, block).Utilities().squeeze(3);
+        return (ByCell(values, Compute)[0], SlopesByCell(values, columns, Compute));
+    }
+
+    protected override IFastEvaluator? FastEvaluator(ChoiceBlock block) =>
+        Function.Kernel.OfContrasts is { } logLikelihood && Model.Outcomes.Length == 1
+            ? FastEvaluators.For(Model, block, logLikelihood)
+            : null;
+}

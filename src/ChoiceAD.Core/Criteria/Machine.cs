@@ -1,0 +1,21 @@
+namespace ChoiceAD.Core;
+
+/// <summary>Runs independent pieces of work and returns their results in order, however they were shared out.</summary>
+internal interface IWorkers
+{
+    double[][] Map(int count, Func<int, double[]> work);
+}
+
+/// <summary>Where criteria are computed.</summary>
+/// <param name="Tensors">The device.</param>
+/// <param name="Workers">The threads and ranks.</param>
+/// <param name="BlockElements">About how many utilities a block should hold.</param>
+/// <param name="DrawBytes">Draws past this many bytes are made again for each block rather than kept.</param>
+/// <param name="ReleaseMemory">Hands freed pages back to the system.</param>
+internal sealed record Machine(
+    TensorFactory Tensors,
+    IWorkers Workers,
+    int BlockElements,
+    long DrawBytes,
+    Action ReleaseMemory
+);

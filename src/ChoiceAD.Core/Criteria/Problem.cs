@@ -1,0 +1,207 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// A model on a sample with an integrator, cut into blocks that stay in cache. Every criterion is made here, ours and
+/// the user's.
+/// </summary>
+internal class Problem : IDisposable
+{
+    // A person whose utilities would fill more blocks than this is differentiated a few draws at a time.
+    private const int MostBlocksForOnePerson = 16;
+
+    // Released pages must be faulted in again, which costs a job of ordinary size a tenth of its time.
+    private const long BytesBetweenReleases = 128 << 20;
+    private readonly Machine machine;
+    private long keptBytes;
+
+    /// <param name="model">The model.</param>
+    /// <param name="sample">The people.</param>
+    /// <param name="integrator">Their nodes.</param>
+    /// <param name="machine">The workers and the device.</param>
+    /// <param name="leastDepth">
+    /// For work that holds more for each slot than its draws do, and so needs smaller blocks.
+    /// </param>
+    public Problem(
+        LatentModel model,
+        Observations sample,
+        Integrator integrator,
+        Machine machine,
+        double leastDepth = 1
+    )
+    {
+        Model = model;
+        Sample = sample;
+        Integrator = integrator;
+        this.machine = machine;
+
+        var blocks = new List<ChoiceBlock>();
+        var drawBytes = 0.0;
+        double Depth(int draws) =>
+            Math.Max(Math.Max(draws * InnerCount, leastDepth), model.Utilities.Terms.Length / 4.0);
+        foreach (
+            var (units, situations) in BlockPlan.Cut(
+                sample,
+                model.HasCompactBlocks,
+                integrator,
+                Depth,
+                machine.BlockElements
+            )
+        )
+        {
+            var ownDimensions = model.OwnDrawDimensions * (model.DrawsByPath ? 1 : situations);
+            drawBytes +=
+                8.0
+                * units.Length
+                * integrator.CountFor(sample.People[units[0]])
+                * (1 + model.Dimensions.Length + ownDimensions);
+            blocks.Add(
+                new(sample, units, model.HasCompactBlocks, integrator, machine.Tensors, drawBytes <= machine.DrawBytes)
+                {
+                    Keeping = NoteKept,
+                }
+            );
+        }
+        Blocks = [.. blocks];
+    }
+
+    public LatentModel Model { get; }
+
+    public Observations Sample { get; }
+
+    public Integrator Integrator { get; }
+
+    public ChoiceBlock[] Blocks { get; }
+
+    /// <summary>Each person's log-likelihood, with the fastest evaluator that is proved to apply.</summary>
+    public Criterion Likelihood
+    {
+        get
+        {
+            RequireMemory(Blocks.Where(block => Parts(block) is null));
+            CriterionBlock Of(ChoiceBlock block) =>
+                new(block.Units, parameters => Model.LogLikelihood(parameters, block))
+                {
+                    LogParts = Parts(block),
+                    Fast = Parts(block) is null ? FastEvaluator(block) : null,
+                };
+            return new([.. Blocks.Select(Of)], Sample.Weights, machine.Tensors, machine.Workers)
+            {
+                SuitsNewton = SuitsNewton,
+            };
+        }
+    }
+
+    /// <summary>[U, classes · R], the terms whose exponentials add up to each person's likelihood.</summary>
+    public Criterion LogJoint => Criterion((parameters, block) => Model.LogJoint(parameters, block));
+
+    /// <summary>Whether the Hessian costs little more than the scores.</summary>
+    protected virtual bool SuitsNewton => false;
+
+    private double InnerCount =>
+        Model.SituationDimensions.IsEmpty ? 1 : Integrator.WithinSituations.CountFor(Sample.People[0]);
+
+    /// <summary>
+    /// Any function from a block's copies of the parameters [U, P] to its contributions [U] or moments [U, Q].
+    /// </summary>
+    public Criterion Criterion(Func<Tensor, ChoiceBlock, Tensor> contributions)
+    {
+        RequireMemory(Blocks);
+        return new(
+            [
+                .. Blocks.Select(block => new CriterionBlock(block.Units, parameters =>
+                    contributions(parameters, block)
+                )),
+            ],
+            Sample.Weights,
+            machine.Tensors,
+            machine.Workers
+        );
+    }
+
+    /// <summary>
+    /// Some numbers for each cell, from a function that gives [U, T, J] or [U, T, J, Q]: one array for each of the Q.
+    /// </summary>
+    public double[][] ByCell(Vector parameters, Func<Tensor, ChoiceBlock, Tensor> compute)
+    {
+        RequireMemory(Blocks);
+        double[] Values(ChoiceBlock block) =>
+            compute(machine.Tensors.From(parameters).expand(block.Count, -1), block).ToValues();
+        var results = machine.Workers.Map(Blocks.Length, index => TensorWork.Run(() => Values(Blocks[index])));
+        var width = results[0].Length / Blocks[0].Cells.Length;
+        var columns = Array.ConvertAll(Algebra.Range(width), _ => new double[Sample.AlternativeOf.Length]);
+        foreach (var (block, values) in Blocks.Zip(results))
+        {
+            for (var slot = 0; slot < block.Cells.Length; slot++)
+            {
+                for (var column = 0; column < width && block.Cells[slot] >= 0; column++)
+                    columns[column][block.Cells[slot]] = values[slot * width + column];
+            }
+        }
+        return columns;
+    }
+
+    /// <summary>For each listed parameter, the derivative of a number for each cell.</summary>
+    public double[][] SlopesByCell(Vector parameters, int[] columns, Func<Tensor, ChoiceBlock, Tensor> compute) =>
+        ByCell(parameters, (copies, block) =>
+        {
+            var at = Autograd.Variable(copies);
+            return Autograd.UnitSlopes(compute(at, block), at, columns);
+        });
+
+    /// <summary>Each person's values of one draw or, given none, the weights of their nodes.</summary>
+    public double[][] Draws(DrawKey? key)
+    {
+        var rows = new double[Sample.People.Length][];
+        foreach (var block in Blocks)
+        {
+            using var work = new TensorWork();
+            var nodes = Integrator.NodesOf(block);
+            var values = (key is { } draw ? nodes.Draw(draw) : nodes.LogWeights.exp()).ToValues();
+            foreach (var (unit, row) in block.Units.Zip(values.Chunk(nodes.Count)))
+                rows[unit] = row;
+        }
+        return rows;
+    }
+
+    public void Dispose()
+    {
+        GC.SuppressFinalize(this);
+        Array.ForEach(Blocks, block => block.Dispose());
+        if (keptBytes > BytesBetweenReleases)
+            machine.ReleaseMemory();
+    }
+
+    protected virtual IFastEvaluator? FastEvaluator(ChoiceBlock block) => null;
+
+    // A kept tensor, however small, strands a scratch buffer that glibc cannot reuse for aligned requests.
+    private void NoteKept(long size)
+    {
+        var bytes = Math.Max(size, 64 << 10);
+        var total = Interlocked.Add(ref keptBytes, bytes);
+        if (total / BytesBetweenReleases != (total - bytes) / BytesBetweenReleases)
+            machine.ReleaseMemory();
+    }
+
+    private double Elements(ChoiceBlock block) =>
+        (double)block.Count * block.Situations * block.Slots * block.DrawCount * InnerCount;
+
+    private void RequireMemory(IEnumerable<ChoiceBlock> blocks) =>
+        Limits.RequireMemory(
+            blocks.Select(Elements).DefaultIfEmpty().Max() * Model.Classes.Count * 8 * 20,
+            "one person's situations times alternatives times draws",
+            "Use fewer draws."
+        );
+
+    private Func<Tensor, Tensor>[]? Parts(ChoiceBlock block)
+    {
+        var most = (double)MostBlocksForOnePerson * machine.BlockElements;
+        if (block.Count > 1 || Elements(block) <= most || Model.Dimensions.IsEmpty || Model.OwnDrawDimensions > 0)
+            return null;
+
+        Func<Tensor, Tensor> Part(int[] range) =>
+            parameters =>
+                Model.LogLikelihood(parameters, new(block, Integrator.NodesOf(block).Range(range[0], range.Length)));
+        var size = Math.Max(1, (int)(block.DrawCount * most / Elements(block)));
+        return [.. Algebra.Range(block.DrawCount).Chunk(size).Select(Part)];
+    }
+}

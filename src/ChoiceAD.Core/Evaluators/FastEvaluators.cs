@@ -1,0 +1,47 @@
+namespace ChoiceAD.Core;
+
+/// <summary>A block's contributions [U], scores [U, P], and Hessian [P, P] summed with the units' weights.</summary>
+internal sealed record SecondOrder(Tensor Values, Tensor Scores, Func<Tensor> Hessian)
+{
+    /// <summary>In the listed parameters alone.</summary>
+    public SecondOrder Only(Tensor columns) =>
+        new(Values, Scores.index_select(1, columns), () => Hessian().index_select(0, columns).index_select(1, columns));
+}
+
+/// <summary>
+/// The evaluator seam: a quicker way to what <see cref="PlainEvaluator"/> gives. A property holds each one to it on
+/// random models.
+/// </summary>
+internal interface IFastEvaluator
+{
+    /// <param name="parameters">[P].</param>
+    /// <param name="unitWeights">[U].</param>
+    SecondOrder Differentiate(Tensor parameters, Tensor unitWeights);
+}
+
+internal static class FastEvaluators
+{
+    /// <summary>
+    /// The evaluator for a criterion that is a sum over situations of a function of their contrasts, or null if none
+    /// applies.
+    /// </summary>
+    /// <param name="model">Its structure decides.</param>
+    /// <param name="block">The people.</param>
+    /// <param name="ofContrasts">
+    /// From contrasts [U, T, J - 1, R] to that sum, [U, R]. It has no parameter of its own.
+    /// </param>
+    public static IFastEvaluator? For(LatentModel model, ChoiceBlock block, Func<Tensor, Tensor> ofContrasts)
+    {
+        // Both need utilities that are sums of a coefficient times an attribute, and weights that no parameter moves.
+        var applies =
+            !model.IsPlain
+            && model.Utilities.Remainder == Expr.Zero
+            && model.Classes.Count == 1
+            && !model.Mixing.HasWeights
+            && model.SituationDimensions.IsEmpty;
+        return !applies
+            ? null
+            : (IFastEvaluator?)LinearIndex.For(model, block, ofContrasts)
+                ?? LinearMixture.For(model, block, ofContrasts);
+    }
+}

@@ -1,0 +1,197 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// Integrates functions of the tastes over the population. What is proved to depend on one or two normal indices is
+/// integrated on a fine grid in those; anything else on a cloud of points. The fit's own draws are too few for this.
+/// </summary>
+internal sealed class Population
+{
+    private const int MostGroups = 3000;
+    private const int MostPoints = 1 << 20;
+
+    private readonly LatentModel model;
+    private readonly Observations sample;
+
+    /// <summary>People with the same covariates: a cell of one of them, and their weight.</summary>
+    private readonly (int Cell, double Weight)[] groups;
+
+    public Population(LatentModel model, Observations sample)
+    {
+        this.model = model;
+        this.sample = sample;
+        var covariates = model.Covariates.Select(sample.Numbers).ToList();
+        if (covariates.Count == 0)
+        {
+            groups = [(0, 1)];
+            return;
+        }
+
+        var alike = sample.People.GroupBy(person =>
+            string.Join(' ', covariates.Select(values => Text.Exact(values[person.FirstCell])))
+        );
+        groups = [.. alike.Select(same => (same.First().FirstCell, same.Sum(person => person.Weight)))];
+        if (groups.Length <= MostGroups)
+            return;
+        var runs = groups.OrderBy(group => covariates[0][group.Cell]).Chunk((groups.Length - 1) / MostGroups + 1);
+        groups = [.. runs.Select(run => (run[run.Length / 2].Cell, run.Sum(group => group.Weight)))];
+    }
+
+    private ImmutableArray<string> Dimensions => model.AllDimensions;
+
+    /// <summary>Each class's share of the sample.</summary>
+    public static SmoothFunction ClassShares(LatentModel model, Observations sample) =>
+        new(parameters =>
+        {
+            var tensors = TensorFactory.Cpu;
+            var people = sample.People;
+            Tensor Covariate(Expr data) =>
+                tensors.From([.. people.Select(person => sample.Numbers(data)[person.FirstCell])], people.Length, 1);
+            var shares = model.Classes.LogShares(parameters.expand(people.Length, -1), Covariate).exp();
+            return shares.t().mv(tensors.From(sample.Weights, people.Length)) / sample.Weights.Sum();
+        });
+
+    /// <summary>A coefficient's mean, median and standard deviation within a class.</summary>
+    public SmoothFunction Moments(Expr coefficient, int classIndex) =>
+        new(parameters =>
+        {
+            var spread = Of(parameters, classIndex, coefficient)[0];
+            return torch.stack([spread.Mean, spread.Quantiles(0.5)[0], spread.Deviation]);
+        });
+
+    /// <summary>Its mean, and then its quantiles at these shares.</summary>
+    public SmoothFunction MeanAndQuantiles(Expr coefficient, int classIndex, double[] shares) =>
+        new(parameters =>
+        {
+            var spread = Of(parameters, classIndex, coefficient)[0];
+            return torch.cat([spread.Mean.unsqueeze(0), spread.Quantiles(shares)]);
+        });
+
+    /// <summary>The correlation of two coefficients.</summary>
+    public SmoothFunction Correlation(Expr first, Expr second, int classIndex) =>
+        new(parameters =>
+        {
+            static Tensor Standardised(Spread spread) => (spread.Values - spread.Mean) / spread.Deviation;
+            var both = Of(parameters, classIndex, first, second);
+            return (Standardised(both[0]) * Standardised(both[1])).dot(both[0].Weights).unsqueeze(0);
+        });
+
+    /// <summary>A coefficient's values over the population, and their weights, which sum to 1.</summary>
+    public (double[] Values, double[] Weights) Points(Expr coefficient, Vector values, int classIndex)
+    {
+        using var work = new TensorWork();
+        var spread = Of(TensorFactory.Cpu.From(values), classIndex, coefficient)[0];
+        return (spread.Values.ToValues(), spread.Weights.ToValues());
+    }
+
+    /// <summary>The dimensions of the draws that an expression asks for.</summary>
+    public string[] DimensionsOf(Expr coefficient)
+    {
+        using var work = new TensorWork();
+        var tastes = model.TastesAt(TensorFactory.Cpu.From(model.Starts));
+        tastes.Evaluate(coefficient);
+        return [.. tastes.Dimensions];
+    }
+
+    private Spread[] Of(Tensor parameters, int classIndex, params Expr[] coefficients)
+    {
+        var (normals, logWeights) = Rule(parameters.detach(), classIndex, coefficients);
+        var tastes = Tastes(parameters, classIndex, normals);
+        var people = TensorFactory.Cpu.From([.. groups.Select(group => group.Weight)], groups.Length, 1);
+        if (model.Classes.Count > 1)
+            people *= model
+                .Classes.LogShares(parameters.expand(groups.Length, -1), Covariate)
+                .narrow(1, classIndex, 1)
+                .exp();
+
+        var byPoint = (tastes.LogWeights() is { } own ? own + logWeights : logWeights).softmax(1);
+        var weights = (byPoint * people / people.sum()).flatten();
+        return Array.ConvertAll(coefficients, each => new Spread(
+            tastes.Evaluate(each).expand(groups.Length, normals.shape[1]).flatten(),
+            weights
+        ));
+    }
+
+    private PopulationRule Rule(Tensor parameters, int classIndex, Expr[] coefficients)
+    {
+        var most = MostPoints / groups.Length;
+        var used = coefficients.SelectMany(DimensionsOf).Union(WeightedDimensions()).ToList();
+        var axes = TensorFactory
+            .Cpu.Identity(Dimensions.Length)
+            .index_select(1, TensorFactory.Cpu.Indices(used.Select(name => Dimensions.IndexOf(name))));
+
+        // Linear functions of normals need only the first two moments, which a small grid has exactly.
+        if (
+            coefficients.Length > 1
+            && coefficients.All(each =>
+                each is RandomValue named && model.Mixing.Find(named.Name).Distribution.Form == Form.LinearInNormals
+            )
+        )
+            most = 1000;
+        var directions = used.Count <= 1 ? axes : IndexDirections(parameters, classIndex, coefficients) ?? axes;
+        return directions.shape[1] switch
+        {
+            <= 1 => PopulationRule.Line(directions.SumOver(1), most),
+            2 => PopulationRule.Plane(directions, most),
+            _ => PopulationRule.Cloud(Dimensions.Length, most),
+        };
+    }
+
+    private string[] WeightedDimensions()
+    {
+        var tastes = model.TastesAt(TensorFactory.Cpu.From(model.Starts));
+        tastes.LogWeights();
+        return [.. tastes.Dimensions];
+    }
+
+    /// <summary>
+    /// Orthonormal directions [dimensions, k] that span the normal indices behind some coefficients; null unless each
+    /// of their distributions declares that it has one index, which is the same for everyone.
+    /// </summary>
+    private Tensor? IndexDirections(Tensor parameters, int classIndex, Expr[] coefficients)
+    {
+        var randoms = coefficients
+            .SelectMany(each => each.Descendants())
+            .OfType<RandomValue>()
+            .DistinctBy(each => each.Name)
+            .ToList();
+        bool HasOneIndex(RandomValue each) =>
+            model.Mixing.Find(each.Name).Distribution
+                is { Form: Form.LinearInNormals or Form.OfNormalIndex, VarianceCovariates.IsEmpty: true };
+        if (model.Mixing.HasWeights || !randoms.TrueForAll(HasOneIndex))
+            return null;
+
+        // The gradient points along the index wherever it is not zero. A censored one is zero on one side, so both are
+        // tried.
+        var axes = TensorFactory.Cpu.Identity(Dimensions.Length);
+        var probes = Autograd.Variable(torch.cat([axes, -axes, 8 * axes, -8 * axes], 1));
+        var tastes = Tastes(parameters, classIndex, probes);
+        var directions = new List<Vector>();
+        foreach (var random in randoms)
+        {
+            var index = Autograd
+                .PullSum(tastes.Evaluate(random), probes)
+                .ToMatrix()
+                .EnumerateColumns()
+                .MaxBy(slope => slope.L2Norm())!;
+            var rest = directions.Aggregate(index, (left, earlier) => left - left.DotProduct(earlier) * earlier);
+            if (rest.L2Norm() > 1e-9 * index.L2Norm())
+                directions.Add(rest / rest.L2Norm());
+        }
+        return directions.Count == 0 ? null : TensorFactory.Cpu.From(Matrix.Build.DenseOfColumnVectors(directions));
+    }
+
+    private Tensor Covariate(Expr data) =>
+        TensorFactory.Cpu.From([.. groups.Select(group => sample.Numbers(data)[group.Cell])], groups.Length, 1);
+
+    private Tastes Tastes(Tensor parameters, int classIndex, Tensor normals)
+    {
+        Tensor Draw(DrawKey key) =>
+            key.FromNormal(normals[Dimensions.IndexOf(key.Dimension)]).expand(groups.Length, -1);
+        return model.Tastes(
+            model.ClassParameters(parameters.expand(groups.Length, -1), classIndex),
+            normals.shape[1],
+            Draw,
+            Covariate
+        );
+    }
+}

@@ -1,0 +1,44 @@
+namespace ChoiceAD.Core;
+
+internal enum DrawKind
+{
+    Normal,
+    Uniform,
+    Triangular,
+}
+
+/// <summary>Whether a latent is drawn, or an outcome seen, once for each person or once for each situation.</summary>
+internal enum Level
+{
+    Person,
+    Situation,
+}
+
+/// <summary>
+/// A standard draw. Those of one dimension are the same uniform, seen through different quantile functions.
+/// </summary>
+internal readonly record struct DrawKey(string Dimension, DrawKind Kind, Level Level = Level.Person)
+{
+    public static DrawKey Numbered(int number, DrawKind kind) => new($"#{number}", kind);
+
+    /// <summary>The number of a numbered draw's dimension.</summary>
+    public static int NumberOf(string dimension) =>
+        int.Parse(dimension[1..], System.Globalization.CultureInfo.InvariantCulture);
+
+    public Tensor FromUniform(Tensor uniform) =>
+        Kind switch
+        {
+            DrawKind.Normal => StandardNormal.Quantile(uniform),
+            DrawKind.Triangular => Quantiles.Triangular(uniform),
+            _ => uniform,
+        };
+
+    public double[] FromUniforms(double[] uniforms)
+    {
+        using var work = new TensorWork();
+        return FromUniform(TensorFactory.Cpu.From(uniforms, uniforms.Length)).ToValues();
+    }
+
+    public Tensor FromNormal(Tensor normal) =>
+        Kind == DrawKind.Normal ? normal : FromUniform(StandardNormal.Cdf(normal).clamp(1e-16, 1 - 1e-16));
+}

@@ -1,0 +1,16 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// The integrator seam: from a block of people to nodes and log weights. A person's nodes depend on that person alone,
+/// so they can be made again for any block, thread or rank.
+/// </summary>
+internal abstract class Integrator
+{
+    /// <summary>The rule for the latents that are drawn afresh in each situation.</summary>
+    public virtual Integrator WithinSituations => this;
+
+    /// <summary>The number of draws that this person gets. People who share a block have equally many.</summary>
+    public abstract int CountFor(Person person);
+
+    public abstract Nodes NodesOf(ChoiceBlock block);
+}

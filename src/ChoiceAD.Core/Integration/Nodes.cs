@@ -1,0 +1,47 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// The points at which a block's people are evaluated, and their weights. All are constants to autograd.
+/// </summary>
+/// <param name="Count">R, the points for each person.</param>
+/// <param name="Draw">One standard draw at every point, [U, R].</param>
+/// <param name="LogWeights">[U, R]. The weighted sum of a function stands for its mean over the population.</param>
+internal sealed record Nodes(int Count, Func<DrawKey, Tensor> Draw, Tensor LogWeights)
+{
+    /// <summary>A quicker way to <see cref="OnesAnd"/>, where the integrator keeps that stack.</summary>
+    public Func<ImmutableArray<DrawKey>, Tensor?>? Stacked { get; init; }
+
+    /// <summary>
+    /// From a number of dimensions to a simulated kernel's own uniforms, [U, T, dimensions, R]; null for their medians.
+    /// </summary>
+    public Func<int, Tensor>? KernelUniforms { get; init; }
+
+    /// <summary>
+    /// Nodes that cover the whole population, where these are only a part of them, or crowd around a posterior.
+    /// </summary>
+    public Func<Nodes>? Population { get; init; }
+
+    /// <summary>Points of equal weight.</summary>
+    public static Nodes Even(ChoiceBlock block, int count, Func<DrawKey, Tensor> draw) =>
+        new(count, draw, block.Tensors.Full(-Math.Log(count)).expand(block.Count, count));
+
+    /// <summary>Points of equal weight, from their standard normals [U, dimensions, R].</summary>
+    public static Nodes OfNormals(ChoiceBlock block, IReadOnlyList<string> dimensions, Tensor normals)
+    {
+        var rows = dimensions.Zip(normals.unbind(1)).ToDictionary();
+        return Even(block, (int)normals.shape[2], key => key.FromNormal(rows[key.Dimension]));
+    }
+
+    /// <summary>[U, 1 + keys, R]: a row of ones, and a row for each draw.</summary>
+    public Tensor OnesAnd(ImmutableArray<DrawKey> keys) =>
+        Stacked?.Invoke(keys)
+        ?? torch.stack([TensorFactory.Beside(LogWeights).Full(1, LogWeights.shape), .. keys.Select(Draw)], 1);
+
+    /// <summary>Some of the points, with the weights that they have among all.</summary>
+    public Nodes Range(int first, int count) =>
+        new(count, key => Draw(key).narrow(1, first, count), LogWeights.narrow(1, first, count))
+        {
+            Stacked = keys => Stacked?.Invoke(keys)?.narrow(2, first, count),
+            Population = Population ?? (() => this),
+        };
+}

@@ -1,0 +1,25 @@
+namespace ChoiceAD.Core;
+
+/// <summary>One Gauss-Hermite rule for everyone.</summary>
+internal sealed class QuadratureIntegrator(ImmutableArray<string> dimensions, int nodesPerDimension) : Integrator
+{
+    private readonly GaussHermite rule = new(nodesPerDimension, dimensions.Length);
+
+    /// <summary>The rule for the situations' latents, if the model has some.</summary>
+    public Integrator? Inner { get; init; }
+
+    public override Integrator WithinSituations => Inner ?? this;
+
+    public int Count => rule.LogWeights.Length;
+
+    public override int CountFor(Person person) => Count;
+
+    public override Nodes NodesOf(ChoiceBlock block)
+    {
+        Tensor Row(DrawKey key) =>
+            key.FromNormal(block.Tensors.From(rule.Normals(dimensions.IndexOf(key.Dimension)), 1, Count));
+        Tensor Draw(DrawKey key) => block.Cached(key, () => Row(key)).expand(block.Count, Count);
+        var logWeights = block.Cached(this, () => block.Tensors.From(rule.LogWeights, 1, Count));
+        return new(Count, Draw, logWeights.expand(block.Count, Count));
+    }
+}

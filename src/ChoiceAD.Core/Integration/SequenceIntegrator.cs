@@ -1,0 +1,43 @@
+namespace ChoiceAD.Core;
+
+/// <summary>Equally many draws for everyone, from a fixed sequence, with equal weights.</summary>
+/// <param name="count">The draws for each person.</param>
+/// <param name="source">The sequence.</param>
+/// <param name="position">Each dimension's place in it; null if the model has no latent to draw.</param>
+/// <param name="kernel">The uniforms of a kernel that is itself simulated.</param>
+internal sealed class SequenceIntegrator(
+    int count,
+    UniformSource source,
+    Func<string, int>? position,
+    KernelDraws? kernel = null
+) : Integrator
+{
+    /// <summary>The same sequence for the latents and then for the kernel.</summary>
+    public static SequenceIntegrator For(LatentModel model, Observations sample, int count, UniformSource source) =>
+        new(count, source, model.DrawPosition, new(model, sample, source));
+
+    public override int CountFor(Person person) => count;
+
+    public override Nodes NodesOf(ChoiceBlock block)
+    {
+        var points = position is null ? 1 : count;
+        Tensor Stack(ImmutableArray<DrawKey> keys) =>
+            torch.stack([block.Tensors.Full(1, block.Count, points), .. keys.Select(key => Make(key, block))], 1);
+        return Nodes.Even(block, points, key => block.KeptIfRoom(key, () => Make(key, block))) with
+        {
+            Stacked = keys => block.KeptIfRoom(keys, () => Stack(keys)),
+            KernelUniforms = dimensions => kernel!.Uniforms(block, dimensions),
+        };
+    }
+
+    private Tensor Make(DrawKey key, ChoiceBlock block)
+    {
+        var dimension = position!(key.Dimension);
+        var uniforms = System.Buffers.ArrayPool<double>.Shared.Rent(block.Count * count);
+        for (var unit = 0; unit < block.Count; unit++)
+            source(uniforms.AsSpan(unit * count, count), block.People[unit].Index, dimension);
+        var tensor = block.Tensors.From(uniforms.AsSpan(0, block.Count * count), block.Count, count);
+        System.Buffers.ArrayPool<double>.Shared.Return(uniforms);
+        return key.FromUniform(tensor);
+    }
+}

@@ -1,0 +1,39 @@
+namespace ChoiceAD.Core;
+
+/// <summary>What a parameter does, which sets its place in the table and how it is started.</summary>
+internal enum ParameterRole
+{
+    Coefficient,
+    Location,
+    Scale,
+    Shape,
+    Kernel,
+    Membership,
+}
+
+internal sealed record ParameterDeclaration(
+    string Name,
+    double Start,
+    ParameterRole Role,
+    double Lower = double.NegativeInfinity,
+    double Upper = double.PositiveInfinity
+)
+{
+    /// <summary>
+    /// The scale that multiplies the same draw. Changing the sign of both gives the same distribution.
+    /// </summary>
+    public string? SignedBy { get; init; }
+
+    public bool IsFixed => Lower == Upper;
+
+    public bool HasUserStart { get; init; }
+
+    /// <summary>The name without its class.</summary>
+    public string Stem { get; init; } = Name;
+
+    /// <summary>The class from 0, or -1 if all share it.</summary>
+    public int Class { get; init; } = -1;
+}
+
+/// <summary>What the user said about a parameter.</summary>
+internal sealed record ParameterSetting(Entry Name, double? Start, double Lower, double Upper, bool Fixed);

@@ -1,0 +1,147 @@
+namespace ChoiceAD.Core;
+
+/// <summary>Where tastes get their parameters [U, 1], draws [U, R] and covariates [U, 1].</summary>
+internal sealed record TasteSources(
+    Func<ParameterDeclaration, Tensor> Parameter,
+    Func<DrawKey, Tensor> Draw,
+    Func<Expr, Tensor> Covariate
+);
+
+/// <summary>The latent seam: coefficients [U, R] from parameters, draws and covariates, each computed once.</summary>
+internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long units, long draws, TasteSources sources)
+{
+    private readonly Dictionary<string, Tensor> parameters = [];
+    private readonly Dictionary<string, Tensor?> randoms = [];
+    private readonly Dictionary<DrawKey, Tensor> drawn = [];
+
+    public MixingPlan Mixing => mixing;
+
+    public TensorFactory Tensors => tensors;
+
+    public long Units => units;
+
+    /// <summary>True on the one pass that finds out which parameters, draws and covariates there are.</summary>
+    public bool IsDeclaring { get; init; }
+
+    /// <summary>The random coefficient being computed, if any.</summary>
+    public RandomCoefficient? Current { get; private set; }
+
+    public Guess Guess(string coefficient) => mixing.Guesses.GetValueOrDefault(coefficient, new(1, 0.5));
+
+    public Tensor Parameter(ParameterDeclaration declaration) =>
+        parameters.TryGetValue(declaration.Name, out var value)
+            ? value
+            : parameters[declaration.Name] = sources.Parameter(declaration);
+
+    public Tensor Draw(DrawKey key) => drawn.TryGetValue(key, out var value) ? value : drawn[key] = sources.Draw(key);
+
+    public Tensor Covariate(Expr expression) => sources.Covariate(expression);
+
+    public IEnumerable<string> ParameterNames => parameters.Keys;
+
+    /// <summary>The dimensions of the draws asked for so far.</summary>
+    public IEnumerable<string> Dimensions => drawn.Keys.Select(key => key.Dimension).Distinct();
+
+    public bool HasComputed(string name) => randoms.ContainsKey(name);
+
+    public Tensor Random(string name)
+    {
+        var random = mixing.Find(name);
+        if (randoms.TryGetValue(name, out var known))
+            return known
+                ?? throw new ModelException(
+                    random.Place,
+                    $"the distribution of '{name}' depends on itself",
+                    "Break the circle."
+                );
+        randoms[name] = null;
+        var outer = Current;
+        var inputs = new MixingInputs(this, random);
+        Current = random;
+        var value = Call(random, () => random.Distribution.Value!(inputs));
+        Current = outer;
+        if (IsDeclaring)
+            RequireAllUsed(random, inputs);
+        return randoms[name] = random.Distribution.IsNegated ? -value : value;
+    }
+
+    /// <summary>
+    /// An expression of parameters, random coefficients and person covariates: [U, 1], [U, R] or a constant.
+    /// </summary>
+    public Tensor Evaluate(Expr expression) =>
+        new TensorExpression(tensors, node =>
+            node.IsData && node.Uses == Uses.Data ? Covariate(node) : Leaf(node)
+        ).Evaluate(expression);
+
+    /// <summary>A kernel's formula, whose arguments are [U, T, R].</summary>
+    public Tensor Evaluate(Expr formula, Func<string, Tensor> argument) =>
+        new TensorExpression(tensors, node =>
+            node is Placeholder named ? argument(named.Name) : Leaf(node)?.unsqueeze(2)
+        ).Evaluate(formula);
+
+    /// <summary>
+    /// The log weights [U, R] that distributions put on their draws, not normalised; null if none does.
+    /// </summary>
+    public Tensor? LogWeights()
+    {
+        Tensor? sum = null;
+        foreach (var random in mixing.Randoms.Where(random => random.Distribution.LogWeight is not null))
+        {
+            Current = random;
+            var own = Call(random, () => random.Distribution.LogWeight!(new(this, random))).expand(units, draws);
+            sum = sum is null ? own : sum + own;
+        }
+        Current = null;
+        return sum;
+    }
+
+    public string Describe() =>
+        UserFunction.Describe(
+            parameters.Keys.TakeLast(12),
+            parameters.Values.TakeLast(12).Select(value => value.ToValues()[0])
+        );
+
+    private Tensor? Leaf(Expr node) =>
+        node switch
+        {
+            ParameterValue parameter => Parameter(
+                new(parameter.Name, 0, Current is null ? ParameterRole.Coefficient : ParameterRole.Shape)
+            ),
+            RandomValue random => Random(random.Name),
+            DrawValue draw => Draw(draw.Key),
+            _ => null,
+        };
+
+    private Tensor Call(RandomCoefficient random, Func<Tensor> function)
+    {
+        var value = UserFunction.Evaluate(
+            $"the distribution of '{random.Name}'",
+            Describe,
+            function,
+            result =>
+                result.shape is []
+                || (result.shape is [var rows, var columns] && rows == units && (columns == 1 || columns == draws)),
+            $"one value for each person and draw, here [{units}, {draws}]"
+        );
+        return value.dim() == 0 ? value.expand(units, 1) : value;
+    }
+
+    // An option that a distribution ignores would silently give another model than the one asked for.
+    private void RequireAllUsed(RandomCoefficient random, MixingInputs inputs)
+    {
+        var ignored =
+            !inputs.UsedLocation && !random.Distribution.MeanCovariates.IsEmpty ? "location for mean covariates"
+            : !inputs.UsedLocation && mixing.Factors.Any(factor => factor.Members.Contains(random.Name))
+                ? "location for factor loadings"
+            : !inputs.UsedSpread && !random.Distribution.VarianceCovariates.IsEmpty ? "spread for variance covariates"
+            : !inputs.UsedOwnDraw && mixing.Correlated.Contains(random.Name) ? "draw of its own to correlate"
+            : null;
+        if (ignored is not null)
+            throw new ModelException(
+                random.Place,
+                $"the distribution of '{random.Name}' has no {ignored}",
+                "Write the effect into an expression; numbered draws such as "
+                    + "normal(1) can be shared between coefficients."
+            );
+    }
+}

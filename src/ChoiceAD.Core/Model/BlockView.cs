@@ -1,0 +1,25 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// A block as one evaluation sees it: on its own nodes or on others, and with its data as they are or nudged.
+/// </summary>
+internal sealed record BlockView(ChoiceBlock Block, Nodes Nodes)
+{
+    /// <summary>
+    /// What to add to an expression of the data, [U, T, J, 1], or null for nothing. Elasticities differentiate through
+    /// it.
+    /// </summary>
+    public Func<Expr, Tensor?>? Nudge { get; init; }
+
+    public static implicit operator BlockView(ChoiceBlock block) => new(block, block.Integrator.NodesOf(block));
+
+    /// <summary>[U, T, J, 1].</summary>
+    public Tensor Values(Expr data) =>
+        Nudge?.Invoke(data) is { } nudge ? Block.Values(data) + nudge : Block.Values(data);
+
+    /// <summary>[U, 1].</summary>
+    public Tensor Covariate(Expr data) =>
+        Nudge?.Invoke(data) is { } nudge
+            ? Block.Covariate(data) + nudge.select(1, 0).select(1, 0)
+            : Block.Covariate(data);
+}

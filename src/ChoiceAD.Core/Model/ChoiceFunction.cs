@@ -1,0 +1,83 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// A model whose first outcome is a choice, through a kernel. Every forecast and test of choices is built on it.
+/// </summary>
+internal sealed class ChoiceFunction(
+    Utilities utilities,
+    MixingPlan mixing,
+    Kernel kernel,
+    ClassPlan classes,
+    ImmutableArray<ParameterSetting> settings,
+    IEnumerable<Outcome>? others = null,
+    bool isPlain = false
+) : LatentModel(utilities, mixing, [kernel, .. others ?? []], classes, settings, isPlain)
+{
+    public Kernel Kernel => (Kernel)Outcomes[0];
+
+    public override bool HasCompactBlocks => Kernel.ObeysIia;
+
+    /// <summary>Whether nothing breaks IIA, so that any subset of the alternatives follows the same logit.</summary>
+    public bool IsPlainLogit => Kernel.ObeysIia && !IsMixed && Outcomes.Length == 1;
+
+    /// <summary>A logit on these variables, with a coefficient for each.</summary>
+    public static ChoiceFunction Logit(IEnumerable<Regressor> variables, Expr? offset = null)
+    {
+        var terms = variables.Select(each => new Term(each.Name, new ParameterValue(each.Name), each.Value));
+        return new(
+            new([.. terms], offset ?? Expr.Zero, Expr.Zero),
+            MixingPlan.None,
+            new LogitKernel(),
+            ClassPlan.Single,
+            []
+        );
+    }
+
+    public ChoiceFunction With(MixingPlan mixing) => new(Utilities, mixing, Kernel, Classes, Settings, Outcomes[1..]);
+
+    /// <summary>With other utilities, whose new parameters all classes may share.</summary>
+    public ChoiceFunction With(Utilities utilities, params Entry[] shared) =>
+        new(
+            utilities,
+            Mixing,
+            Kernel,
+            Classes with
+            {
+                Shared = Classes.Shared.AddRange(shared),
+            },
+            Settings,
+            Outcomes[1..]
+        );
+
+    /// <summary>The same model, computed as it was written and differentiated by the plain evaluator alone.</summary>
+    public ChoiceFunction Plain() => new(Utilities, Mixing, Kernel, Classes, Settings, Outcomes[1..], isPlain: true);
+
+    /// <summary>[U, T, J], each slot's probability.</summary>
+    public Tensor Probabilities(Tensor parameters, BlockView view)
+    {
+        var (probabilities, logWeights) = this.OverPersonLatents(parameters, view, people =>
+            Kernel.Probabilities(people.Utilities(), people)
+        );
+        return ChoiceCriteria.MeanOverDraws(probabilities, logWeights) * view.Block.Mask;
+    }
+
+    /// <summary>
+    /// An attribute as the choices see it: differences within situations or, for a single index, its values.
+    /// </summary>
+    public double[] Variation(Observations sample, Expr attribute)
+    {
+        var values = sample.Numbers(attribute);
+        if (!Kernel.HasOneIndex)
+            return sample.Contrasts(values);
+        var situations = sample.People.Where(person => person.Weight > 0).SelectMany(person => person.Situations);
+        return [.. situations.Select(situation => values[situation.Cells[0]])];
+    }
+
+    /// <summary>What the kernel has to say about these estimates, in any class.</summary>
+    public string[] KernelWarnings(Vector values)
+    {
+        using var work = new TensorWork();
+        var at = TensorFactory.Cpu.From(values);
+        return [.. Algebra.Range(Classes.Count).SelectMany(index => Kernel.Warnings(TastesAt(at, index))).Distinct()];
+    }
+}

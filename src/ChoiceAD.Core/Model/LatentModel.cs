@@ -1,0 +1,180 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// A model as a pure function of parameters [U, P] and a block of data: its latents, utilities and outcomes.
+/// <see cref="Likelihood"/> joins them.
+/// </summary>
+internal class LatentModel
+{
+    private readonly Dictionary<string, int> baseIndex;
+    private readonly int[][] classColumns;
+
+    /// <param name="utilities">What the choices depend on.</param>
+    /// <param name="mixing">The continuous latents.</param>
+    /// <param name="outcomes">What is observed.</param>
+    /// <param name="classes">The discrete latent.</param>
+    /// <param name="settings">The user's starts and bounds.</param>
+    /// <param name="isPlain">Whether to forgo every shortcut, as a referee must.</param>
+    public LatentModel(
+        Utilities utilities,
+        MixingPlan mixing,
+        ImmutableArray<Outcome> outcomes,
+        ClassPlan classes,
+        ImmutableArray<ParameterSetting> settings,
+        bool isPlain = false
+    )
+    {
+        Utilities = utilities;
+        Mixing = mixing;
+        Outcomes = outcomes;
+        Classes = classes;
+        Settings = settings;
+        IsPlain = isPlain;
+
+        var declared = new Declarations(utilities, mixing, outcomes, classes, settings);
+        ImmutableArray<string> At(Level level) =>
+            [.. declared.DrawKeys.Where(key => key.Level == level).Select(key => key.Dimension).Distinct()];
+        Parameters = declared.All;
+        Covariates = declared.Covariates;
+        Dimensions = At(Level.Person);
+        SituationDimensions = At(Level.Situation);
+        AllDimensions = Dimensions.AddRange(SituationDimensions);
+        Linear = new(utilities, mixing, declared, isPlain);
+
+        baseIndex = declared.Base.Index().ToDictionary(each => each.Item.Name, each => each.Index);
+        var positions = Parameters.Index().ToDictionary(each => (each.Item.Stem, each.Item.Class), each => each.Index);
+        int Column(string stem, int classIndex) =>
+            positions.TryGetValue((stem, classIndex), out var own) ? own : positions[(stem, -1)];
+        classColumns =
+        [
+            .. Algebra
+                .Range(classes.Count)
+                .Select(index => declared.Base.Select(each => Column(each.Name, index)).ToArray()),
+        ];
+    }
+
+    public Utilities Utilities { get; }
+
+    public MixingPlan Mixing { get; }
+
+    public ImmutableArray<Outcome> Outcomes { get; }
+
+    public ClassPlan Classes { get; }
+
+    public ImmutableArray<ParameterSetting> Settings { get; }
+
+    public bool IsPlain { get; }
+
+    public ImmutableArray<ParameterDeclaration> Parameters { get; }
+
+    public ImmutableArray<Expr> Covariates { get; }
+
+    /// <summary>
+    /// The dimensions that are drawn once for each person, in the order in which they take their primes.
+    /// </summary>
+    public ImmutableArray<string> Dimensions { get; }
+
+    /// <summary>The dimensions that are drawn afresh in each situation.</summary>
+    public ImmutableArray<string> SituationDimensions { get; }
+
+    public ImmutableArray<string> AllDimensions { get; }
+
+    /// <summary>Each dimension's place in a sequence of draws; null if there is none.</summary>
+    public Func<string, int>? DrawPosition =>
+        AllDimensions.IsEmpty ? null : dimension => AllDimensions.IndexOf(dimension);
+
+    public LinearCoefficients Linear { get; }
+
+    /// <summary>The uniforms that each draw of a simulated outcome needs.</summary>
+    public int OwnDrawDimensions => Outcomes.Max(outcome => outcome.DrawDimensions);
+
+    public bool DrawsByPath => Outcomes.Any(outcome => outcome.DrawsByPath);
+
+    /// <summary>Whether blocks hold only the alternatives on offer, the chosen one first.</summary>
+    public virtual bool HasCompactBlocks => false;
+
+    public bool IsSimulated => AllDimensions.Length + OwnDrawDimensions > 0;
+
+    public bool IsMixed => AllDimensions.Length > 0 || Classes.Count > 1;
+
+    /// <summary>Whether the utilities are linear in the parameters on each draw.</summary>
+    public bool HasLinearUtilities => Linear.Others.Length == 0 && Utilities.Remainder == Expr.Zero;
+
+    public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
+
+    /// <summary>Whether some class estimates the parameter of this name.</summary>
+    public bool IsFree(string? stem) => Parameters.Any(each => each.Stem == stem && !each.IsFixed);
+
+    /// <summary>The position of a class's copy of a parameter, or -1.</summary>
+    public int IndexOf(string stem, int classIndex = 0) =>
+        Parameters
+            .Index()
+            .FirstOrDefault(
+                each => each.Item.Stem == stem && (each.Item.Class < 0 || each.Item.Class == classIndex),
+                (-1, null!)
+            )
+            .Index;
+
+    /// <summary>What follows the name of a class's own quantity.</summary>
+    public string Suffix(int classIndex) => Classes.Count == 1 ? "" : $"@{classIndex + 1}";
+
+    /// <summary>One class's parameters [U, base P].</summary>
+    public Tensor ClassParameters(Tensor parameters, int classIndex) =>
+        Classes.Count == 1
+            ? parameters
+            : parameters.index_select(1, TensorFactory.Beside(parameters).Indices(classColumns[classIndex]));
+
+    public Tastes Tastes(Tensor classParameters, long draws, Func<DrawKey, Tensor> draw, Func<Expr, Tensor> covariate)
+    {
+        Tensor[]? columns = null;
+        Tensor Parameter(ParameterDeclaration each) =>
+            baseIndex.TryGetValue(each.Name, out var index)
+                ? (columns ??= classParameters.split(1, 1))[index]
+                : throw new UserFunctionException(
+                    $"parameter {each.Name}",
+                    "it is asked for on some calls only",
+                    "Ask for the same parameters on every call."
+                );
+        return new(
+            Mixing,
+            TensorFactory.Beside(classParameters),
+            classParameters.shape[0],
+            draws,
+            new(Parameter, draw, covariate)
+        );
+    }
+
+    /// <summary>
+    /// One person's tastes at parameters [P], with every draw and covariate 0: enough to build a kernel.
+    /// </summary>
+    public Tastes TastesAt(Tensor parameters, int classIndex = 0)
+    {
+        var zero = TensorFactory.Beside(parameters).Full(0, 1, 1);
+        return Tastes(ClassParameters(parameters.unsqueeze(0), classIndex), 1, _ => zero, _ => zero);
+    }
+
+    /// <summary>Expressions of one class's parameters, with every draw and covariate 0.</summary>
+    public SmoothFunction AtZeroDraws(IReadOnlyList<Expr> coefficients, int classIndex = 0) =>
+        new(parameters =>
+        {
+            var tastes = TastesAt(parameters, classIndex);
+            return torch.cat([.. coefficients.Select(each => tastes.Evaluate(each).reshape(1))]);
+        });
+
+    /// <summary>
+    /// A random coefficient at the start values, with every draw at its median and the covariates of this cell.
+    /// </summary>
+    public double MedianAtStart(string name, Observations sample, int cell)
+    {
+        using var work = new TensorWork();
+        var tensors = TensorFactory.Cpu;
+        var parameters = ClassParameters(tensors.From(Starts).unsqueeze(0), 0);
+        var tastes = Tastes(
+            parameters,
+            1,
+            key => key.FromUniform(tensors.Full(0.5, 1, 1)),
+            data => tensors.Full(sample.Numbers(data)[cell], 1, 1)
+        );
+        return tastes.Random(name).ToValues()[0];
+    }
+}

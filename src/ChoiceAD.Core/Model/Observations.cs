@@ -1,0 +1,91 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// People and their situations, over cells: the pairs of a row of data and an alternative. It is all that the core
+/// knows of a table.
+/// </summary>
+internal abstract record Observations(Person[] People)
+{
+    /// <summary>Each cell's alternative.</summary>
+    public abstract int[] AlternativeOf { get; }
+
+    public abstract int AlternativeCount { get; }
+
+    /// <summary>How many alternatives a kernel with structure sees.</summary>
+    public abstract int SlotCount { get; }
+
+    public int MostSituations => People.Max(person => person.Situations.Length);
+
+    public Situation[] Situations
+    {
+        get
+        {
+            var all = new List<Situation>(People.Length);
+            foreach (var person in People)
+                all.AddRange(person.Situations);
+            return [.. all];
+        }
+    }
+
+    public double[] Weights => Array.ConvertAll(People, person => person.Weight);
+
+    public double PersonCount => People.Sum(person => person.Frequency);
+
+    public double SituationCount =>
+        People.Sum(person => person.Frequency * person.Situations.Count(situation => situation.Stage == 0));
+
+    public bool IsPanel => People.Any(person => person.Situations.Length > 1);
+
+    /// <summary>
+    /// Whether information equals the variance of the score under the model, which likelihood ratios rely on.
+    /// </summary>
+    public bool IsSimple => People.All(person => person.Cluster < 0 && Math.Abs(person.SamplingWeight - 1) < 1e-12);
+
+    /// <summary>The log-likelihood of equal shares.</summary>
+    public double NullLogLikelihood =>
+        -People.Sum(person => person.Weight * person.Situations.Sum(situation => Math.Log(situation.Cells.Length)));
+
+    /// <summary>How often each alternative was chosen first, by this weight.</summary>
+    public double[] ChoiceCounts(Func<Person, double> weight)
+    {
+        var counts = new double[AlternativeCount];
+        foreach (var person in People)
+        {
+            foreach (var situation in person.Situations)
+                if (situation is { Stage: 0, Chosen: >= 0 })
+                    counts[AlternativeOf[situation.Chosen]] += weight(person);
+        }
+        return counts;
+    }
+
+    /// <summary>
+    /// Cells' values less their situation's first, so that what cancels from every comparison is zero.
+    /// </summary>
+    public double[] Contrasts(double[] values)
+    {
+        var contrasts = new double[Situations.Sum(situation => situation.Cells.Length - 1)];
+        var at = 0;
+        foreach (var person in People)
+        {
+            foreach (var situation in person.Situations)
+            {
+                for (var slot = 1; slot < situation.Cells.Length; slot++)
+                {
+                    var value = values[situation.Cells[slot]];
+                    var first = values[situation.Cells[0]];
+                    // A difference of the size of rounding is none.
+                    contrasts[at++] =
+                        person.Weight == 0 || Math.Abs(value - first) <= 1e-14 * Math.Abs(first) ? 0 : value - first;
+                }
+            }
+        }
+
+        return contrasts;
+    }
+
+    /// <summary>The place of a cell's alternative among those that a kernel with structure sees.</summary>
+    public abstract int SlotOf(int cell);
+
+    /// <summary>An expression of the data in every cell.</summary>
+    public abstract double[] Numbers(Expr data);
+}

@@ -1,0 +1,128 @@
+using ChoiceAD.Estimation;
+using ChoiceAD.Runtime;
+
+namespace ChoiceAD.Analysis;
+
+/// <summary>A fitted model's shares, log-sums and surplus, in the base case and under a scenario.</summary>
+internal sealed class Forecast
+{
+    private readonly FitResult result;
+    private readonly ForecastOptions options;
+    private readonly EstimationJob? past;
+    private readonly SurplusPlan surplus;
+
+    /// <summary>The base case, and then the scenario if there is one.</summary>
+    private readonly EstimationJob[] cases;
+
+    private Forecast(FitResult result, Table data, ForecastOptions options, Session session)
+    {
+        this.result = result;
+        this.options = options;
+        var job = result.On(data, session, withChoices: false);
+        cases = options.Scenario.IsUnchanged
+            ? [job]
+            : [job, result.On(data, session, withChoices: false, options.Scenario)];
+        if (cases[^1].Sample.SituationCount != job.Sample.SituationCount)
+            throw new InputException(
+                data.Source,
+                "the scenario leaves some situations with a missing value or no alternative",
+                "Change it, or leave those situations out of the data."
+            );
+
+        past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
+        surplus = HasScenario ? SurplusPlan.Of(job, cases[^1], options) : new();
+    }
+
+    private bool HasScenario => cases.Length > 1;
+
+    private bool HasLogSums => cases[0].Function.Kernel.HasLogSums;
+
+    public static Prediction Run(FitResult result, Table data, ForecastOptions options, Session session) =>
+        new Forecast(result, data, options, session).Predict();
+
+    private Prediction Predict()
+    {
+        var alternatives = cases[^1].Sample.Alternatives;
+        var figures = Figures();
+        var shares = figures[..alternatives.Count];
+        var baseShares = figures[alternatives.Count..(2 * alternatives.Count)];
+        var changes = figures[(2 * alternatives.Count)..(3 * alternatives.Count)];
+        var logSum = figures[^3];
+        var logSumChange = figures[^2];
+        var surplusChange = figures[^1];
+
+        List<string> warnings = [.. result.Caveats(cases[^1]), .. surplus.Warnings];
+        if (HasScenario && changes.Append(logSumChange).All(each => each.Estimate == 0))
+            warnings.Add("The scenario changes no probability. The model may not use what it sets.");
+        if (past is not null)
+            warnings.AddRange(new History(past, cases[0]).Warnings);
+
+        // An alternative that the fit did not know is shown only if it is on offer somewhere.
+        var shown = Algebra
+            .Range(alternatives.Count)
+            .Where(position =>
+                position < alternatives.Known || shares[position].Estimate + baseShares[position].Estimate > 0
+            )
+            .ToList();
+        return new(options.Uncertainty, () => ProbabilityTable.Of(Array.ConvertAll(cases, ByCell), HasLogSums))
+        {
+            Shares = shown.ConvertAll(position => shares[position]),
+            BaseShares = HasScenario ? shown.ConvertAll(position => baseShares[position]) : [],
+            ShareChanges = HasScenario ? shown.ConvertAll(position => changes[position]) : [],
+            MeanLogSum = HasLogSums ? logSum : Prediction.None,
+            LogSumChange = HasLogSums && HasScenario ? logSumChange : Prediction.None,
+            SurplusChange = surplus.Values is not null ? surplusChange : Prediction.None,
+            Warnings = warnings,
+        };
+    }
+
+    /// <summary>All that <see cref="ForecastSums.Summary"/> gives, with errors.</summary>
+    private Quantity[] Figures()
+    {
+        var names = cases[^1].Sample.Alternatives.Names;
+        string[] labels =
+        [
+            .. names,
+            .. names,
+            .. names,
+            "Mean log-sum",
+            "Change in log-sum",
+            $"Change in consumer surplus, in units of {surplus.Price}",
+        ];
+        var summary = ForecastSums.Summary(cases[0].Sample.Alternatives.Count, names.Count, surplus.AtMean);
+
+        // Fewer draws serve for the slopes behind the errors, unless a posterior rests on them.
+        var full = cases.Select((job, index) => SumsOf(job, surplus.Values?[index], 0)).ToList();
+        var rough = past is null
+            ? [.. cases.Select((job, index) => SumsOf(job, surplus.Values?[index], job.DrawsForSlopes))]
+            : full;
+        try
+        {
+            return options.Uncertainty.Apply(
+                labels,
+                result,
+                full.ConvertAll(each => each.Sums),
+                summary,
+                rough.ConvertAll(each => each.Sums)
+            );
+        }
+        finally
+        {
+            foreach (var each in full.Union(rough))
+                each.Dispose();
+        }
+    }
+
+    private (EstimationJob Job, double[] Probabilities, double[] LogSums) ByCell(EstimationJob job)
+    {
+        using var sums = SumsOf(job, null, 0);
+        var (probabilities, logSums) = sums.ByCell(job.Start!);
+        return (job, probabilities, logSums);
+    }
+
+    private ForecastSums SumsOf(EstimationJob job, MoneyValue? price, int draws)
+    {
+        var history = past is null ? null : new History(past, job);
+        return new((history?.Align(job) ?? job).Problem(draws), price?.Parts, history?.Choices());
+    }
+}

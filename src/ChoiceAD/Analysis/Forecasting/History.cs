@@ -1,0 +1,54 @@
+using ChoiceAD.Estimation;
+
+namespace ChoiceAD.Analysis;
+
+/// <summary>Matches the people of a forecast with their past choices, by id.</summary>
+internal sealed class History
+{
+    private readonly EstimationJob past;
+    private readonly int[] matches;
+
+    public History(EstimationJob past, EstimationJob future)
+    {
+        if (past.Bound.Model.Layout.Person is null || past.Function.Kernel.DrawsByPath || !past.Function.IsMixed)
+            throw new ModelException(
+                "the past choices",
+                "they inform a forecast only in a panel with random coefficients or classes",
+                "Add person under [data] and some mixing, or leave them out."
+            );
+        this.past = past;
+        var units = past
+            .Sample.People.Index()
+            .ToDictionary(each => past.Bound.Ids.PersonId(each.Item.FirstCell), each => each.Index);
+        matches = Array.ConvertAll(future.Sample.People, person =>
+            units.GetValueOrDefault(future.Bound.Ids.PersonId(person.FirstCell), -1)
+        );
+    }
+
+    public string[] Warnings =>
+        matches.Count(match => match < 0) is > 0 and var count
+            ?
+            [
+                $"{Text.Count(count)} of {Text.Count(matches.Length)} people have no past "
+                    + "choices, and get the population's tastes.",
+            ]
+            : [];
+
+    /// <summary>The same people with the draws that their past choices were weighed on.</summary>
+    public EstimationJob Align(EstimationJob future) =>
+        future with
+        {
+            Sample = future.Sample with
+            {
+                People =
+                [
+                    .. future.Sample.People.Select(
+                        (person, unit) =>
+                            matches[unit] < 0 ? person : person with { Index = past.Sample.People[matches[unit]].Index }
+                    ),
+                ],
+            },
+        };
+
+    public PastChoices Choices() => new(past.Function, past.Sample, matches);
+}

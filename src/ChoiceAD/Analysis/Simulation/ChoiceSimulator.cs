@@ -1,0 +1,149 @@
+using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
+using ChoiceAD.Runtime;
+
+namespace ChoiceAD.Analysis;
+
+/// <summary>
+/// Draws choices from a model: each person's class and tastes once, and the kernel's errors in each situation.
+/// </summary>
+internal static class ChoiceSimulator
+{
+    // Weighted draws are resampled from this many.
+    private const int Candidates = 2000;
+
+    /// <summary>The sample with fresh first choices.</summary>
+    public static Sample Resampled(EstimationJob job, Vector values, int seed)
+    {
+        var scores = Draw(job, values, seed).Noisy;
+        return job.Sample.Map(situation => situation with { Chosen = situation.Cells.MaxBy(cell => scores[cell]) });
+    }
+
+    /// <summary>
+    /// The data with their choice column, and any column of worst choices, written afresh. A situation that the model
+    /// leaves out has none.
+    /// </summary>
+    public static Table Simulate(
+        Model model,
+        Table data,
+        IReadOnlyDictionary<string, double> parameters,
+        int seed,
+        Session session
+    )
+    {
+        var job = EstimationJob.For(BoundModel.Bind(model, data, null, withChoices: false), session);
+        var layout = model.Layout;
+        var cells = job.Sample.Cells;
+        var (clean, noisy) = Draw(job, Values(job.Function, parameters), seed);
+        var random = new RandomStream(seed, 12);
+        var trials = layout.Trials is null ? null : cells.Numbers(job.Bound.Scope.Number(layout.Trials));
+        string Code(int cell) =>
+            layout.Alternatives.IsEmpty
+                ? job.Sample.Alternatives.Names[cells.Alternatives[cell]]
+                : layout.Alternatives[cells.Alternatives[cell]].Code;
+        Table Write(Table table, string column, Func<Situation, IEnumerable<(int Cell, string Text)>> answers)
+        {
+            var texts = Enumerable
+                .Repeat(layout.Alternative is null || layout.Ranked ? "" : "0", table.RowCount)
+                .ToArray();
+            foreach (var (cell, text) in job.Sample.Situations.SelectMany(answers))
+                texts[cells.Rows[cell]] = text;
+            return table.WithText(table.Find(column, exact: false)?.Name ?? column, texts);
+        }
+
+        (int, string)[] Mark(int cell) => [(cell, layout.Alternative is null ? Code(cell) : "1")];
+        int Best(Situation situation) => situation.Cells.MaxBy(cell => noisy[cell]);
+        if (layout.Ranked && layout.Alternative is null)
+        {
+            var ranks = job
+                .Sample.Situations.SelectMany(situation =>
+                    situation.Cells.OrderByDescending(cell => noisy[cell]).Index()
+                )
+                .ToLookup(each => cells.Alternatives[each.Item]);
+            return Algebra
+                .Range(job.Sample.Alternatives.Count)
+                .Aggregate(data, (table, position) =>
+                {
+                    var column =
+                        (job.Bound.Scope.Lookup(layout.Choice.Text) as ByAlternative)?.Branches.GetValueOrDefault(
+                            position
+                        ) as ColumnValue;
+                    var byRow = ranks[position].ToDictionary(each => cells.Rows[each.Item], each => each.Index + 1.0);
+                    return table.WithNumbers(
+                        column?.Column.Name ?? $"{layout.Choice.Text}.{job.Sample.Alternatives.Names[position]}",
+                        Algebra.Range(table.RowCount).Select(row => byRow.GetValueOrDefault(row, double.NaN))
+                    );
+                });
+        }
+
+        var chosen = Write(data, layout.Choice.Text, situation => layout.Ranked
+                ? situation
+                    .Cells.OrderByDescending(cell => noisy[cell])
+                    .Select((cell, place) => (cell, Text.Exact(place + 1)))
+            : trials is null ? Mark(Best(situation))
+            :
+            [
+                (
+                    situation.Cells[0],
+                    Text.Exact(
+                        MathNet.Numerics.Distributions.Binomial.Sample(
+                            random.AsRandom,
+                            Math.Min(1, Math.Exp(clean[situation.Cells[1]])),
+                            (int)Math.Max(0, trials[situation.Cells[0]])
+                        )
+                    )
+                ),
+            ]);
+        return layout.Worst is null
+            ? chosen
+            : Write(chosen, layout.Worst.Text, situation =>
+                Mark(
+                    situation
+                        .Cells.Where(cell => cell != Best(situation) || situation.Cells.Length == 1)
+                        .MaxBy(cell => random.NextGumbel() - clean[cell])
+                )
+            );
+    }
+
+    /// <summary>The given values, and the model's own for those that it fixes or starts.</summary>
+    public static Vector Values(ChoiceFunction function, IReadOnlyDictionary<string, double> given)
+    {
+        var declared = function.Parameters;
+        foreach (var name in given.Keys.Where(name => declared.All(each => each.Name != name)))
+            throw new ModelException(
+                "the parameter values",
+                $"'{name}' is not a parameter",
+                Text.Suggest(name, declared.Select(each => each.Name))
+            );
+        if (declared.Where(each => !given.ContainsKey(each.Name) && !each.HasUserStart).ToList() is [_, ..] lacking)
+            throw new ModelException(
+                "the parameter values",
+                $"{Text.List(lacking.Select(each => each.Name))} {(lacking.Count == 1 ? "has" : "have")} no value",
+                "Give each one, or put it under [parameters]."
+            );
+        foreach (
+            var each in declared.Where(each =>
+                given.TryGetValue(each.Name, out var value)
+                && !(double.IsFinite(value) && (each.IsFixed || (value >= each.Lower && value <= each.Upper)))
+            )
+        )
+            throw new ModelException(
+                "the parameter values",
+                $"'{each.Name}' is not a number between {Text.Number(each.Lower)} and {Text.Number(each.Upper)}",
+                "Correct it."
+            );
+        return Vector.Build.Dense([.. declared.Select(each => given.GetValueOrDefault(each.Name, each.Start))]);
+    }
+
+    private static (double[] Clean, double[] Noisy) Draw(EstimationJob job, Vector values, int seed)
+    {
+        var settings = new EstimationSettings
+        {
+            Draws = job.Function.Mixing.HasWeights ? Candidates : 1,
+            Sequence = Sequence.Random,
+            Seed = (int)RandomStream.Hash(seed, 13),
+        };
+        using var problem = job.On(DrawSet.Of(job.Function, job.Sample, settings).Integrator);
+        return ChoiceDraws.Of(problem, values, seed);
+    }
+}

@@ -1,0 +1,213 @@
+using ChoiceAD.Analysis;
+using ChoiceAD.Estimation;
+using ChoiceAD.Results;
+using ChoiceAD.Runtime;
+using ChoiceAD.Tables;
+
+namespace ChoiceAD;
+
+/// <summary>
+/// Fits side by side, with information criteria, the test that suits each pair, and cross-validation by person.
+/// </summary>
+public sealed class Comparison : Printable
+{
+    private readonly string[] names;
+    private readonly FitResult[] results;
+
+    private Comparison(string[] names, FitResult[] results)
+    {
+        this.names = names;
+        this.results = results;
+    }
+
+    /// <summary>
+    /// For each pair: the likelihood ratio if one model is nested in the other, and otherwise Vuong's test.
+    /// </summary>
+    public IReadOnlyList<TestResult> Tests { get; private init; } = [];
+
+    /// <summary>Each model's log-likelihood of the people left out of each fold, summed; empty without folds.</summary>
+    public IReadOnlyList<double> HeldOutLogLikelihoods { get; private init; } = [];
+
+    /// <summary>
+    /// Compares named fits on the data that they share. With two or more folds, each is also refitted without each fold
+    /// of people.
+    /// </summary>
+    public static Comparison Of(
+        IEnumerable<Tuple<string, FitResult>> fits,
+        Table data,
+        int folds = 0,
+        int seed = 1,
+        RunOptions? options = null
+    ) => Of([.. fits.Select(fit => (fit.Item1, fit.Item2, data))], folds, seed, options);
+
+    internal static Comparison Of(
+        (string Name, FitResult Result, Table Data)[] fits,
+        int folds,
+        int seed,
+        RunOptions? options
+    )
+    {
+        if (fits.Length == 0 || folds is < 0 or 1)
+            throw new ModelException(
+                "compare",
+                "it needs a result, and no folds or at least 2",
+                "Correct the arguments."
+            );
+        var session = new Session(options, () =>
+            $"{string.Join('\n', fits.Select(fit => Fitting.Identity(fit.Result.Model, fit.Data)))}\n{folds} {seed}"
+        );
+        var models = Array.ConvertAll(fits, fit => new Contender(
+            fit.Name,
+            fit.Result,
+            fit.Result.On(fit.Data, session, withChoices: true)
+        ));
+        var pairs = models
+            .SelectMany((second, index) => models.Take(index).Select(first => (First: first, Second: second)))
+            .ToList();
+        var heldOut = folds == 0 ? [] : Array.ConvertAll(models, model => HeldOut(model, folds, seed));
+        return new([.. fits.Select(fit => fit.Name)], [.. fits.Select(fit => fit.Result)])
+        {
+            Tests =
+            [
+                .. pairs
+                    .Where(pair =>
+                        pair.First.HasSameChoices(pair.Second)
+                        && pair.First.Result.Converged
+                        && pair.Second.Result.Converged
+                    )
+                    .Select(pair => Contender.Test(pair.First, pair.Second)),
+            ],
+            HeldOutLogLikelihoods = heldOut,
+            Warnings =
+            [
+                .. pairs
+                    .Where(pair => !pair.First.HasSameChoices(pair.Second))
+                    .Select(pair =>
+                        $"'{pair.First.Name}' and '{pair.Second.Name}' explain different "
+                        + "choices, so their fit cannot be compared."
+                    ),
+                .. models.Where(model => !model.Result.Converged).Select(model => $"'{model.Name}' did not converge."),
+                .. models
+                    .Where((_, index) => folds > 0 && double.IsNaN(heldOut[index]))
+                    .Select(model => $"'{model.Name}' has no maximum without one of the folds."),
+            ],
+        };
+    }
+
+    internal override IEnumerable<Section> Sections()
+    {
+        object[] Row(string label, Func<FitResult, object> value) => [label, .. results.Select(value)];
+        var parameters = results
+            .SelectMany(result => result.Names)
+            .Distinct()
+            .SelectMany(name =>
+                new[]
+                {
+                    Row(name, result => result.Names.Contains(name) ? result[name].Estimate : double.NaN),
+                    Row("", result =>
+                        result.Names.Contains(name) && result[name].StandardError is var error && double.IsFinite(error)
+                            ? new Figure(error, $"({Figure.Of(error).Text})")
+                            : double.NaN
+                    ),
+                }
+            );
+        object[][] validation =
+            HeldOutLogLikelihoods.Count == 0
+                ? []
+                :
+                [
+                    ["Held-out log-likelihood", .. HeldOutLogLikelihoods.Select(value => Figure.Fixed(value, 3))],
+                ];
+        return
+        [
+            new(
+                "Models (errors below the estimates)",
+                ["", .. names],
+                [
+                    .. parameters,
+                    Row("Situations", result => Figure.Fixed(result.Situations, 0)),
+                    Row("Parameters", result => result.FreeCount),
+                    Row("Log-likelihood", result => Figure.Fixed(result.LogLikelihood, 3)),
+                    Row("Rho-squared", result => Figure.Fixed(result.RhoSquared, 4)),
+                    Row("AIC", result => Figure.Fixed(result.Aic, 2)),
+                    Row("BIC", result => Figure.Fixed(result.Bic, 2)),
+                    .. validation,
+                ]
+            ),
+            .. TestResult
+                .Table("Tests", Tests)
+                .Select(section =>
+                    section with
+                    {
+                        Notes = [.. section.Notes, .. Tests.SelectMany(test => test.Warnings)],
+                    }
+                ),
+        ];
+    }
+
+    internal override IEnumerable<(string Key, object? Value)> Fields() =>
+        [
+            (
+                "models",
+                results.Select(
+                    (result, index) =>
+                        Json.Object(
+                            ("name", names[index]),
+                            ("converged", result.Converged),
+                            ("logLikelihood", result.LogLikelihood),
+                            ("aic", result.Aic),
+                            ("bic", result.Bic),
+                            (
+                                "heldOutLogLikelihood",
+                                HeldOutLogLikelihoods.Count > 0 ? HeldOutLogLikelihoods[index] : null
+                            ),
+                            ("parameters", result.Parameters)
+                        )
+                )
+            ),
+            ("tests", Tests),
+        ];
+
+    // A cluster, and a group of binary trials, stays in one fold.
+    private static double HeldOut(Contender model, int folds, int seed)
+    {
+        var job = model.Job;
+        var people = model.Job.Sample.People;
+        var units = people.Select(person => person.Cluster >= 0 ? person.Cluster : person.FirstCell).ToList();
+        var distinct = units.Distinct().ToList();
+        var foldOf = distinct
+            .Zip(new RandomStream(seed, 11).NextPermutation(distinct.Count), (unit, place) =>
+                (unit, place % Limits.Between(folds, 2, distinct.Count, "folds"))
+            )
+            .ToDictionary();
+        return job
+            .Session.Replicate("folds", folds, (fold, session) =>
+            {
+                EstimationJob On(bool held) =>
+                    job with
+                    {
+                        Session = session,
+                        Sample = job.Sample with
+                        {
+                            People = [.. people.Where((_, unit) => foldOf[units[unit]] == fold == held)],
+                        },
+                    };
+                using var problem = On(held: true).Problem();
+                return
+                [
+                    Resampling.Attempt(() =>
+                        Estimators.Run(
+                            On(held: false) with
+                            {
+                                Settings = model.Result.Model.Settings with { Starts = 1 },
+                            }
+                        )
+                    )
+                        is { } refit
+                        ? problem.Likelihood.Total(refit.Values)[0]
+                        : double.NaN,
+                ];
+            })
+            .Sum(result => result[0]);
+    }
+}

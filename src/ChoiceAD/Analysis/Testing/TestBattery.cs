@@ -1,0 +1,224 @@
+using ChoiceAD.Estimation;
+
+namespace ChoiceAD.Analysis;
+
+/// <summary>The specification tests of one fit. They share the fitted logit, which is found once.</summary>
+internal sealed class TestBattery(EstimationJob job, Estimate estimate)
+{
+    // Fok and Paap's own floor.
+    public const int Thin = 25;
+
+    private LogitTests? logit;
+
+    public static TestReport Run(FitResult result, EstimationJob job, TestOptions options)
+    {
+        if (!result.Model.Settings.IsLikelihood || result.Model.Settings.SampleAlternatives > 0)
+            throw new ModelException(
+                job.Place,
+                "the tests start from a likelihood fit on whole choice sets",
+                "Fit with the method 'likelihood', and without sample_alternatives."
+            );
+        var battery = new TestBattery(job, result.Outcome);
+        var tests = new List<(TestName Name, TestResult Result)>();
+        var skipped = new List<KeyValuePair<string, string>>();
+
+        // A misspelt name is an error, not a reason to skip.
+        ArtificialVariables.Named(job, options.Variables, "variables");
+        foreach (
+            var name in options.Drop.Concat(options.Pairs.Listed.SelectMany(pair => new[] { pair.First, pair.Second }))
+        )
+            job.Sample.Alternatives.Find(new(name, "the tests"));
+        foreach (var name in options.Only.Count > 0 ? options.Only.Distinct() : Enum.GetValues<TestName>())
+        {
+            var (test, reason) = battery.Try(name, options);
+            if (test is not null)
+                tests.Add((name, test));
+            else if (options.Only.Count > 0)
+                throw new ModelException(
+                    $"the test {Spelling.Of(name)}",
+                    reason.TrimEnd('.'),
+                    "Run without naming a test to see those that apply."
+                );
+            else
+                skipped.Add(new(Spelling.Of(name), reason));
+        }
+
+        var counts = job.Sample.ChoiceCounts(person => person.Frequency);
+        var thin = Algebra
+            .Range(job.Sample.Alternatives.Known)
+            .Where(position => counts[position] < Thin)
+            .Select(position => job.Sample.Alternatives.Names[position])
+            .ToList();
+        string[] warnings =
+            thin.Count == 0
+                ? []
+                :
+                [
+                    $"Thin categories: {Text.List(thin)} {(thin.Count == 1 ? "is" : "are")} chosen fewer "
+                        + $"than {Thin} times, so chi-squared p-values may mislead.",
+                ];
+        return new(
+            Limits.Between(options.Bootstrap, 0, Limits.Replications, "bootstrap") > 0
+                ? battery.Bootstrapped(tests, options)
+                : [.. tests.Select(each => each.Result)],
+            skipped,
+            [.. result.Warnings, .. warnings]
+        );
+    }
+
+    /// <summary>
+    /// For a simulated model, only the test that needs no more simulation: the likelihood ratio against the plain logit
+    /// within it.
+    /// </summary>
+    public static TestReport Quick(FitResult result, EstimationJob job)
+    {
+        var function = job.Function;
+        var tests = new List<TestResult>();
+        if (
+            function.Kernel.ObeysIia
+            && function.Utilities.IsLinear
+            && function.Classes.Count == 1
+            && job.Sample.IsSimple
+            && result.Model.Settings.IsLikelihood
+            && result.FreeCount == function.Parameters.Length
+            && function.Mixing.Randoms.All(random =>
+                random.Distribution.Name
+                    is "normal"
+                        or "lognormal"
+                        or "uniform"
+                        or "triangular"
+                        or "component"
+                        or "constant"
+            )
+        )
+        {
+            var means = function
+                .Utilities.Terms.Where(term => function.IndexOf(term.Name) >= 0)
+                .Select(term => new Regressor(term.Name, term.Attribute));
+            var plain = LinearLogit.Of(job, means) with { Offset = function.Utilities.Offset };
+            var ratio = TestResult.ChiSquared(
+                "no mixing",
+                Math.Max(0, 2 * (result.LogLikelihood - plain.Fit().Criterion)),
+                result.FreeCount - plain.Columns.Length,
+                "tastes vary"
+            );
+            tests.Add(
+                ratio with
+                {
+                    Meaning =
+                        $"{ratio.Meaning} This is the likelihood ratio against the plain logit; its p-value "
+                        + "is too large, since zero spreads lie on a boundary.",
+                }
+            );
+        }
+
+        return new(
+            tests,
+            [new("extra-mixing", "it takes several times as long as the fit; add --all-tests, or run choicead test")],
+            []
+        );
+    }
+
+    /// <summary>The test, or the reason why it cannot be had.</summary>
+    public (TestResult? Test, string Reason) Try(TestName name, TestOptions options)
+    {
+        try
+        {
+            if (name == TestName.ExtraMixing)
+                return job.Function.IsPlainLogit && options.Only.Count == 0
+                    ? (null, "the model has no mixing yet; the test 'mixing' covers it")
+                    : (ExtraMixing.Run(job, estimate, options), "");
+            if (!job.Function.IsPlainLogit)
+                return (null, "it tests a plain logit, and this model has mixing, classes or another kernel");
+            var test = (logit ??= new(job, estimate)).Run(name, options) with { Name = Spelling.Of(name) };
+            return (
+                job.Sample.Situations.Any(situation => situation.Stage > 0)
+                    ? test.Warn("Only first choices are used.")
+                    : test,
+                ""
+            );
+        }
+        catch (NotApplicableException error)
+        {
+            return (null, error.Message);
+        }
+        catch (ChoiceException error)
+            when (error is IdentificationException or LimitException or ModelException { Place: "the moments" })
+        {
+            return (null, $"{error.Cause}. {error.Remedy}");
+        }
+    }
+
+    private TestResult[] Bootstrapped(List<(TestName Name, TestResult Result)> tests, TestOptions options)
+    {
+        if (
+            !job.Sample.IsSimple
+            || job.Sample.PersonCount > 1e7
+            || job.Sample.Situations.Any(situation => situation.Stage > 0)
+        )
+            throw new ModelException(
+                "bootstrap",
+                "the parametric bootstrap needs first choices of independent people, without sampling weights",
+                "Use the robust forms of the tests."
+            );
+        var each = job.Sample with
+        {
+            People =
+            [
+                .. job
+                    .Sample.People.SelectMany(person =>
+                        Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency)
+                    )
+                    .Select((person, index) => person with { Index = index }),
+            ],
+        };
+        var statistics = job.Session.Replicate("bootstrap", options.Bootstrap, (index, session) =>
+        {
+            var made = job with { Session = session, Sample = each, Settings = job.Settings with { Starts = 1 } };
+            made = made with
+            {
+                Sample = ChoiceSimulator.Resampled(
+                    made,
+                    estimate.Values,
+                    (int)RandomStream.Hash(options.Seed, index, 8)
+                ),
+            };
+            var battery = Resampling.Attempt(() => MaximumLikelihood.Run(made)) is { } refit
+                ? new TestBattery(made with { Start = refit.Values }, refit)
+                : null;
+            return
+            [
+                .. tests.Select(test =>
+                    battery?.Try(test.Name, options with { Only = [test.Name] }).Test?.Statistic ?? double.NaN
+                ),
+            ];
+        });
+        return
+        [
+            .. tests.Select(
+                (test, column) =>
+                {
+                    var usable = statistics.Select(row => row[column]).Where(double.IsFinite).ToList();
+                    return (
+                        test.Result with
+                        {
+                            BootstrapPValue =
+                                usable.Count == 0
+                                    ? double.NaN
+                                    : (1.0 + usable.Count(value => value >= test.Result.Statistic))
+                                        / (1 + usable.Count),
+                        }
+                    ).Warn(
+                        usable.Count < statistics.Length
+                            ?
+                            [
+                                $"{statistics.Length - usable.Count} of {statistics.Length} "
+                                    + "bootstrap samples gave no statistic.",
+                            ]
+                            : Array.Empty<string>()
+                    );
+                }
+            ),
+        ];
+    }
+}

@@ -1,0 +1,276 @@
+using System.Text.RegularExpressions;
+using ChoiceAD.Data;
+
+namespace ChoiceAD.Api;
+
+/// <summary>
+/// What a table seems to be: its layout, in words and as a model with no utility yet, and the variables that might
+/// enter it.
+/// </summary>
+internal sealed partial record LayoutGuess(string Description, Model Model, string[] Candidates)
+{
+    private const int MostLabels = 60;
+
+    /// <param name="table">The data.</param>
+    /// <param name="named">The column of choices, if the user has said which it is.</param>
+    public static LayoutGuess Of(Table table, string? named)
+    {
+        var columns = table
+            .Columns.Where(column =>
+                column.Fault is null && table.Columns.Count(other => other.Name == column.Name) == 1
+            )
+            .Select(column => new Profile(column, table.RowCount))
+            .ToList();
+        var given = named is null ? null : table.Get(named);
+        var outcomes = columns
+            .Where(column => column.Count > 1 && (given is null || column.Name == given.Name))
+            .OrderByDescending(column => ChoiceName().IsMatch(column.Name))
+            .ToList();
+        bool IsLikely(Profile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
+        return outcomes
+            .Where(IsLikely)
+            .Take(12)
+            .Select(choice => Long(columns, choice))
+            .FirstOrDefault(guess => guess is not null)
+            ?? outcomes
+                .Where(column => column.Count <= MostLabels)
+                .Select(choice => Wide(columns, choice))
+                .FirstOrDefault(guess => guess is not null)
+            ?? (given is null ? Ranking(columns) : null)
+            ?? outcomes
+                .Where(column => column.Count <= MostLabels && IsLikely(column))
+                .Select(choice => Plain(columns, choice))
+                .FirstOrDefault()
+            ?? throw new InputException(
+                table.Source,
+                given is null
+                    ? "no column seems to say what was chosen"
+                    : $"'{given.Name}' has only one value, or too many to be choices",
+                "Name the column of choices with --choice, or write the model file by hand."
+            );
+    }
+
+    private static LayoutGuess? Long(List<Profile> columns, Profile choice)
+    {
+        var ids = columns
+            .Where(column => column != choice && column.IsComplete && column.IsWhole && column.Count > 1)
+            .OrderByDescending(column => IdName().IsMatch(column.Name))
+            .Take(10)
+            .ToList();
+        var isRank = !choice.IsFlag && choice.Name.Contains("rank", StringComparison.OrdinalIgnoreCase);
+        var chosen = Algebra.Range(choice.Codes.Length).Where(row => choice.Column.Number(row) == 1).ToList();
+        foreach (
+            var keys in ids.Select(id => new[] { id })
+                .Concat(ids.SelectMany((second, index) => ids.Take(index).Select(first => new[] { first, second })))
+        )
+        {
+            var groups = keys[0].Codes.Zip(keys[^1].Codes, (first, second) => ((long)first << 32) + second).ToArray();
+            var count = groups.Distinct().Count();
+            bool IsConstant(Profile column) => groups.Zip(column.Codes).Distinct().Count() == count;
+
+            // A few faulty situations should not hide the layout: the fit will name them.
+            var marked = choice.IsFlag || isRank;
+            if (
+                count > groups.Length / 1.5
+                || (
+                    marked
+                        ? chosen.CountBy(row => groups[row]).Count(each => each.Value == 1) < 0.95 * count
+                        : !IsConstant(choice)
+                )
+            )
+                continue;
+            var alternative = columns
+                .Except([choice, .. keys])
+                .Where(column =>
+                    column.IsComplete
+                    && column.IsWhole
+                    && groups.Zip(column.Codes).Distinct().Count() > 0.99 * groups.Length
+                    && column.Count < groups.Length
+                    && (marked || choice.Labels.All(column.Labels.Contains))
+                )
+                .OrderByDescending(column => AlternativeName().IsMatch(column.Name))
+                .ThenBy(column => column.Count)
+                .FirstOrDefault();
+            if (alternative is null || (!marked && !keys.All(key => IdName().IsMatch(key.Name))))
+                continue;
+            var person =
+                keys.Length == 2
+                    ? keys.OrderByDescending(key => PersonName().IsMatch(key.Name))
+                        .ThenByDescending(key => key.Count)
+                        .First()
+                    : ids.Find(id =>
+                        id != keys[0] && PersonName().IsMatch(id.Name) && id.Count < count && IsConstant(id)
+                    );
+            var situation = keys.First(key => key != person);
+            var model = Model.LongLayout(situation.Name, alternative.Name, choice.Name);
+            model = isRank ? model.Ranked() : model;
+            var available = columns.Find(column =>
+                column != choice && column.IsFlag && AvailableName().IsMatch(column.Name)
+            );
+            model = available is null ? model : model.Available($"`{available.Name}`");
+            return new(
+                $"one row for each alternative: {Text.Count(count)} situations and "
+                    + $"{Text.Count(alternative.Count)} alternatives",
+                person is null ? model : model.Person(person.Name),
+                [.. Variables(columns.Except([choice, alternative, situation, person, available]).OfType<Profile>())]
+            );
+        }
+
+        return null;
+    }
+
+    private static LayoutGuess? Wide(List<Profile> columns, Profile choice)
+    {
+        IEnumerable<(string Stem, Profile Column)> Of(string label) =>
+            columns
+                .Select(column =>
+                    (
+                        Match: Regex.Match(
+                            column.Name,
+                            $@"^(?:(?<stem>.*\D)[._: -]{Regex.Escape(label)}|{Regex.Escape(label)}[._: -](?<stem>.+)|(?<stem>.*[^\d._: -]){Regex.Escape(label)})$",
+                            RegexOptions.IgnoreCase
+                        ),
+                        column
+                    )
+                )
+                .Where(each => each.Match.Success)
+                .Select(each => (each.Match.Groups["stem"].Value, each.column));
+        var stems = choice
+            .Labels.SelectMany(label => Of(label).DistinctBy(each => each.Stem, StringComparer.OrdinalIgnoreCase))
+            .GroupBy(each => each.Stem, each => each.Column, StringComparer.OrdinalIgnoreCase)
+            .Where(stem => stem.Distinct().Count() == choice.Count)
+            .ToList();
+        if (stems.Count == 0)
+            return null;
+        var model = WithPerson(Model.WideLayout(choice.Name, choice.Labels), columns);
+        var available = stems.Find(stem => AvailableName().IsMatch(stem.Key));
+        return new(
+            $"one row for each situation, with columns for {choice.Count} alternatives",
+            available is null ? model : model.Available($"`{available.Key}`"),
+            [
+                .. stems.Where(stem => stem != available).Select(stem => stem.Key),
+                .. Variables(columns.Except([choice, .. choice.Labels.SelectMany(Of).Select(each => each.Column)])),
+            ]
+        );
+    }
+
+    // Columns with one stem whose values in every row are 1, 2, 3 and so on, in some order.
+    private static LayoutGuess? Ranking(List<Profile> columns)
+    {
+        var stems = columns
+            .Select(column => (Cut: column.Name.LastIndexOfAny(['.', '_']), Column: column))
+            .Where(each => each.Cut > 0)
+            .GroupBy(each => each.Column.Name[..each.Cut], each => each.Column)
+            .ToList();
+        var ranks = stems.Find(stem =>
+            stem.Count() > 2
+            && Algebra
+                .Range(columns[0].Codes.Length)
+                .All(row =>
+                    stem.Select(each => each.Column.Number(row))
+                        .Order()
+                        .SequenceEqual(Enumerable.Range(1, stem.Count()).Select(rank => (double)rank))
+                )
+        );
+        return ranks is null
+            ? null
+            : new(
+                $"one row for each ranking of {ranks.Count()} alternatives",
+                WithPerson(
+                    Model.WideLayout(ranks.Key, ranks.Select(each => each.Name[(ranks.Key.Length + 1)..])).Ranked(),
+                    columns
+                ),
+                [
+                    .. stems.Where(stem => stem != ranks && stem.Count() == ranks.Count()).Select(stem => stem.Key),
+                    .. Variables(
+                        columns.Except(stems.Where(stem => stem.Count() == ranks.Count()).SelectMany(stem => stem))
+                    ),
+                ]
+            );
+    }
+
+    private static LayoutGuess Plain(List<Profile> columns, Profile choice) =>
+        new(
+            choice.IsFlag
+                ? "one row for each yes-or-no outcome"
+                : "one row for each situation; no columns are named after the alternatives, "
+                    + "so define their variables under [variables]",
+            WithPerson(
+                choice.IsFlag ? Model.Binary(choice.Name, Link.Logit) : Model.WideLayout(choice.Name, choice.Labels),
+                columns
+            ),
+            [.. Variables(columns.Except([choice]))]
+        );
+
+    private static Model WithPerson(Model model, List<Profile> columns) =>
+        columns.Find(column =>
+            PersonName().IsMatch(column.Name)
+            && column.IsComplete
+            && column.Count > 1
+            && column.Count < column.Codes.Length
+        )
+            is { } person
+            ? model.Person(person.Name)
+            : model;
+
+    private static IEnumerable<string> Variables(IEnumerable<Profile> columns) =>
+        columns
+            .Where(column =>
+                column.Count > 1
+                && !IdName().IsMatch(column.Name)
+                && !column.Name.StartsWith("(column", StringComparison.Ordinal)
+                && (!column.Column.IsText || column.Count <= 12)
+            )
+            .Select(column => column.Name);
+
+    [GeneratedRegex(
+        @"choi|chose|select|pick|rank|depvar|outcome|^y$|^mode$|^decision$|^response$|^wahl$|^gew",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex ChoiceName();
+
+    [GeneratedRegex(
+        @"(^|[._ -]|obs|ch|resp|case|cs|task|person)id($|[._ -])|^(case|obs|trip|task|set|situation|question|scenario|person|individual|respondent|subject|household|row)s?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex IdName();
+
+    [GeneratedRegex(
+        @"^id$|^(person|individual|indiv|resp|respondent|subject|household|customer|user|panel)[._ -]?(id)?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex PersonName();
+
+    [GeneratedRegex(@"^alt|mode|option|brand|product|concept", RegexOptions.IgnoreCase)]
+    private static partial Regex AlternativeName();
+
+    [GeneratedRegex(@"^avail|^av$|^offered$", RegexOptions.IgnoreCase)]
+    private static partial Regex AvailableName();
+
+    private sealed class Profile
+    {
+        public Profile(Column column, int rows)
+        {
+            var labels = Array.ConvertAll(Algebra.Range(rows), column.Label);
+            (Column, Labels, Codes) = (column, Data.Labels.Sorted(labels), Data.Labels.Ranks(labels));
+            IsFlag = Count == 2 && Algebra.Range(rows).All(row => Codes[row] < 0 || column.Number(row) is 0 or 1);
+            IsWhole = column.Numbers?.All(value => double.IsNaN(value) || double.IsInteger(value)) != false;
+        }
+
+        public Column Column { get; }
+
+        public string[] Labels { get; }
+
+        public int[] Codes { get; }
+
+        public bool IsFlag { get; }
+
+        public bool IsWhole { get; }
+
+        public string Name => Column.Name;
+
+        public int Count => Labels.Length;
+
+        public bool IsComplete => !Codes.Contains(-1);
+    }
+}

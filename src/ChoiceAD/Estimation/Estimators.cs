@@ -1,0 +1,23 @@
+namespace ChoiceAD.Estimation;
+
+/// <summary>The estimator that each method names.</summary>
+internal static class Estimators
+{
+    /// <summary>The job must have a start.</summary>
+    public static Estimate Run(EstimationJob job) =>
+        job.Settings.Method switch
+        {
+            Method.Composite => PairwiseEstimators.Composite(job),
+            Method.Gmm => PairwiseEstimators.Gmm(job),
+            Method.SimulatedMoments => SimulatedMoments.Run(job),
+            Method.SimulatedScores => SimulatedScores.Run(job),
+            Method.SimulatedEm => SimulatedEm.Run(job),
+            Method.Indirect => IndirectLogit.Run(job),
+            Method.Bayes => HierarchicalBayes.Run(job),
+            Method.Mass => PanelProbitMass.Run(job),
+            Method.Sequential => SequentialNested.Run(job),
+            Method.Berkson => BinaryEstimators.Berkson(job),
+            Method.Discriminant => BinaryEstimators.Discriminant(job),
+            _ => MaximumLikelihood.Run(job),
+        };
+}

@@ -1,0 +1,103 @@
+using ChoiceAD.Estimation;
+using ChoiceAD.Tables;
+
+namespace ChoiceAD;
+
+// Any estimates as tables and JSON.
+public partial class Estimates
+{
+    internal override IEnumerable<Section> Sections() =>
+        [
+            Section.Facts("Fit", ("Criterion", Figure.Fixed(Criterion, 4)), ("Convergence", Ending())),
+            ParameterTable(),
+            .. TestResult.Table("Specification", Tests),
+        ];
+
+    internal override IEnumerable<(string Key, object? Value)> Fields()
+    {
+        var kinds = Enum.GetValues<Covariance>()
+            .Where(kind => kind < Covariance.Bootstrap || Outcome.Covariances.ContainsKey(kind))
+            .Select(kind => (Name: Spelling.Of(kind), Errors: StandardErrors(kind)))
+            .ToList();
+        return
+        [
+            ("converged", Converged),
+            ("convergence", Spelling.Of(Convergence)),
+            ("iterations", Iterations),
+            ("decrement", Outcome.Decrement),
+            ("criterion", Criterion),
+            ("covariance", Spelling.Of(Covariance)),
+            (
+                "parameters",
+                Parameters.Select(
+                    (each, index) =>
+                        Json.Object([
+                            .. each.Fields(),
+                            ("z", each.Z),
+                            ("pValue", each.PValue),
+                            ("fixed", Declared[index].IsFixed),
+                            ("standardErrors", kinds.Select(kind => (kind.Name, (object?)kind.Errors[index]))),
+                        ])
+                )
+            ),
+            ("tests", Tests),
+        ];
+    }
+
+    internal Section ParameterTable(params string[] notes) =>
+        new(
+            Converged ? "Estimates" : "Last values, which are not estimates",
+            [
+                "Parameter",
+                Converged ? "Estimate" : "Value (NOT CONVERGED)",
+                "Std. error",
+                "z",
+                "p",
+                "95% lower",
+                "95% upper",
+            ],
+            [
+                .. Parameters.Select(
+                    (each, index) =>
+                        new object[]
+                        {
+                            each.Name,
+                            each.Estimate,
+                            Converged && double.IsNaN(each.StandardError)
+                                ? new Figure(double.NaN, Declared[index].IsFixed ? "fixed" : "on bound")
+                                : each.StandardError,
+                            Figure.Fixed(each.Z, 2),
+                            Figure.PValue(each.PValue),
+                            each.Lower,
+                            each.Upper,
+                        }
+                ),
+            ],
+            notes
+        );
+
+    internal string Ending() =>
+        Convergence switch
+        {
+            Convergence.Converged when Outcome.Posterior is { } posterior => ChainEnding(posterior),
+            Convergence.Converged => $"converged in {Iterations} iterations{Nearness()}",
+            Convergence.Diverging => "NOT CONVERGED: no finite maximum exists",
+            Convergence.Cancelled => "NOT CONVERGED: stopped by the user",
+            Convergence.Stalled => $"NOT CONVERGED: stalled after {Iterations} iterations",
+            _ => $"NOT CONVERGED after {Text.Count(Iterations)} iterations",
+        };
+
+    private string ChainEnding(PosteriorDetail posterior)
+    {
+        var worst = posterior.Chains.Select(each => each.SplitRHat).DefaultIfEmpty(1).Max();
+        return $"{Text.Count(Iterations)} steps in each chain, with split R-hat up to {Figure.Fixed(worst, 3).Text}";
+    }
+
+    private string Nearness()
+    {
+        if (double.IsNaN(Outcome.Decrement))
+            return "";
+        var distance = Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Outcome.Decrement, 1e-8)) / 2));
+        return $", within {distance.ToString("0.####", CultureInfo.InvariantCulture)} standard errors of the optimum";
+    }
+}

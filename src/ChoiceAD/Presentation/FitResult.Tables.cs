@@ -1,0 +1,35 @@
+using ChoiceAD.Presentation;
+using ChoiceAD.Tables;
+
+namespace ChoiceAD;
+
+// A fit as tables and JSON.
+public sealed partial class FitResult
+{
+    internal override IEnumerable<Section> Sections() => FitTables.Of(this);
+
+    internal override IEnumerable<(string Key, object? Value)> Fields() =>
+        [
+            ("format", SavedResult.Format),
+            ("method", Spelling.Of(Model.Settings.Method)),
+            ("logLikelihood", LogLikelihood),
+            ("nullLogLikelihood", NullLogLikelihood),
+            ("rhoSquared", RhoSquared),
+            ("aic", Aic),
+            ("bic", Bic),
+            ("situations", Situations),
+            ("persons", Persons),
+            ("clusters", Facts.Clusters),
+            ("draws", Facts.Draws),
+            ("sequence", Spelling.Of(Facts.Sequence)),
+            .. base.Fields(),
+            ("distributions", Distributions),
+            ("correlations", Correlations),
+            ("classShares", ClassShares),
+            (
+                "maxima",
+                Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))
+            ),
+            ("chains", Chains),
+        ];
+}

@@ -1,0 +1,112 @@
+using ChoiceAD.Tables;
+
+namespace ChoiceAD.Presentation;
+
+/// <summary>A fit as the tables of a paper.</summary>
+internal static class FitTables
+{
+    public static IEnumerable<Section> Of(FitResult result)
+    {
+        yield return Summary(result);
+        yield return result.ParameterTable(result.Converged ? [ErrorNote(result)] : []);
+        if (result.Distributions.Count > 0)
+        {
+            yield return new(
+                "Random coefficients (errors in brackets)",
+                ["Coefficient", "Distribution", "Mean", "Median", "Std. dev.", "Share > 0"],
+                [
+                    .. result.Distributions.Select(each =>
+                        new object[]
+                        {
+                            each.Name,
+                            each.Distribution,
+                            Figure.WithError(each.Mean),
+                            Figure.WithError(each.Median),
+                            Figure.WithError(each.StandardDeviation),
+                            Figure.Fixed(each.SharePositive, 3),
+                        }
+                    ),
+                ]
+            );
+        }
+
+        if (result.Correlations.Count > 0)
+            yield return Section.Of("Implied correlations", "Coefficients", result.Correlations, "95%");
+        if (result.ClassShares.Count > 0)
+            yield return Section.Of("Class shares", "Class", result.ClassShares, "95%");
+        if (result.Maxima.Count > 0)
+            yield return new(
+                "Maxima",
+                ["Log-likelihood", "Starts"],
+                [
+                    .. result.Maxima.Select(each =>
+                        new object[]
+                        {
+                            double.IsNaN(each.LogLikelihood) ? "none reached" : Figure.Fixed(each.LogLikelihood, 3),
+                            each.Count,
+                        }
+                    ),
+                ]
+            );
+        if (result.Chains.Count > 0)
+            yield return ChainSummary.Table(result.Chains);
+        foreach (var section in TestResult.Table("Specification", result.Tests))
+            yield return section;
+    }
+
+    public static Section Summary(FitResult result)
+    {
+        var facts = result.Facts;
+        var method = result.Model.Settings.Method;
+        var draws = result.Model.OwnDraws is not null ? "your own" : Spelling.Of(facts.Sequence);
+        (string, object)[] simulated =
+            facts.Draws == 0
+                ? []
+                :
+                [
+                    (
+                        result.Model.Settings.IsLikelihood ? "Draws" : "Draws for the log-likelihood",
+                        $"{Text.Count(facts.Draws)}, {draws}"
+                    ),
+                ];
+        return Section.Facts(
+            Title(result.Model),
+            [
+                ("Method", Spelling.Of(method)),
+                ("Situations", Text.Count(result.Situations)),
+                ("Persons", Text.Count(result.Persons)),
+                ("Parameters", result.FreeCount),
+                .. simulated,
+                ("Log-likelihood", Figure.Fixed(result.LogLikelihood, 4)),
+                ("Null log-likelihood", Figure.Fixed(result.NullLogLikelihood, 4)),
+                ("Rho-squared", Figure.Fixed(result.RhoSquared, 4)),
+                ("AIC", Figure.Fixed(result.Aic, 2)),
+                ("BIC", Figure.Fixed(result.Bic, 2)),
+                ("Convergence", result.Ending()),
+            ]
+        );
+    }
+
+    public static string Title(Model model)
+    {
+        var kernel = model.Kernel.Title(model.Layout);
+        var mixed = model.Randoms.Length + model.Components.Length + model.Factors.Length > 0;
+        var title =
+            $"{(model.ClassSettings is { Count: > 1 } ? "latent class " : "")}{(mixed ? "mixed " : "")}{kernel}";
+        return char.ToUpperInvariant(title[0]) + title[1..];
+    }
+
+    public static string ErrorNote(FitResult result) =>
+        result.Chains.Count > 0
+            ? "Posterior means, standard deviations and equal-tailed intervals."
+            : result.Covariance switch
+            {
+                Covariance.Robust => "Robust (sandwich) errors, "
+                    + $"{(result.Facts.Clusters > 0 ? $"by {Text.Count(result.Facts.Clusters)} clusters" : "by person")}"
+                    + ".",
+                Covariance.Hessian => "Errors from the inverse Hessian.",
+                Covariance.Opg => "Errors from the outer product of scores.",
+                _ => "Bootstrap errors and percentile intervals, from "
+                    + $"{result.Outcome.Replicates!.RowCount} replications.",
+            };
+}

@@ -1,0 +1,105 @@
+using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
+using ChoiceAD.Runtime;
+
+namespace ChoiceAD.Results;
+
+/// <summary>A fit from end to end: bind, check, start, estimate, and resample if asked.</summary>
+internal static class Fitting
+{
+    public static FitResult Fit(Model model, Table data, RunOptions? options)
+    {
+        var bound = BoundModel.Bind(model, data);
+        Reclaim(bound);
+        Identification.Check(bound);
+        Reclaim(bound);
+        return Fit(bound, new Session(options, () => Identity(model, data)));
+    }
+
+    public static FitResult Fit(BoundModel bound, Session session)
+    {
+        Vector? reached = null;
+        var job = SampledAlternatives.Apply(EstimationJob.For(bound, session)) with
+        {
+            Reached = values => reached = values,
+        };
+        IReadOnlyList<string> early = [];
+        Estimate? estimate = null;
+        try
+        {
+            (job, early) = StartValues.Find(job);
+            estimate = Estimators.Run(job);
+            var logLikelihood = LogLikelihood(job, estimate);
+            estimate = estimate.Warn(Advice.After(job, estimate));
+            if (job.Settings.Covariance == Covariance.Bootstrap && estimate.Converged)
+                estimate = Resampling.Bootstrap(job, estimate, job.Settings.Seed);
+            return FitResult.Of(
+                bound,
+                job,
+                estimate with
+                {
+                    Warnings = [.. bound.Warnings, .. early, .. estimate.Warnings],
+                },
+                logLikelihood
+            );
+        }
+        catch (OperationCanceledException) when (session.Options.Cancellation.IsCancellationRequested)
+        {
+            var best = new Estimate(
+                estimate?.Values ?? reached ?? job.Start ?? job.Function.Starts,
+                Convergence.Cancelled,
+                0,
+                double.NaN
+            );
+            return FitResult.Of(
+                bound,
+                job,
+                best.Warn([
+                    .. bound.Warnings,
+                    "The fit was stopped. These are the best values so far; a new fit can start from them.",
+                ]),
+                double.NaN
+            );
+        }
+        catch (IdentificationException error)
+            when (bound.Scope.Jumps.Find(each => error.Parameters.Contains(each.Text)) is { } jump)
+        {
+            throw new IdentificationException([jump.Text], jump.Place, Advice.JumpCause(jump), Advice.JumpRemedy);
+        }
+        catch (IdentificationException error) when (early.Count > 0)
+        {
+            throw new IdentificationException(error.Parameters, error.Place, error.Cause, string.Join(' ', early));
+        }
+    }
+
+    /// <summary>
+    /// All that a checkpoint's contents depend on. The data count by their contents, not by where they lie.
+    /// </summary>
+    public static string Identity(Model model, Table data) =>
+        $"{model with { Layout = model.Layout with { File = "" } }}\n{data.Fingerprint()}\n"
+        + $"{model.OwnDraws?.Fingerprint()}\n"
+        + $"{UserFunction.Describe(model.WarmStart.Keys.Order(), model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value))}";
+
+    // The collector cannot see the tensors that come next, and would sit on a large table's scratch arrays beside them.
+    private static void Reclaim(BoundModel bound)
+    {
+        if (bound.Sample.Cells.Count > 1_000_000)
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+
+    // The other methods' criteria are not likelihoods, and their few draws would bias one.
+    private static double LogLikelihood(EstimationJob job, Estimate estimate)
+    {
+        if (job.Settings.IsLikelihood)
+            return estimate.Criterion;
+        using var problem = (job with { Settings = job.Settings.ForForecasts() }).Problem();
+        return problem.Likelihood.Total(estimate.Values)[0];
+    }
+
+    /// <summary>
+    /// The draws with which a fitted model is evaluated: those of the fit if it maximised a likelihood, and otherwise
+    /// the usual ones.
+    /// </summary>
+    public static EstimationSettings ForForecasts(this EstimationSettings settings) =>
+        settings.IsLikelihood ? settings : settings with { Draws = 0, Sequence = Sequence.Automatic };
+}

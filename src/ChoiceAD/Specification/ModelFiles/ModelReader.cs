@@ -1,0 +1,313 @@
+namespace ChoiceAD.Specification;
+
+/// <summary>
+/// Reads a model file by calling the public methods of <see cref="Model"/>, so the file can do nothing that the API
+/// cannot.
+/// </summary>
+internal static class ModelReader
+{
+    /// <summary>The keys of the tables whose keys are fixed. The JSON Schema is tested against these.</summary>
+    public static readonly IReadOnlyDictionary<string, string[]> Keys = new Dictionary<string, string[]>
+    {
+        [""] =
+        [
+            "data",
+            "variables",
+            "utility",
+            "parameters",
+            "random",
+            "components",
+            "mixing",
+            "factors",
+            "classes",
+            .. KernelDefinition.Keys.Select(kernel => kernel.Table),
+            "estimate",
+        ],
+        ["data"] =
+        [
+            "file",
+            "situation",
+            "alternative",
+            "alternatives",
+            "choice",
+            "rank",
+            "worst",
+            "trials",
+            "person",
+            "available",
+            "keep",
+            "frequency",
+            "weight",
+            "cluster",
+            "categorical",
+            "missing",
+            "separator",
+            "decimal",
+            "encoding",
+            "header",
+            "sheet",
+        ],
+        ["utility"] = ["generic", "specific", "constants", "base", "terms"],
+        ["mixing"] = ["correlated"],
+        ["classes"] = ["count", "membership", "shared"],
+
+        ["estimate"] =
+        [
+            "method",
+            "draws",
+            "sequence",
+            "antithetic",
+            "draws_file",
+            "seed",
+            "covariance",
+            "replications",
+            "starts",
+            "max_iterations",
+            "pairs",
+            "instruments",
+            "variables",
+            "distance",
+            "accept_reject",
+            "chains",
+            "chain_length",
+            "sample_alternatives",
+            "sample_importance",
+        ],
+    }
+        .Concat(
+            KernelDefinition
+                .Keys.Where(kernel => kernel.Keys is not null)
+                .Select(kernel => KeyValuePair.Create(kernel.Table, kernel.Keys!))
+        )
+        .ToDictionary();
+
+    public static Model Read(string text, string source, string folder)
+    {
+        var root = TomlNode.Parse(text, source).Allow(Keys[""]);
+        foreach (var table in root.Entries.Where(table => Keys.ContainsKey(table.Key)))
+            table.Allow(Keys[table.Key]);
+        var model = Layout(root.Required("data", "a [data] table that names the file and its columns"), folder)
+            .Each(root["variables"], (model, variable) =>
+                variable.IsTable
+                    ? model.Each(variable, (inner, branch) => inner.Variable(variable.Key, branch.Key, branch.Label))
+                    : model.Variable(variable.Key, variable.Label)
+            )
+            .WithKernel(root)
+            .Then(root["utility"], Utility)
+            .Each(root["parameters"], Parameter)
+            .Each(root["random"], (model, random) => model.Random(random.Key, DistributionOf(random)))
+            .Each(root["components"], (model, component) => model.ErrorComponent(component.Key, component.Label))
+            .Then(root["mixing"]?["correlated"], (model, names) => model.Correlated(names.Labels))
+            .Each(root["factors"], (model, factor) => model.Factor(factor.Key, factor.Labels))
+            .Then(root["classes"], (model, classes) =>
+                model
+                    .Classes(classes.Required("count", "the number of classes").Integer)
+                    .Membership(classes["membership"]?.Labels ?? [])
+                    .Shared(classes["shared"]?.Labels ?? [])
+            )
+            .Then(root["estimate"], (model, estimate) =>
+                model
+                    .Estimate(Settings(estimate))
+                    .Then(estimate["draws_file"], (inner, file) =>
+                        inner.Draws(file.String == "coded" ? Table.Empty : Table.Read(Beside(folder, file.String)))
+                    )
+            );
+        return model with { Origin = null };
+    }
+
+    public static Distribution DistributionOf(TomlNode node)
+    {
+        if (!node.IsTable)
+            return Named(node, new("distribution", node.Place));
+        var distribution = node["expression"] is not null
+            ? Distribution.Expression(node.Allow("expression")["expression"]!.String)
+            : Named(node.Required("distribution", "a name such as \"normal\", or use the key 'expression'"), node);
+        return distribution.WithMean(node["mean"]?.Labels ?? []).WithVariance(node["variance"]?.Labels ?? []);
+    }
+
+    private static Distribution Named(TomlNode name, TomlNode table)
+    {
+        var spelled = name.String.Trim().ToLowerInvariant().Replace('_', '-');
+        var bare = spelled.TrimStart('-');
+        TomlNode With(params string[] keys) => table.Allow(["distribution", "mean", "variance", .. keys]);
+        double End(string key) =>
+            table.Required(key, $"write {{ distribution = \"{bare}\", lower = ..., upper = ... }}").Number;
+        Distribution Simple() =>
+            Distribution
+                .Simple.Append(Distribution.Degenerate)
+                .Append(Distribution.Uncoded)
+                .FirstOrDefault(each => each.Name == bare)
+            ?? throw new ModelException(
+                name.Place,
+                $"'{name.String}' is not a distribution",
+                Text.Suggest(
+                    bare,
+                    [.. Distribution.Simple.Select(each => each.Name), "johnson-sb", "sieve", "logit-mixed"]
+                )
+            );
+        try
+        {
+            var distribution = bare switch
+            {
+                "johnson-sb" when With("lower", "upper") is { } => Distribution.JohnsonSB(End("lower"), End("upper")),
+                "sieve" => Distribution.Sieve(With("degree")["degree"]?.Integer ?? 3),
+                "logit-mixed" => Distribution.LogitMixed(
+                    With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial,
+                    table["terms"]?.Integer ?? 3,
+                    End("lower"),
+                    End("upper")
+                ),
+                _ => Simple(),
+            };
+            if (distribution.Arguments.IsEmpty)
+                With();
+            return spelled.StartsWith('-') ? distribution.Negated() : distribution;
+        }
+        catch (ChoiceException error) when (!error.Place.Contains(", line ", StringComparison.Ordinal))
+        {
+            throw new ModelException($"{name.Place}, {error.Place}", error.Cause, error.Remedy);
+        }
+    }
+
+    private static Model Layout(TomlNode data, string folder)
+    {
+        if (data["rank"] is { } rank && data["choice"] is not null)
+            throw new ModelException(rank.Place, "both choice and rank are given", "Keep one of them.");
+        var choice = data["rank"] ?? data.Required("choice", "the column that says what was chosen");
+        var model = Model
+            .Start(choice.String, _ => choice.Place)
+            .Then(data["rank"], (model, _) => model.Ranked())
+            .Then(data["alternative"], (model, column) => model.AlternativeColumn(column.String))
+            .Then(data["alternatives"], (model, list) =>
+                list.IsTable
+                    ? model.Each(list, (inner, each) => inner.Alternative(each.Key, each.Label))
+                    : model.Alternatives(list.Labels)
+            )
+            .Then(data["situation"], (model, column) => model.Situation(column.String))
+            .Then(data["person"], (model, column) => model.Person(column.String))
+            .Then(data["worst"], (model, column) => model.Worst(column.String))
+            .Then(data["trials"], (model, trials) => model.Trials(trials.Label))
+            .Then(data["available"], (model, rule) =>
+                rule.IsTable
+                    ? model.Each(rule, (inner, each) => inner.Available(each.Key, each.Label))
+                    : model.Available(rule.Label)
+            )
+            .Then(data["keep"], (model, rule) => model.Keep(rule.Label))
+            .Then(data["frequency"], (model, weight) => model.Frequency(weight.Label))
+            .Then(data["weight"], (model, weight) => model.Weight(weight.Label))
+            .Then(data["cluster"], (model, column) => model.Cluster(column.String))
+            .Then(data["categorical"], (model, columns) => model.Categorical(columns.Labels))
+            .Then(data["missing"], (model, rule) =>
+                rule.As<MissingRule>() == MissingRule.Drop ? model.DropMissing() : model
+            );
+        var reading = new ReadOptions
+        {
+            Separator = data["separator"]?.String ?? "",
+            DecimalMark = data["decimal"] is { } mark
+                ? ParseDecimalMark(mark.String, mark.Place)
+                : DecimalMark.Automatic,
+            Encoding = data["encoding"]?.String ?? "",
+            HeaderLine = data["header"] is { } header ? Limits.Between(header.Integer, 1, 1000, header.Place) : 0,
+            Sheet = data["sheet"]?.Label ?? "",
+        };
+        return model with
+        {
+            Layout = model.Layout with
+            {
+                File = data["file"] is { } file ? Beside(folder, file.String) : "",
+                Reading = reading,
+            },
+        };
+    }
+
+    public static DecimalMark ParseDecimalMark(string mark, string place) =>
+        mark switch
+        {
+            "." => DecimalMark.Point,
+            "," => DecimalMark.Comma,
+            _ => throw new ModelException(place, $"'{mark}' is not a decimal mark", "Give \".\" or \",\"."),
+        };
+
+    private static string Beside(string folder, string file) =>
+        file is "-" or "" ? file : Path.Combine(folder, OperatingSystem.IsWindows() ? file : file.Replace('\\', '/'));
+
+    private static Model Utility(Model model, TomlNode utility) =>
+        model
+            .Then(utility["generic"], (model, names) => model.Generic(names.Labels))
+            .Then(utility["specific"], (model, names) => model.Specific(names.Labels))
+            .Then(utility["constants"], (model, constants) => model.Constants(constants.Truth))
+            .Then(utility["base"], (model, name) => model.Base(name.Label))
+            .Each(utility["terms"], (model, term) =>
+                term.Labels.Aggregate(model, (inner, text) =>
+                    term.Key == "all" ? inner.Term(text) : inner.Term(term.Key, text)
+                )
+            );
+
+    private static Model Parameter(Model model, TomlNode node) =>
+        !node.IsTable ? model.Parameter(node.Key, node.Number)
+        : node["fixed"] is not null ? model.Fix(node.Key, node.Allow("fixed")["fixed"]!.Number)
+        : model.Parameter(
+            node.Key,
+            node.Allow("start", "lower", "upper", "fixed")["start"]?.Number ?? double.NaN,
+            node["lower"]?.Number ?? double.NegativeInfinity,
+            node["upper"]?.Number ?? double.PositiveInfinity
+        );
+
+    public static EstimationSettings Settings(TomlNode table, EstimationSettings? defaults = null)
+    {
+        var usual = defaults ?? new();
+        return new()
+        {
+            Method = table["method"]?.As<Method>() ?? usual.Method,
+            Draws = table["draws"] is { } draws
+                ? Limits.Between(draws.Integer, 1, Limits.Draws, draws.Place)
+                : usual.Draws,
+            Sequence = table["sequence"]?.As<Sequence>() ?? usual.Sequence,
+            Antithetic = table["antithetic"]?.Truth ?? usual.Antithetic,
+            Seed = table["seed"]?.Integer ?? usual.Seed,
+            Covariance = table["covariance"]?.As<Covariance>() ?? usual.Covariance,
+            Replications = table["replications"]?.Integer ?? usual.Replications,
+            Starts = table["starts"]?.Integer ?? usual.Starts,
+            MaxIterations = table["max_iterations"]?.Integer ?? usual.MaxIterations,
+            Pairs =
+                table["pairs"] is not { } pairs ? usual.Pairs
+                : !pairs.IsList ? Pairs.Parse(pairs.String, pairs.Place)
+                : Pairs.Given([
+                    .. pairs.Items.Select(pair =>
+                        pair.Labels is [var first, var second]
+                            ? Tuple.Create(first, second)
+                            : throw new ModelException(
+                                pair.Place,
+                                "a pair has two alternatives",
+                                "Write pairs = [[\"bus\", \"car\"], [\"car\", \"rail\"]]."
+                            )
+                    ),
+                ]),
+            Instruments = table["instruments"]?.As<Instruments>() ?? usual.Instruments,
+            Variables = table["variables"]?.Labels ?? usual.Variables,
+            Distance = table["distance"]?.As<Distance>() ?? usual.Distance,
+            AcceptReject = table["accept_reject"]?.Truth ?? usual.AcceptReject,
+            Chains = table["chains"]?.Integer ?? usual.Chains,
+            ChainLength = table["chain_length"]?.Integer ?? usual.ChainLength,
+            SampleAlternatives = table["sample_alternatives"]?.Integer ?? usual.SampleAlternatives,
+            SampleImportance = table["sample_importance"]?.String ?? usual.SampleImportance,
+        };
+    }
+
+    private static Model WithKernel(this Model model, TomlNode root) =>
+        KernelDefinition.Keys.Aggregate(model, (sofar, kernel) => sofar.Then(root[kernel.Table], kernel.Read));
+
+    /// <summary>Applies a key if it is there, so that errors name its line.</summary>
+    public static Model Then(this Model model, TomlNode? node, Func<Model, TomlNode, Model> change) =>
+        node is null ? model : change(model with { Origin = node.PlaceOf }, node) with { Origin = model.Origin };
+
+    /// <summary>Applies each entry of a table, if it is there.</summary>
+    public static Model Each(this Model model, TomlNode? table, Func<Model, TomlNode, Model> change) =>
+        table is null ? model : table.Entries.Aggregate(model, (sofar, entry) => sofar.Then(entry, change));
+
+    private enum MissingRule
+    {
+        Error,
+        Drop,
+    }
+}
