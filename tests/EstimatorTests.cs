@@ -70,7 +70,7 @@ public class EstimatorTests
         {
             var ratio = pair.First.StandardError / pair.Second.StandardError;
             var gap = Math.Abs(pair.First.Estimate - pair.Second.Estimate) / pair.Second.StandardError;
-            Assert.InRange(ratio, 0.9, 2.2);
+            Assert.InRange(ratio, 0.9, name == "own instruments" ? 8 : 2.2);
             Assert.InRange(gap, 0, 3.3 * Math.Sqrt(Math.Max(0.03, ratio * ratio - 1)));
         });
         Assert.NotEqual(

@@ -20,9 +20,10 @@ public class ReferenceTests
     [InlineData("kernels")]
     [InlineData("using")]
     [InlineData("input")]
-    public void The_reference_cases_hold_through_the_tool(string group)
+    [InlineData("exact", "cases/exact")]
+    public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
-        var folder = Workspace.Shared("cases");
+        var folder = Workspace.Shared(place);
         var cases = JsonDocument
             .Parse(File.ReadAllText(Path.Combine(folder, "cases.json")))
             .RootElement.EnumerateObject()

@@ -159,6 +159,8 @@ public class SeamTests
     {
         [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
         static WeakReference Dropped() => new(2.5.ToScalar(), trackResurrection: true);
+        [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
+        static double ValueOf(WeakReference scalar) => ((Scalar)scalar.Target).ToDouble();
         static void Collect()
         {
             Dropped();
@@ -173,7 +175,7 @@ public class SeamTests
             scalar = Dropped();
             for (var round = 0; round < 4; round++)
                 Collect();
-            Assert.Equal(2.5, ((Scalar)scalar.Target).ToDouble());
+            Assert.Equal(2.5, ValueOf(scalar));
         }
 
         // Work that other tests had begun must end first.

@@ -6,6 +6,7 @@ namespace ChoiceAD.Benchmarks;
 internal static class Measure
 {
     public const string Shared = "../shared";
+    public const string Tool = "src/ChoiceAD.Cli/bin/Release/net10.0/ChoiceAD.Cli.dll";
 
     public static double PeakMegabytes => Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
 
@@ -40,6 +41,21 @@ internal static class Measure
         {
             return null;
         }
+    }
+
+    /// <summary>The median time of the whole fit command on two threads, and its result.</summary>
+    public static (double Seconds, FitResult Result) Command(Model model)
+    {
+        var folder = Directory.CreateTempSubdirectory().FullName;
+        var file = Path.Combine(folder, "model.toml");
+        var saved = Path.Combine(folder, "result.json");
+        File.WriteAllText(file, model.ToString());
+        string[] Fit() =>
+            Run("dotnet", Tool, "fit", file, "--data", model.DataFile, "--threads", "2", "--out", saved)
+            ?? throw new InvalidOperationException("The tool failed.");
+        var timed = (Median(Fit, 5).Seconds, FitResult.Load(saved));
+        Directory.Delete(folder, recursive: true);
+        return timed;
     }
 
     /// <summary>Another benchmark in a process of its own, so that its peak memory is its own.</summary>

@@ -7,6 +7,10 @@ TorchRuntime.Load();
 var benchmarks = new Dictionary<string, Action<string[]>>
 {
     ["speed"] = Speed.AgainstPeers,
+    ["accuracy"] = _ => Accuracy.AgainstTime(),
+    ["default"] = _ => Accuracy.AgainstLogitr(),
+    ["overhead"] = _ => Accuracy.Overhead(),
+    ["stated-errors"] = StatedErrors.Study,
     ["fit"] = Speed.OneModel,
     ["commands"] = _ => Speed.Commands(),
     ["scale"] = _ => Scale.Growth(),

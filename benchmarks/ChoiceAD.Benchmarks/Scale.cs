@@ -57,7 +57,7 @@ internal static class Scale
     /// <summary>Prints the seconds, peak megabytes and log-likelihood of the fit to a file.</summary>
     public static void FitLarge(string[] arguments)
     {
-        var model = Problem(1, 500, 4).Model;
+        var model = Problem(1, 0, 4).Model;
         var data = Table.Read(arguments[0]);
         var (seconds, result) = Once(() => model.Fit(data));
         Console.WriteLine(

@@ -5,8 +5,6 @@ namespace ChoiceAD.Benchmarks;
 /// <summary>From data in memory to robust errors, beside the peers that are installed; and whole commands.</summary>
 internal static class Speed
 {
-    private const string Tool = "src/ChoiceAD.Cli/bin/Release/net10.0/ChoiceAD.Cli.dll";
-
     private static readonly string[] Models =
     [
         "electricity_mixed",
@@ -36,13 +34,7 @@ internal static class Speed
         {
             var two = Child("fit", name, "2");
             var one = Child("fit", name, "1");
-            var file = Path.Combine(Directory.CreateTempSubdirectory().FullName, "model.toml");
-            File.WriteAllText(file, Case(name).ToString());
-            var command = Median(() =>
-                Run("dotnet", Tool, "fit", file, "--data", Case(name).DataFile, "--threads", "2")
-                ?? throw new InvalidOperationException("The tool failed.")
-            ).Seconds;
-            Directory.Delete(Path.GetDirectoryName(file)!, recursive: true);
+            var command = Command(Case(name)).Seconds;
             var peers = new[]
             {
                 ("logitr", "Rscript", "peers.R"),

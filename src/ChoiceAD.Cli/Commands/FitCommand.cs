@@ -8,7 +8,7 @@ internal static class FitCommand
             "fit",
             "Estimate a model, and print the table",
             "model.toml --out result.json",
-            "model.toml --draws 2000 --simulation-check",
+            "model.toml --tolerance 0.02 --simulation-check",
             "model.toml --method composite --format latex"
         );
         var file = command.Input("MODEL", "The model file");
@@ -30,7 +30,18 @@ internal static class FitCommand
         var starts = command.Option<int?>("--starts", "N", "Start points to try");
         var start = command.Option<string?>("--start", "RESULT.json", "Start from a saved result");
         var iterations = command.Option<int?>("--max-iterations", "N", "The most iterations");
-        var check = command.Option<bool>("--simulation-check", "", "Measure what the estimates owe to the draws");
+        var check = command.Option<bool>("--simulation-check", "", "Show what each estimate owes to the draws");
+        var tolerance = command.Option<double?>(
+            "--tolerance",
+            "ERRORS",
+            "The most that adaptive draws may move an estimate, in standard errors; 0.1 by default"
+        );
+        var budget = command.Option<int?>("--max-draws", "N", "The most adaptive draws for each person, on average");
+        var unmeasured = command.Option<bool>(
+            "--no-simulation-error",
+            "",
+            "On fixed draws, do not measure the simulation error"
+        );
         command.Resumable();
         return command.Runs(run =>
         {
@@ -43,6 +54,9 @@ internal static class FitCommand
                     Covariance = run.Choice<Covariance>(covariance.Name) ?? settings.Covariance,
                     Replications = run.Get(replications) ?? settings.Replications,
                     Pairs = run.Get(pairs) is { } text ? Pairs.Parse(text, pairs.Name) : settings.Pairs,
+                    Tolerance = run.Get(tolerance) ?? settings.Tolerance,
+                    MaxDraws = run.Get(budget) ?? settings.MaxDraws,
+                    MeasureSimulationError = settings.MeasureSimulationError && !run.Get(unmeasured),
                     Starts = run.Get(starts) ?? settings.Starts,
                     MaxIterations = run.Get(iterations) ?? settings.MaxIterations,
                 }

@@ -5,12 +5,16 @@ namespace ChoiceAD.Cli;
 /// <summary>The flags that stand in for a model file's draw settings.</summary>
 internal sealed class DrawOptions(ToolCommand command)
 {
-    private readonly Option<int?> draws = command.Option<int?>("--draws", "N", "Draws for each person");
+    private readonly Option<int?> draws = command.Option<int?>(
+        "--draws",
+        "N",
+        "Fixed draws for each person, in place of adaptive ones"
+    );
     private readonly Option<int?> seed = command.Option<int?>("--seed", "N", "Fixes everything random");
     private readonly Option<string?> sequence = command.Option<string?>(
         "--sequence",
         "NAME",
-        "halton, sobol, mlhs, random or quadrature"
+        "adaptive, halton, sobol, mlhs, random or quadrature"
     );
 
     public EstimationSettings Apply(Invocation run, EstimationSettings settings) =>

@@ -29,11 +29,18 @@ internal static class ScalarLifetime
         )
             return false;
 
-        // Finalize is the first virtual method of every class, and the only one that the probe overrides.
+        // Each type's header has its number of virtual methods at byte 12, and its base class at byte 16.
+        var header = typeof(Probe).TypeHandle.Value;
+        if (*(ushort*)(header + 12) != 4 || *(nint*)(header + 16) != typeof(object).TypeHandle.Value)
+            return false;
+
+        // Finalize is the first virtual method of every class, and the only one that the probe overrides. The other
+        // slots cannot be compared, since the compiler rewrites them as methods warm up.
+
         var ofProbe = VirtualMethods(typeof(Probe));
         var ofObject = VirtualMethods(typeof(object));
         var ofScalar = VirtualMethods(typeof(Scalar));
-        if (ofProbe[0] == ofObject[0] || ofProbe[1] != ofObject[1] || ofScalar[0] == ofObject[0])
+        if (ofProbe[0] == ofObject[0] || ofScalar[0] == ofObject[0])
             return false;
         ofScalar[0] = (nint)(delegate* <Scalar, void>)&Retire;
         return true;

@@ -21,6 +21,14 @@ internal sealed class TensorFactory(torch.Device device)
         return device.type == DeviceType.CPU ? tensor : tensor.to(device);
     }
 
+    /// <summary>A tensor whose row-major values are written in place.</summary>
+    public Tensor Filled(long[] shape, Action<Span<double>> write)
+    {
+        var tensor = torch.empty(shape, torch.float64, torch.CPU);
+        write(System.Runtime.InteropServices.MemoryMarshal.Cast<byte, double>(tensor.bytes));
+        return device.type == DeviceType.CPU ? tensor : tensor.to(device);
+    }
+
     public Tensor Indices(IEnumerable<int> values, params long[] shape)
     {
         var indices = values.Select(value => (long)value).ToArray();

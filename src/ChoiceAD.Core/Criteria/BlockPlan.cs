@@ -20,7 +20,7 @@ internal static class BlockPlan
             .People.Select(
                 (person, unit) => new Shape(unit, person.Situations.Length, ChoiceBlock.Width(person, sample, compact))
             )
-            .GroupBy(shape => integrator.CountFor(sample.People[shape.Unit]))
+            .GroupBy(shape => integrator.CountFor(shape.Unit))
             .OrderByDescending(same => same.Key)
             .SelectMany(same => Cut(BySize(same), depth(same.Key), elements));
 

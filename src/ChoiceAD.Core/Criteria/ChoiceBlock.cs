@@ -43,7 +43,7 @@ internal sealed class ChoiceBlock : IDisposable
     public Integrator Integrator { get; }
 
     /// <summary>The draws that each of these people gets.</summary>
-    public int DrawCount => Integrator.CountFor(People[0]);
+    public int DrawCount => Integrator.CountFor(Units[0]);
 
     /// <summary>
     /// The U · T situations as people of their own. A situation that only pads repeats its person's first.

@@ -59,30 +59,33 @@ internal static class DerivedCriteria
         });
 
     /// <summary>
-    /// MASS's moments (lecture 3, equations 18 and 19), with its instruments evaluated at these values.
+    /// MASS's instruments W = ∇ log(P(observed) / P(sibling)) / P(parent) (lecture 3, equation 19),
+    /// [units, depth · free].
     /// </summary>
-    /// <param name="residuals">
+    /// <param name="nodes">
     /// The log probabilities [U, 2 · depth] of the observed nodes and then of their siblings.
     /// </param>
-    /// <param name="instruments">The same, from other draws.</param>
     /// <param name="values">The parameters.</param>
     /// <param name="free">Those that are estimated.</param>
-    public static Criterion TreeMoments(this Criterion residuals, Criterion instruments, Vector values, int[] free)
-    {
-        // W = ∇ log(P(observed) / P(sibling)) / P(parent). An empty sibling has no slope and no probability.
-        var weights = instruments.Zip(instruments, (parameters, nodes, _) =>
+    public static Matrix TreeInstruments(this Criterion nodes, Vector values, int[] free) =>
+        nodes
+            .Zip(nodes, (parameters, logs, _) =>
+            {
+                // An empty sibling has no slope and no probability.
+                var at = Autograd.Variable(parameters);
+                var halves = logs(at).chunk(2, 1);
+                var parent = halves[0].logaddexp(halves[1]).detach().clamp_min(-600);
+                return (Autograd.UnitSlopes(halves[0] - halves[1], at, free) * (-parent).exp().unsqueeze(2)).flatten(1);
+            })
+            .Values(values);
+
+    /// <summary>MASS's moments (equation 18): each sibling's probability times its instruments.</summary>
+    public static Criterion TreeMoments(this Criterion nodes, Matrix instruments) =>
+        nodes.With(instruments, (parameters, logs, rows) =>
         {
-            var at = Autograd.Variable(parameters);
-            var halves = nodes(at).chunk(2, 1);
-            var parent = halves[0].logaddexp(halves[1]).detach().clamp_min(-600);
-            return (Autograd.UnitSlopes(halves[0] - halves[1], at, free) * (-parent).exp().unsqueeze(2)).flatten(1);
+            var siblings = logs(parameters).chunk(2, 1)[1].exp();
+            return siblings.unsqueeze(1).bmm(rows.view(rows.shape[0], siblings.shape[1], -1)).squeeze(1);
         });
-        return residuals.With(weights.Values(values), (parameters, nodes, rows) =>
-        {
-            var siblings = nodes(parameters).chunk(2, 1)[1].exp();
-            return siblings.unsqueeze(1).bmm(rows.view(rows.shape[0], -1, free.Length)).squeeze(1);
-        });
-    }
 
     /// <summary>From MASS's nodes, the simulated log probability of the finest one observed.</summary>
     public static Criterion FinestNode(this Criterion nodes) => nodes.Then(each => each.chunk(2, 1)[0].amin([1]));

@@ -50,10 +50,7 @@ internal class Problem : IDisposable
         {
             var ownDimensions = model.OwnDrawDimensions * (model.DrawsByPath ? 1 : situations);
             drawBytes +=
-                8.0
-                * units.Length
-                * integrator.CountFor(sample.People[units[0]])
-                * (1 + model.Dimensions.Length + ownDimensions);
+                8.0 * units.Length * integrator.CountFor(units[0]) * (1 + model.Dimensions.Length + ownDimensions);
             blocks.Add(
                 new(sample, units, model.HasCompactBlocks, integrator, machine.Tensors, drawBytes <= machine.DrawBytes)
                 {
@@ -97,8 +94,7 @@ internal class Problem : IDisposable
     /// <summary>Whether the Hessian costs little more than the scores.</summary>
     protected virtual bool SuitsNewton => false;
 
-    private double InnerCount =>
-        Model.SituationDimensions.IsEmpty ? 1 : Integrator.WithinSituations.CountFor(Sample.People[0]);
+    private double InnerCount => Model.SituationDimensions.IsEmpty ? 1 : Integrator.WithinSituations.CountFor(0);
 
     /// <summary>
     /// Any function from a block's copies of the parameters [U, P] to its contributions [U] or moments [U, Q].

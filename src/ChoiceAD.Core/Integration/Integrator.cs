@@ -9,8 +9,10 @@ internal abstract class Integrator
     /// <summary>The rule for the latents that are drawn afresh in each situation.</summary>
     public virtual Integrator WithinSituations => this;
 
-    /// <summary>The number of draws that this person gets. People who share a block have equally many.</summary>
-    public abstract int CountFor(Person person);
+    /// <summary>
+    /// The number of draws of the person at this place in the sample. People who share a block have equally many.
+    /// </summary>
+    public abstract int CountFor(int unit);
 
     public abstract Nodes NodesOf(ChoiceBlock block);
 }

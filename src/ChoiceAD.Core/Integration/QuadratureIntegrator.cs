@@ -12,7 +12,7 @@ internal sealed class QuadratureIntegrator(ImmutableArray<string> dimensions, in
 
     public int Count => rule.LogWeights.Length;
 
-    public override int CountFor(Person person) => Count;
+    public override int CountFor(int unit) => Count;
 
     public override Nodes NodesOf(ChoiceBlock block)
     {

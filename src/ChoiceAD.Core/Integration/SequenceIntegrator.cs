@@ -16,7 +16,7 @@ internal sealed class SequenceIntegrator(
     public static SequenceIntegrator For(LatentModel model, Observations sample, int count, UniformSource source) =>
         new(count, source, model.DrawPosition, new(model, sample, source));
 
-    public override int CountFor(Person person) => count;
+    public override int CountFor(int unit) => count;
 
     public override Nodes NodesOf(ChoiceBlock block)
     {
@@ -33,11 +33,11 @@ internal sealed class SequenceIntegrator(
     private Tensor Make(DrawKey key, ChoiceBlock block)
     {
         var dimension = position!(key.Dimension);
-        var uniforms = System.Buffers.ArrayPool<double>.Shared.Rent(block.Count * count);
-        for (var unit = 0; unit < block.Count; unit++)
-            source(uniforms.AsSpan(unit * count, count), block.People[unit].Index, dimension);
-        var tensor = block.Tensors.From(uniforms.AsSpan(0, block.Count * count), block.Count, count);
-        System.Buffers.ArrayPool<double>.Shared.Return(uniforms);
-        return key.FromUniform(tensor);
+        void Write(Span<double> uniforms)
+        {
+            for (var unit = 0; unit < block.Count; unit++)
+                source(uniforms.Slice(unit * count, count), block.People[unit].Index, dimension);
+        }
+        return key.FromUniform(block.Tensors.Filled([block.Count, count], Write));
     }
 }

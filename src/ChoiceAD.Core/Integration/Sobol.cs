@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Numerics;
+using Lanes = System.Numerics.Vector;
 
 namespace ChoiceAD.Core;
 
@@ -19,14 +21,20 @@ internal static class Sobol
             [.. Enumerable.Range(0, Bits).Select(bit => 1u << (Bits - 1 - bit))],
             .. table.ReadToEnd().Split('\n').Skip(1).Take(dimensions - 1).Select(Directions),
         ];
+        var unscrambled = new ConcurrentDictionary<(int Dimension, int Count), uint[]>();
         return (draws, unit, dimension) =>
         {
+            var points = unscrambled.GetOrAdd((dimension, draws.Length), key =>
+                Points(directions[key.Dimension], key.Count)
+            );
             var key = RandomStream.Hash(seed, unit, dimension);
-            var point = 0u;
-            for (var draw = 0; draw < draws.Length; draw++)
+            Span<double> batch = stackalloc double[Vector<uint>.Count];
+            for (var first = 0; first < draws.Length; first += batch.Length)
             {
-                draws[draw] = (Scramble(point, key) + 0.5) / (1L << Bits);
-                point ^= directions[dimension][BitOperations.TrailingZeroCount(~draw)];
+                Lanes.Widen(Scramble(new(points, first), key), out var low, out var high);
+                Uniforms(low).CopyTo(batch);
+                Uniforms(high).CopyTo(batch[Vector<double>.Count..]);
+                batch[..Math.Min(batch.Length, draws.Length - first)].CopyTo(draws[first..]);
             }
         };
     }
@@ -47,23 +55,40 @@ internal static class Sobol
         return directions;
     }
 
-    // In reversed order, adding and multiplying let each digit depend on the coarser ones only (Laine and Karras 2011).
-    private static uint Scramble(uint point, ulong key)
+    /// <summary>The first points of one dimension, padded to a whole number of the processor's vectors.</summary>
+    private static uint[] Points(uint[] directions, int count)
     {
-        var bits = Reverse(point);
+        var points = new uint[count + Vector<uint>.Count];
+        for (var draw = 1; draw < points.Length; draw++)
+            points[draw] = points[draw - 1] ^ directions[BitOperations.TrailingZeroCount(draw)];
+        return points;
+    }
+
+    private static Vector<double> Uniforms(Vector<ulong> points) =>
+        (Lanes.ConvertToDouble(points) + new Vector<double>(0.5)) * (1.0 / (1L << Bits));
+
+    // In reversed order, adding and multiplying let each digit depend on the coarser ones only (Laine and Karras 2011).
+    private static Vector<uint> Scramble(Vector<uint> points, ulong key)
+    {
+        var bits = Reverse(points);
         bits ^= bits * 0x9E3779B8;
-        bits += (uint)key;
+        bits += new Vector<uint>((uint)key);
         bits *= (uint)(key >> 32) | 1;
         bits ^= bits * 0x7F4A7C16;
         bits ^= bits * 0x1CE4E5BA;
         return Reverse(bits);
     }
 
-    private static uint Reverse(uint bits)
+    private static Vector<uint> Reverse(Vector<uint> bits)
     {
-        bits = ((bits & 0x55555555) << 1) | ((bits >> 1) & 0x55555555);
-        bits = ((bits & 0x33333333) << 2) | ((bits >> 2) & 0x33333333);
-        bits = ((bits & 0x0F0F0F0F) << 4) | ((bits >> 4) & 0x0F0F0F0F);
-        return System.Buffers.Binary.BinaryPrimitives.ReverseEndianness(bits);
+        bits = Swap(bits, 0x55555555, 1);
+        bits = Swap(bits, 0x33333333, 2);
+        bits = Swap(bits, 0x0F0F0F0F, 4);
+        bits = Swap(bits, 0x00FF00FF, 8);
+        return (bits << 16) | (bits >>> 16);
     }
+
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    private static Vector<uint> Swap(Vector<uint> bits, uint mask, int width) =>
+        ((bits & new Vector<uint>(mask)) << width) | ((bits >>> width) & new Vector<uint>(mask));
 }

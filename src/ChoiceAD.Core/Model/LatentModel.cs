@@ -100,6 +100,16 @@ internal class LatentModel
     /// <summary>Whether the utilities are linear in the parameters on each draw.</summary>
     public bool HasLinearUtilities => Linear.Others.Length == 0 && Utilities.Remainder == Expr.Zero;
 
+    /// <summary>
+    /// Whether every person's posterior of the standard normals is proved to be log-concave, and so has one mode.
+    /// </summary>
+    public bool HasConcavePosterior =>
+        HasLinearUtilities
+        && Linear.Draws.All(key => key.Kind == DrawKind.Normal)
+        && Classes.Count == 1
+        && !Mixing.HasWeights
+        && Outcomes.All(outcome => outcome.IsLogConcave);
+
     public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
 
     /// <summary>Whether some class estimates the parameter of this name.</summary>

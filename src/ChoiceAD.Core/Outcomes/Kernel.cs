@@ -39,11 +39,6 @@ internal abstract class Kernel : Outcome
     public virtual bool IsUnbiased => true;
 
     /// <summary>
-    /// Whether the log probability of a choice is concave in the utilities, whatever the kernel's parameters.
-    /// </summary>
-    public virtual bool IsLogConcave => false;
-
-    /// <summary>
     /// The log-likelihood [U, R] as a function of the contrasts alone, where it is one. The fast evaluators need it.
     /// </summary>
     public virtual Func<Tensor, Tensor>? OfContrasts => null;

@@ -18,6 +18,9 @@ internal abstract class Outcome
     /// <summary>Whether those draws are for a person's whole path rather than for each situation.</summary>
     public virtual bool DrawsByPath => false;
 
+    /// <summary>Whether its log density is concave in the utilities, whatever its own parameters.</summary>
+    public virtual bool IsLogConcave => false;
+
     /// <summary>Asks for every parameter and latent that it will use.</summary>
     public virtual void Declare(Tastes tastes) { }
 

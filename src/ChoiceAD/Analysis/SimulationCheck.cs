@@ -51,11 +51,14 @@ public sealed class SimulationCheck : Printable
                 Sequence = result.Facts.Sequence == Sequence.Halton ? Sequence.Sobol : result.Facts.Sequence,
             },
         };
+        var proposals = job.IsAdaptive ? job.Adaptive.Adapt(values) : null;
         var others = Algebra
             .Range(Sets)
             .Select(set =>
             {
-                using var problem = randomised.IndependentProblem(10 + set, draws);
+                using var problem = proposals is null
+                    ? randomised.IndependentProblem(10 + set, draws)
+                    : job.Adaptive.Problem(proposals, job.Effort!.Effort, 10 + set);
                 var here = problem.Likelihood.Differentiate(values, inside, hessian: false);
                 return (double[])[here.Value, .. bread * here.Gradient];
             });
@@ -69,6 +72,7 @@ public sealed class SimulationCheck : Printable
                     Starts = 1,
                     Method = Method.Likelihood,
                 },
+                Effort = job.Effort is { } effort ? new(Factor * effort.Effort, Factor * effort.Mean) : null,
             }
         );
 
@@ -102,7 +106,7 @@ public sealed class SimulationCheck : Printable
                 ?
                 [
                     $"Too few draws: simulation moves {Text.List(shaky)} by more than a "
-                        + "quarter of a standard error. Raise draws.",
+                        + "quarter of a standard error. Use adaptive draws, or a smaller tolerance.",
                 ]
                 : Array.Empty<string>(),
             .. LogLikelihoodError > 1

@@ -22,6 +22,13 @@ public sealed record CustomModel
         new(methods => methods.Likelihood(UserForm.LogLikelihood(logLikelihood)));
 
     /// <summary>
+    /// Maximises the exact likelihood of a model with latent draws. Give the log density [people, draws] of each
+    /// person's data given their draws; it is integrated on adaptive draws, unless <see cref="Draws"/> fixes some.
+    /// </summary>
+    public static CustomModel IntegratedLikelihood(Func<CriterionInputs, Tensor> logDensity) =>
+        new(methods => methods.Integrated(UserForm.ByDraw("the log density", logDensity)));
+
+    /// <summary>
     /// GMM on each person's moments [people, Q], which may be simulated. With more moments than parameters the result
     /// holds their test.
     /// </summary>
@@ -110,6 +117,26 @@ public sealed record CustomModel
         {
             Layout = Layout with { Draws = Limits.Between(count, 1, Limits.Draws, "draws"), Seed = seed },
         };
+
+    /// <summary>
+    /// For an integrated likelihood: the most that simulation may move any estimate, in its standard errors, and the
+    /// most draws to spend on that.
+    /// </summary>
+    public CustomModel Tolerance(double standardErrors, int maxDraws = 0) =>
+        standardErrors is > 0 and <= 1
+            ? this with
+            {
+                Layout = Layout with
+                {
+                    Tolerance = standardErrors,
+                    MaxDraws = Limits.Between(maxDraws, 0, Limits.Draws, "maxDraws"),
+                },
+            }
+            : throw new ModelException(
+                "tolerance",
+                $"{Text.Number(standardErrors)} is not above 0 and at most 1",
+                "Give it in standard errors, such as 0.1."
+            );
 
     /// <summary>Estimates the parameters.</summary>
     public Estimates Fit(Table data, RunOptions? options = null)

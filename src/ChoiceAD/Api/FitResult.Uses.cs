@@ -71,14 +71,14 @@ public sealed partial class FitResult
                 Replications = replications,
             }
         );
-        job = SampledAlternatives.Apply(job with { Settings = model.Settings });
+        job = SampledAlternatives.Apply(job with { Settings = RefitSettings with { Replications = replications } });
         return Of(job.Bound with { Model = model }, job, Resampling.Bootstrap(job, Outcome, seed), LogLikelihood);
     }
 
     /// <summary>The log-likelihood of any data at the estimates.</summary>
     public double LogLikelihoodOf(Table data, RunOptions? options = null)
     {
-        using var problem = On(data, new(options), withChoices: true).Problem();
+        using var problem = On(data, new(options), withChoices: true).LikelihoodProblem(Outcome.Values);
         return problem.Likelihood.Total(Outcome.Values)[0];
     }
 

@@ -7,6 +7,7 @@ namespace ChoiceAD.Binding;
 internal sealed record DrawSet(Sequence Sequence, int Count, Integrator Integrator)
 {
     public const int UsualCount = 500;
+    private const int ForecastCount = 512;
     private const int MostHaltonDimensions = 10;
 
     /// <param name="model">Says which dimensions there are.</param>
@@ -16,6 +17,17 @@ internal sealed record DrawSet(Sequence Sequence, int Count, Integrator Integrat
     public static DrawSet Of(LatentModel model, Observations sample, EstimationSettings settings, Table? own = null)
     {
         var total = model.AllDimensions.Length + model.OwnDrawDimensions;
+        if (settings.Sequence == Sequence.Adaptive)
+        {
+            // What is not conditional on choices, as a forecast is not, needs draws from the whole population.
+            var scrambled = total <= Sobol.MostDimensions ? Sequence.Sobol : Sequence.Mlhs;
+            settings = settings with
+            {
+                Sequence = scrambled,
+                Draws = settings.Draws > 0 ? settings.Draws : ForecastCount,
+                Antithetic = false,
+            };
+        }
         var sequence = settings.Sequence == Sequence.Automatic ? UsualSequence(total) : settings.Sequence;
         if (sequence == Sequence.Quadrature && total > 0 && own is null)
             return Quadrature(model, total, settings.Draws);

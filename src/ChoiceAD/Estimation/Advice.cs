@@ -15,8 +15,12 @@ internal static class Advice
         var settings = job.Settings;
         if (
             function.IsSimulated
-            && settings.IsLikelihood
-            && settings.Sequence != Sequence.Quadrature
+            && settings
+                is {
+                    IsLikelihood: true,
+                    MeasureSimulationError: false,
+                    Sequence: not (Sequence.Quadrature or Sequence.Adaptive)
+                }
             && settings.Draws > 0
             && settings.Draws < Math.Max(50, Math.Sqrt(job.Sample.People.Length))
         )

@@ -9,8 +9,7 @@ internal sealed class Diagnosis
 {
     private const double SuspectRatio = 1e-4;
     private const double FlatCurvature = 1e-7;
-    private const double Fall = 0.01;
-    private const double PlungeFactor = 100;
+    private const int MostProbes = 12;
 
     public Diagnosis(
         Optimiser optimiser,
@@ -23,139 +22,46 @@ internal sealed class Diagnosis
     {
         if (inside.Length == 0)
             return;
-        var scale = information.DiagonalScale();
-        var scaled = information.DivideBothSides(scale);
-        var (curvatures, axes) = scaled.Eigen();
-        var sizes = curvatures.PointwiseAbs().PointwiseMaximum(1e-10);
-        var whiten = axes * Matrix.Build.DenseOfDiagonalVector(1 / sizes.PointwiseSqrt());
-        var (ratios, turns) = whiten.TransposeThisAndMultiply(outer.DivideBothSides(scale) * whiten).Eigen();
-        // Each column is one standard error long.
-        var directions = whiten * turns;
-        var suspects = Algebra
-            .Range(inside.Length)
-            .Where(index => ratios[index] < SuspectRatio || directions.Column(index).L2Norm() > 3e4)
-            .Select(directions.Column)
-            .ToList();
-        ScoresSpan = ratios[0] > 1e-9;
-        var bounds = optimiser.Settings;
-        double FallAlong(Vector direction)
-        {
-            var point = state.Point.Clone();
-            foreach (var (k, index) in inside.Index())
-                point[index] += direction[k] / scale[k];
-            return Algebra
-                .Range(point.Count)
-                .Any(index => point[index] < bounds.Lower[index] || point[index] > bounds.Upper[index])
-                ? double.NaN
-                : state.Value - objective.Evaluate(point, Curvature.None).Value;
-        }
 
-        bool Falls(Vector direction) => !(FallAlong(direction) < Fall);
-
-        // A parameter takes part in some directions when they carry most of its variance.
-        int[] Involved(List<Vector> some) =>
-            [
-                .. Algebra
-                    .Range(inside.Length)
-                    .Where(k =>
-                        some.Sum(each => each[k] * each[k]) > 0.5 * directions.Row(k).DotProduct(directions.Row(k))
-                    ),
-            ];
+        var axes = new InformationAxes(information, outer);
+        var probe = new Probe(objective, optimiser.Settings, state, inside, axes);
+        var suspects = axes.Where((ratio, direction) => ratio < SuspectRatio || direction.L2Norm() > 3e4);
+        ScoresSpan = axes.SmallestRatio > 1e-9;
         if (state.Status == SolverStatus.Converged)
         {
-            var doubtful = Algebra
-                .Range(inside.Length)
-                .Where(index => ratios[index] < CurvatureCheck.DoubtfulRatio)
-                .Select(directions.Column);
-            var check = CurvatureCheck.Of(doubtful.Except(suspects), FallAlong);
+            var doubtful = axes.Where((ratio, _) => ratio < CurvatureCheck.DoubtfulRatio).Except(suspects);
+            var check = CurvatureCheck.Of(doubtful, probe.FallAlong);
             IsRough = check.IsRough;
-            Lopsided = Involved(check.Lopsided);
+            Lopsided = axes.Involved(check.Lopsided);
         }
-
         if (suspects.Count == 0)
             return;
-        var coordinates = directions.Solve(state.Point.Select(inside).PointwiseMultiply(scale));
-        var outward = Algebra
-            .Range(inside.Length)
-            .Where(index => suspects.Contains(directions.Column(index)))
-            .Select(index => coordinates[index] * directions.Column(index))
-            .Aggregate((sum, each) => sum + each);
-        var probes = suspects
-            .Take(12)
-            .Prepend(outward)
-            .Select(direction => (Direction: direction, Ahead: Falls(direction), Behind: Falls(-direction)))
-            .ToList();
-        if (
-            probes.FirstOrDefault(probe =>
-                probe.Ahead != probe.Behind && !IsBlocked(probe.Ahead ? probe.Direction : -probe.Direction)
-            ) is
-            { Direction: { } rising } found
-        )
+
+        // Diverging estimates have come a long way, so their own direction is the first to try.
+        var outward = probe.Both(axes.PartAlong(suspects, state.Point.Select(inside)));
+        var sides = suspects.Take(MostProbes).Select(probe.Both).ToList();
+        if (sides.Prepend(outward).FirstOrDefault(probe.IsOneSided) is { } rising)
         {
-            var toward = found.Ahead ? -rising : rising;
-            Divergence = Describe(
-                [
-                    .. Involved(suspects)
-                        .Select(k =>
-                            (
-                                optimiser.Parameters[optimiser.Free[inside[k]]],
-                                (outward[k] != 0 && !probes[0].Ahead ? outward[k] : toward[k]) > 0
-                            )
-                        ),
-                ],
-                state.Value
-            );
+            var toward = rising.FallsAhead ? -rising.Direction : rising.Direction;
+            bool Rises(int place) =>
+                (outward.Direction[place] != 0 && !outward.FallsAhead ? outward.Direction : toward)[place] > 0;
+            var diverging = axes.Involved(suspects)
+                .Select(place => (optimiser.Parameters[optimiser.Free[inside[place]]], Rises(place)));
+            Divergence = Describe([.. diverging], state.Value);
             return;
         }
 
-        Flat = Involved([
-            .. suspects.Where(
-                (direction, index) =>
-                    Math.Abs(direction * scaled * direction) < FlatCurvature * direction.DotProduct(direction)
-                    || (index + 1 < probes.Count && !probes[index + 1].Ahead && !probes[index + 1].Behind)
-                    || (
-                        index + 1 < probes.Count
-                        && Involved([direction]).Length > 1
-                        && Plunges(direction)
-                        && Plunges(-direction)
-                    )
-            ),
-        ]);
-
-        // A straight probe leaves a curved ridge, such as a product's, and falls far faster than the Hessian says.
-        bool Plunges(Vector direction) =>
-            ShortOfBounds(direction) is var step
-            && (
-                step.L2Norm() < 0.01 * direction.L2Norm()
-                || !(FallAlong(step) < Fall + PlungeFactor * Math.Abs(step * scaled * step) / 2)
+        bool IsRidge(Probe.Sides each) =>
+            each is { FallsAhead: false, FallsBehind: false }
+            || (
+                axes.Involved([each.Direction]).Length > 1
+                && probe.Plunges(each.Direction)
+                && probe.Plunges(-each.Direction)
             );
-
-        // A side that only a bound closes says nothing: a ridge may run on to it.
-        bool IsBlocked(Vector direction) =>
-            inside
-                .Index()
-                .Any(each =>
-                    state.Point[each.Item] + direction[each.Index] / scale[each.Index] is var value
-                    && (value < bounds.Lower[each.Item] || value > bounds.Upper[each.Item])
-                ) && !Falls(ShortOfBounds(direction));
-        Vector ShortOfBounds(Vector direction) =>
-            direction
-            * 0.99
-            * inside
-                .Index()
-                .Min(each =>
-                    direction[each.Index] == 0
-                        ? 1
-                        : Math.Min(
-                            1,
-                            (
-                                (direction[each.Index] < 0 ? bounds.Lower : bounds.Upper)[each.Item]
-                                - state.Point[each.Item]
-                            )
-                                * scale[each.Index]
-                                / direction[each.Index]
-                        )
-                );
+        bool IsFlat(Vector direction, int index) =>
+            axes.CurvatureAlong(direction) < FlatCurvature * direction.DotProduct(direction)
+            || (index < sides.Count && IsRidge(sides[index]));
+        Flat = axes.Involved([.. suspects.Where(IsFlat)]);
     }
 
     /// <summary>A sentence on the parameters that run off to infinity, or null.</summary>

@@ -30,6 +30,15 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
 
     public PosteriorDetail? Posterior { get; init; }
 
+    /// <summary>Each person's log-likelihood, where the estimator has it to hand.</summary>
+    public double[]? Contributions { get; init; }
+
+    /// <summary>Null if nothing was simulated.</summary>
+    public SimulationError? SimulationError { get; init; }
+
+    /// <summary>The adaptive draws that the fit settled on; null for fixed ones.</summary>
+    public AdaptiveDraws? Adaptive { get; init; }
+
     public bool Converged => Convergence == Convergence.Converged;
 
     public Estimate Warn(params IEnumerable<string> warnings) => this with { Warnings = Warnings.AddRange(warnings) };
@@ -53,17 +62,31 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
         };
     }
 
-    /// <summary>
-    /// The sandwich of moments [units, Q], their Jacobian in the interior parameters, and their weight.
-    /// </summary>
-    public Estimate WithMoments(Person[] people, Matrix rows, Matrix jacobian, Matrix weight) =>
-        WithSandwich(
-            people,
-            Interior,
-            rows,
+    /// <summary>The sandwich of moments.</summary>
+    /// <param name="people">The units.</param>
+    /// <param name="rows">Their moments, [units, Q].</param>
+    /// <param name="jacobian">That of the sum, in the interior parameters.</param>
+    /// <param name="weight">The moments' weight.</param>
+    /// <param name="redrawn">Simulated moments once more, on other draws, from which their noise is measured.</param>
+    public Estimate WithMoments(Person[] people, Matrix rows, Matrix jacobian, Matrix weight, Matrix? redrawn = null)
+    {
+        var bread =
             -jacobian.TransposeThisAndMultiply(weight * jacobian).ScaledInverse()
-                * jacobian.TransposeThisAndMultiply(weight)
+            * jacobian.TransposeThisAndMultiply(weight);
+        var estimate = WithSandwich(people, Interior, rows, bread);
+        if (redrawn is null || Interior.Length == 0)
+            return estimate;
+
+        var noise = SimulationNoise.Variances(
+            (rows - redrawn).Transform(bread),
+            [.. people.Select(person => person.Weight)]
         );
+        var shares = noise.PointwiseDivide(estimate.Covariances[Covariance.Robust].Diagonal().Select(Interior));
+        return estimate with
+        {
+            SimulationError = SimulationError.Unknown with { Estimates = Math.Sqrt(shares.Maximum()) },
+        };
+    }
 
     /// <summary>
     /// For a criterion that is not a likelihood, whose Hessian and outer product are not inverse variances.

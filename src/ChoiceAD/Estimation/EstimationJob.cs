@@ -19,6 +19,16 @@ internal sealed record EstimationJob(
 
     public Action<Vector>? Reached { get; init; }
 
+    /// <summary>How many adaptive draws to take, once a fit has found out.</summary>
+    public AdaptiveDraws? Effort { get; init; }
+
+    public bool IsAdaptive => Function.IsSimulated && Settings.Sequence == Sequence.Adaptive;
+
+    public AdaptiveProblems Adaptive =>
+        new(Function, Sample, Settings.Seed, (sample, integrator) =>
+            new ChoiceProblem(Function, sample, integrator, Session.Machine)
+        );
+
     public Optimiser Optimiser =>
         new(Session, Function.Parameters, Sample.People, Settings.MaxIterations) { Reached = Reached };
 
@@ -30,9 +40,26 @@ internal sealed record EstimationJob(
     public string Place => Bound.Model.SettingsPlace;
 
     public static EstimationJob For(BoundModel bound, Session session) =>
-        new(bound, bound.Function, bound.Sample, bound.Model.Settings, session);
+        new(bound, bound.Function, bound.Sample, Resolved(bound), session);
 
-    /// <summary>The problem with the model's draws, or with this many of the same kind.</summary>
+    /// <summary>
+    /// The problem for whatever is conditional on the choices, at or near these parameters: on adapted draws if the fit
+    /// had them.
+    /// </summary>
+    /// <param name="values">The parameters.</param>
+    /// <param name="boost">
+    /// A factor on the effort, for figures that are wanted for each person and not only in sum.
+    /// </param>
+    public Problem ConditionalProblem(Vector values, double boost = 1) =>
+        IsAdaptive ? Adapted(values, boost * Effort!.Effort) : Problem();
+
+    /// <summary>
+    /// The problem that gives the log-likelihood at these parameters as exactly as the fit reported its own.
+    /// </summary>
+    public Problem LikelihoodProblem(Vector values) =>
+        IsAdaptive ? Adapted(values, Effort!.LikelihoodEffort) : Problem();
+
+    /// <summary>The problem with draws from the population: the model's own, or this many of the same kind.</summary>
     public ChoiceProblem Problem(int draws = 0, double leastDepth = 1) =>
         On(
             DrawSet.Of(Function, Sample, draws > 0 ? Settings with { Draws = draws } : Settings, OwnDraws).Integrator,
@@ -97,4 +124,22 @@ internal sealed record EstimationJob(
                 "Use the method 'likelihood', or change the model."
             );
     }
+
+    /// <summary>A likelihood gets adaptive draws unless the user has said which draws to take.</summary>
+    private static EstimationSettings Resolved(BoundModel bound)
+    {
+        var settings = bound.Model.Settings;
+        if (settings.Sequence == Sequence.Adaptive && bound.Model.OwnDraws is not null)
+            throw new ModelException(
+                bound.Model.SettingsPlace,
+                "adaptive draws and your own draws are both asked for",
+                "Remove the sequence or the draws file."
+            );
+        var isDefault =
+            settings is { Sequence: Sequence.Automatic, Draws: 0, IsLikelihood: true } && bound.Model.OwnDraws is null;
+        return isDefault && bound.Function.IsSimulated ? settings with { Sequence = Sequence.Adaptive } : settings;
+    }
+
+    private Problem Adapted(Vector values, double effort) =>
+        Adaptive.Problem(Adaptive.Adapt(values), effort, AdaptiveProblems.ReportedStream);
 }

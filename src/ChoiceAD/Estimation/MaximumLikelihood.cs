@@ -1,9 +1,14 @@
 namespace ChoiceAD.Estimation;
 
-/// <summary>Maximum simulated likelihood: most steps on a few draws, and the last ones on all.</summary>
+/// <summary>
+/// Maximum likelihood: most steps on a few draws, and the last ones on all the fixed draws or on adaptive ones.
+/// </summary>
 internal sealed class MaximumLikelihood : IDisposable
 {
     private const int FewestDrawsToThin = 80;
+
+    /// <summary>Before adaptive draws take over, this many fixed ones find the way.</summary>
+    private const int SearchDraws = 64;
     private readonly EstimationJob job;
     private readonly Problem full;
     private readonly Problem? coarse;
@@ -12,7 +17,7 @@ internal sealed class MaximumLikelihood : IDisposable
     private MaximumLikelihood(EstimationJob job)
     {
         this.job = job;
-        full = job.Problem();
+        full = job.Problem(job.IsAdaptive ? SearchDraws : 0);
         draws = full.Blocks[0].DrawCount;
         if (
             draws >= FewestDrawsToThin
@@ -27,6 +32,9 @@ internal sealed class MaximumLikelihood : IDisposable
     /// <summary>The job must have a start.</summary>
     public static Estimate Run(EstimationJob job)
     {
+        if (job is { IsAdaptive: true, Effort: { } effort })
+            return new ExactLikelihood(job.Adaptive, job.Optimiser, job.Settings).Refit(job.Start!, effort.Effort);
+
         using var method = new MaximumLikelihood(job);
         var starts =
             job.Settings.Starts > 0 ? job.Settings.Starts
@@ -42,13 +50,12 @@ internal sealed class MaximumLikelihood : IDisposable
             );
         else if (job.Settings.Method == Method.Em)
             start = LatentClasses.ByEm(job, method.full, start);
-        var (objective, restriction, state) = method.Climb(start, job, thin: maxima.IsEmpty, confirm: true);
-        var ordered = LatentClasses.InStableOrder(job, restriction.Expand(state.Point));
-        if (ordered is not null)
-            (objective, restriction, state) = method.Climb(ordered, job, thin: false, confirm: true);
-        var estimate = job.Optimiser.Conclude(objective, restriction, state) with
+        var estimate = job.IsAdaptive
+            ? method.OnAdaptiveDraws(start)
+            : method.OnFixedDraws(start, thin: maxima.IsEmpty);
+        estimate = estimate with
         {
-            Iterations = earlier + state.Iterations,
+            Iterations = earlier + estimate.Iterations,
             Maxima = maxima.Length > 1 || starts > 1 ? maxima : [],
         };
         return starts > 1 && maxima is [{ Count: 1 }, ..]
@@ -63,6 +70,61 @@ internal sealed class MaximumLikelihood : IDisposable
     {
         full.Dispose();
         coarse?.Dispose();
+    }
+
+    private Estimate OnFixedDraws(Vector start, bool thin)
+    {
+        var (objective, restriction, state) = Climb(start, job, thin, confirm: true);
+        if (LatentClasses.InStableOrder(job, restriction.Expand(state.Point)) is { } ordered)
+            (objective, restriction, state) = Climb(ordered, job, thin: false, confirm: true);
+        var estimate = job.Optimiser.Conclude(objective, restriction, state);
+        return estimate.Converged
+            ? estimate with
+            {
+                Contributions = objective.Detail(state.Point).Contributions,
+            }
+            : estimate;
+    }
+
+    private Estimate OnAdaptiveDraws(Vector start)
+    {
+        // A start from an earlier result is likely better than anything that a few fixed draws would find.
+        var optimiser = job.Optimiser;
+        if (job.Bound.Model.WarmStart.IsEmpty && optimiser.MaxIterations > 0)
+        {
+            // On so few draws one column of a Cholesky factor can capture another's variance for good, so correlations
+            // wait for the adaptive ones.
+            ParameterDeclaration Waiting(ParameterDeclaration each, int index) =>
+                each is { SignedBy: not null, Role: ParameterRole.Shape } && start[index] == 0
+                    ? each with
+                    {
+                        Lower = 0,
+                        Upper = 0,
+                    }
+                    : each;
+            var uncorrelated = new Optimiser(
+                job.Session,
+                [.. Parameters.Select(Waiting)],
+                job.Sample.People,
+                optimiser.MaxIterations
+            )
+            {
+                Reached = job.Reached,
+            };
+            start = uncorrelated.Approach(
+                $"{SearchDraws} draws",
+                full.Likelihood,
+                start,
+                1,
+                Math.Min(100, optimiser.MaxIterations)
+            );
+            start = Scales.Revived(Parameters, start, 0.05) ?? start;
+        }
+        Dispose();
+
+        Estimate From(Vector values) => new ExactLikelihood(job.Adaptive, optimiser, job.Settings).Fit(values);
+        var estimate = From(LatentClasses.InStableOrder(job, start) ?? start);
+        return LatentClasses.InStableOrder(job, estimate.Values) is { } ordered ? From(ordered) : estimate;
     }
 
     private (Vector Values, SolverState State) Search(Vector start, EstimationJob on, bool confirm)
@@ -84,7 +146,7 @@ internal sealed class MaximumLikelihood : IDisposable
         // Zero is a stationary point of a scale, and with finite draws it can be a small local maximum. Leave it once,
         // the other way round.
         var values = best.Restriction.Expand(best.State.Point);
-        if (best.State.Status != SolverStatus.Converged || Revived(values, 0) is not { } again)
+        if (best.State.Status != SolverStatus.Converged || Scales.Revived(Parameters, values, 0) is not { } again)
             return best;
         var other = ClimbOnce(again, on, thin: false, confirm);
         return other.State.Status == SolverStatus.Converged && other.State.Value > best.State.Value + 1e-7
@@ -120,7 +182,7 @@ internal sealed class MaximumLikelihood : IDisposable
             if (near.Status == SolverStatus.Converged)
             {
                 var values = restriction.Expand(near.Point);
-                var revived = Revived(values, 0.05);
+                var revived = Scales.Revived(Parameters, values, 0.05);
                 restriction = optimiser.Around(revived ?? values);
                 information =
                     revived is null
@@ -153,25 +215,5 @@ internal sealed class MaximumLikelihood : IDisposable
             information
         );
         return (objective, restriction, state with { Iterations = state.Iterations + earlier });
-    }
-
-    /// <summary>
-    /// The point with each scale that has fallen to this share of its usual start put back, or null if none has.
-    /// </summary>
-    private Vector? Revived(Vector values, double share)
-    {
-        var usual = job.Function.Parameters.Select(each => each.Start > 0 ? each.Start : 0.5).ToArray();
-        var stranded = Algebra
-            .Range(values.Count)
-            .Where(index =>
-                Parameters[index] is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 }
-                && values[index] <= share * usual[index]
-            )
-            .ToList();
-        var names = stranded.Select(index => Parameters[index].Name).ToHashSet();
-        return stranded.Count == 0 ? null : Vector.Build.Dense(values.Count, index => stranded.Contains(index)
-                    ? usual[index]
-                : names.Contains(Parameters[index].SignedBy ?? "") ? -values[index]
-                : values[index]);
     }
 }

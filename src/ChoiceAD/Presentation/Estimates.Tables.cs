@@ -8,7 +8,7 @@ public partial class Estimates
 {
     internal override IEnumerable<Section> Sections() =>
         [
-            Section.Facts("Fit", ("Criterion", Figure.Fixed(Criterion, 4)), ("Convergence", Ending())),
+            Section.Facts("Fit", [("Criterion", Figure.Fixed(Criterion, 4)), .. Accuracy()]),
             ParameterTable(),
             .. TestResult.Table("Specification", Tests),
         ];
@@ -26,6 +26,7 @@ public partial class Estimates
             ("iterations", Iterations),
             ("decrement", Outcome.Decrement),
             ("criterion", Criterion),
+            ("simulationError", Outcome.SimulationError),
             ("covariance", Spelling.Of(Covariance)),
             (
                 "parameters",
@@ -76,7 +77,13 @@ public partial class Estimates
             notes
         );
 
-    internal string Ending() =>
+    /// <summary>How the fit ended and, if it was simulated, how far that leaves it from the exact answer.</summary>
+    internal (string Name, object Value)[] Accuracy() =>
+        Outcome.SimulationError is { } error
+            ? [("Convergence", Ending()), ("Simulation error", error.Describe())]
+            : [("Convergence", Ending())];
+
+    private string Ending() =>
         Convergence switch
         {
             Convergence.Converged when Outcome.Posterior is { } posterior => ChainEnding(posterior),
@@ -95,7 +102,7 @@ public partial class Estimates
 
     private string Nearness()
     {
-        if (double.IsNaN(Outcome.Decrement))
+        if (double.IsNaN(Outcome.Decrement) || Outcome.SimulationError is not null)
             return "";
         var distance = Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Outcome.Decrement, 1e-8)) / 2));
         return $", within {distance.ToString("0.####", CultureInfo.InvariantCulture)} standard errors of the optimum";

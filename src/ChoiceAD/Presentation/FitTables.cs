@@ -66,7 +66,9 @@ internal static class FitTables
                 [
                     (
                         result.Model.Settings.IsLikelihood ? "Draws" : "Draws for the log-likelihood",
-                        $"{Text.Count(facts.Draws)}, {draws}"
+                        $"{Text.Count(facts.Draws)}"
+                            + $"{(facts.Sequence == Sequence.Adaptive ? " on average" : "")}, "
+                            + $"{draws}"
                     ),
                 ];
         return Section.Facts(
@@ -82,7 +84,7 @@ internal static class FitTables
                 ("Rho-squared", Figure.Fixed(result.RhoSquared, 4)),
                 ("AIC", Figure.Fixed(result.Aic, 2)),
                 ("BIC", Figure.Fixed(result.Bic, 2)),
-                ("Convergence", result.Ending()),
+                .. result.Accuracy(),
             ]
         );
     }

@@ -36,6 +36,8 @@ internal static class SavedResult
             ),
             ("alternatives", result.Vocabulary.Alternatives),
             ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))),
+            ("effort", outcome.Adaptive?.Effort),
+            ("likelihoodEffort", outcome.Adaptive?.LikelihoodEffort),
             ("periods", result.Vocabulary.Periods),
             ("bounds", result.Declared.Select(each => new[] { each.Lower, each.Upper })),
             (
@@ -118,6 +120,10 @@ internal static class SavedResult
         )
         {
             Decrement = root.Number("decrement"),
+            SimulationError = SimulationErrorOf(root),
+            Adaptive = root.Optional("effort") is { } effort
+                ? new(effort.GetDouble(), root.Number("draws")) { LikelihoodEffort = root.Number("likelihoodEffort") }
+                : null,
             Interior =
             [
                 .. Algebra
@@ -231,6 +237,17 @@ internal static class SavedResult
             () => fingerprint
         );
     }
+
+    // Results from before the error was measured have no such key.
+    private static SimulationError? SimulationErrorOf(JsonElement root)
+    {
+        if (root.Optional("simulationError") is { } error)
+            return new(error.Number("estimates"), error.Number("logLikelihood"), error.Number("standardErrors"));
+        return root.Number("draws") > 0 ? SimulationError.Unknown : null;
+    }
+
+    private static JsonElement? Optional(this JsonElement parent, string key) =>
+        parent.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
     private static string Folder(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
 

@@ -57,6 +57,9 @@ public partial class Estimates : Printable
     /// <summary>The covariance behind the reported errors.</summary>
     public Covariance Covariance { get; }
 
+    /// <summary>What the numbers owe to simulation. All zero if there was none.</summary>
+    public SimulationError SimulationError => Outcome.SimulationError ?? SimulationError.None;
+
     /// <summary>The tests that the estimator brings with it, such as that of overidentifying moments.</summary>
     public IReadOnlyList<TestResult> Tests => Outcome.Test is { } test ? [test] : [];
 

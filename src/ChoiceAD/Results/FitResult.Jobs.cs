@@ -1,6 +1,5 @@
 using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
-using ChoiceAD.Results;
 using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
@@ -30,10 +29,16 @@ public sealed partial class FitResult
             bound,
             bound.Function,
             withChoices ? bound.Sample : bound.Sample.FirstChoices(),
-            Model.Settings.ForForecasts(),
+            Outcome.Adaptive is null
+                ? Model.Settings.ForForecasts()
+                : Model.Settings with
+                {
+                    Sequence = Sequence.Adaptive,
+                    Draws = 0,
+                },
             session
         );
-        return job with { Start = Outcome.Values };
+        return job with { Start = Outcome.Values, Effort = Outcome.Adaptive };
     }
 
     private EstimationJob OnOwnData(Table data, Session session)

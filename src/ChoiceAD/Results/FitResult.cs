@@ -52,6 +52,12 @@ public sealed partial class FitResult : Estimates
     /// <summary>The number of people, counting frequencies.</summary>
     public double Persons => Facts.Persons;
 
+    /// <summary>The draws for each person, on average if they are adaptive; 0 if nothing is simulated.</summary>
+    public int Draws => Facts.Draws;
+
+    /// <summary>Where the draws came from.</summary>
+    public Sequence Sequence => Facts.Sequence;
+
     /// <summary>The mean, median and spread that the parameters imply for each random coefficient.</summary>
     public IReadOnlyList<CoefficientSummary> Distributions => tastes.Value.Distributions;
 
@@ -78,6 +84,19 @@ public sealed partial class FitResult : Estimates
 
     internal string Fingerprint => fingerprint.Value;
 
+    /// <summary>
+    /// The settings that would repeat the fit on other people. The model's own may leave the draws to a default that
+    /// has since changed.
+    /// </summary>
+    internal EstimationSettings RefitSettings =>
+        Model.Settings with
+        {
+            Sequence =
+                Model.Settings.IsLikelihood && Outcome.Adaptive is not null
+                    ? Sequence.Adaptive
+                    : Model.Settings.Sequence,
+        };
+
     internal int FreeCount => Declared.Count(each => !each.IsFixed);
 
     internal static FitResult Of(BoundModel bound, EstimationJob job, Estimate outcome, double logLikelihood)
@@ -90,8 +109,8 @@ public sealed partial class FitResult : Estimates
             sample.NullLogLikelihood,
             sample.SituationCount,
             sample.PersonCount,
-            job.Function.IsSimulated ? draws.Count : 0,
-            draws.Sequence,
+            job.Function.IsSimulated ? (int)Math.Round(outcome.Adaptive?.Mean ?? draws.Count) : 0,
+            outcome.Adaptive is null ? draws.Sequence : Sequence.Adaptive,
             sample.People[0].Cluster < 0 ? 0 : sample.People.DistinctBy(person => person.Cluster).Count(),
             sample.IsSimple,
             bound.Table.Path

@@ -29,7 +29,8 @@ internal static class Fitting
         {
             (job, early) = StartValues.Find(job);
             estimate = Estimators.Run(job);
-            var logLikelihood = LogLikelihood(job, estimate);
+            (estimate, var logLikelihood) = Assessment.Of(job, estimate);
+            job = job with { Effort = estimate.Adaptive };
             estimate = estimate.Warn(Advice.After(job, estimate));
             if (job.Settings.Covariance == Covariance.Bootstrap && estimate.Converged)
                 estimate = Resampling.Bootstrap(job, estimate, job.Settings.Seed);
@@ -86,20 +87,4 @@ internal static class Fitting
         if (bound.Sample.Cells.Count > 1_000_000)
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
-
-    // The other methods' criteria are not likelihoods, and their few draws would bias one.
-    private static double LogLikelihood(EstimationJob job, Estimate estimate)
-    {
-        if (job.Settings.IsLikelihood)
-            return estimate.Criterion;
-        using var problem = (job with { Settings = job.Settings.ForForecasts() }).Problem();
-        return problem.Likelihood.Total(estimate.Values)[0];
-    }
-
-    /// <summary>
-    /// The draws with which a fitted model is evaluated: those of the fit if it maximised a likelihood, and otherwise
-    /// the usual ones.
-    /// </summary>
-    public static EstimationSettings ForForecasts(this EstimationSettings settings) =>
-        settings.IsLikelihood ? settings : settings with { Draws = 0, Sequence = Sequence.Automatic };
 }

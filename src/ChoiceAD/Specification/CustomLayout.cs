@@ -12,5 +12,9 @@ internal sealed record CustomLayout
     /// <summary>0 if the user gave no count.</summary>
     public int Draws { get; init; }
 
+    public double Tolerance { get; init; } = new EstimationSettings().Tolerance;
+
+    public int MaxDraws { get; init; }
+
     public int Seed { get; init; } = 1;
 }

@@ -47,7 +47,8 @@ public enum Method
 public enum Sequence
 {
     /// <summary>
-    /// Halton up to 10 dimensions and Sobol above; MLHS for the methods that need an unbiased simulator.
+    /// Adaptive, unless a number of draws is given: then Halton up to 10 dimensions and Sobol above. MLHS for the
+    /// methods that need an unbiased simulator.
     /// </summary>
     Automatic,
 
@@ -67,6 +68,11 @@ public enum Sequence
     /// Gauss-Hermite quadrature in one to three dimensions; the draw count is then the nodes in each.
     /// </summary>
     Quadrature,
+
+    /// <summary>
+    /// Draws from each person's own posterior, added until the simulation error is within the tolerance.
+    /// </summary>
+    Adaptive,
 }
 
 /// <summary>Which covariance gives the standard errors.</summary>
@@ -156,11 +162,27 @@ public sealed record EstimationSettings
     /// <summary>The estimator.</summary>
     public Method Method { get; init; }
 
-    /// <summary>Draws for each person; 500 for simulated likelihood by default.</summary>
+    /// <summary>
+    /// Fixed draws for each person, or the fewest on average with adaptive ones. By default a likelihood gets as many
+    /// adaptive draws as it needs.
+    /// </summary>
     public int Draws { get; init; }
 
     /// <summary>Where draws come from.</summary>
     public Sequence Sequence { get; init; }
+
+    /// <summary>For adaptive draws: the most that simulation may move any estimate, in its standard errors.</summary>
+    public double Tolerance { get; init; } = 0.1;
+
+    /// <summary>
+    /// For adaptive draws: the most for each person on average. By default it follows the size of the data.
+    /// </summary>
+    public int MaxDraws { get; init; }
+
+    /// <summary>
+    /// Whether a fit on fixed draws measures its simulation error, which can add a quarter to its time.
+    /// </summary>
+    public bool MeasureSimulationError { get; init; } = true;
 
     /// <summary>Whether half the draws mirror the other half.</summary>
     public bool Antithetic { get; init; }

@@ -222,6 +222,13 @@ public sealed partial record Model
     {
         string Place(string key) => At(key, key).Place;
         Limits.Between(settings.Draws, 0, Limits.Draws, Place("draws"));
+        Limits.Between(settings.MaxDraws, 0, Limits.Draws, Place("max_draws"));
+        if (!(settings.Tolerance is > 0 and <= 1))
+            throw new ModelException(
+                Place("tolerance"),
+                $"{Text.Number(settings.Tolerance)} is not above 0 and at most 1",
+                "Give it in standard errors, such as 0.1."
+            );
         Limits.Between(settings.Replications, 2, Limits.Replications, Place("replications"));
         Limits.Between(settings.Starts, 0, 10_000, Place("starts"));
         Limits.Between(settings.MaxIterations, 0, 10_000_000, Place("max_iterations"));

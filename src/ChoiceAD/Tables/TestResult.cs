@@ -109,6 +109,33 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
         }
     }
 
+    /// <summary>
+    /// With a warning if moving a likelihood ratio by twice its simulation error would change the verdict at the 5%
+    /// level.
+    /// </summary>
+    /// <param name="error">The simulation error of the statistic; NaN if it was not measured.</param>
+    internal TestResult Within(double error)
+    {
+        const string Remedy = "Fit with adaptive draws, or with a smaller tolerance.";
+        if (double.IsNaN(PValue) || error == 0)
+            return this;
+        if (double.IsNaN(error))
+            return Warn(
+                $"The simulation error of this statistic was not measured, and could change the verdict. {Remedy}"
+            );
+
+        // The p-value may have been corrected for a boundary, so it is scaled rather than found again.
+        double Moved(double step) =>
+            Tail(Math.Max(0, Statistic + step), DegreesOfFreedom)
+            * (PValue > 0 ? PValue / Tail(Statistic, DegreesOfFreedom) : 1);
+        return Moved(-2 * error) < 0.05 == Moved(2 * error) < 0.05
+            ? this
+            : Warn(
+                $"Simulation leaves this statistic uncertain by {Text.Number(error, 2)}, "
+                    + $"which could change the verdict. {Remedy}"
+            );
+    }
+
     internal TestResult Warn(params IEnumerable<string> warnings) =>
         this with
         {

@@ -1,6 +1,5 @@
 using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
-using ChoiceAD.Results;
 using ChoiceAD.Runtime;
 
 namespace ChoiceAD.Analysis;

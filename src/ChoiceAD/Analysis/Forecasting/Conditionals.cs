@@ -1,3 +1,4 @@
+using ChoiceAD.Analysis;
 using ChoiceAD.Estimation;
 using ChoiceAD.Tables;
 
@@ -27,7 +28,7 @@ public sealed class Conditionals : Printable
                     .Select(each => (Name: each.Stem, Value: (Expr)new ParameterValue(each.Stem)))
             )
             .ToList();
-        using var problem = job.Problem();
+        using var problem = job.ConditionalProblem(job.Start!, History.Boost);
         var rows = Posteriors.Of(problem, coefficients.ConvertAll(each => each.Value)).Values(job.Start!);
         string[] names =
         [
@@ -78,7 +79,7 @@ public sealed class Conditionals : Printable
                 ?
                 [
                     $"For {Text.Count(thin)} of the people, fewer than 5 draws carry the posterior, "
-                        + "so their figures are rough. Fit with more draws.",
+                        + "so their figures are rough. Fit with adaptive draws, which are the default.",
                 ]
                 : Array.Empty<string>(),
         ];

@@ -123,6 +123,6 @@ internal sealed class Forecast
     private ForecastSums SumsOf(EstimationJob job, MoneyValue? price, int draws)
     {
         var history = past is null ? null : new History(past, job);
-        return new((history?.Align(job) ?? job).Problem(draws), price?.Parts, history?.Choices());
+        return new(history?.Problem(job) ?? job.Problem(draws), price?.Parts, history?.Choices());
     }
 }

@@ -5,6 +5,9 @@ namespace ChoiceAD.Analysis;
 /// <summary>Matches the people of a forecast with their past choices, by id.</summary>
 internal sealed class History
 {
+    /// <summary>A person's own posterior needs more draws than a sum over people does.</summary>
+    public const int Boost = 4;
+
     private readonly EstimationJob past;
     private readonly int[] matches;
 
@@ -34,8 +37,22 @@ internal sealed class History
             ]
             : [];
 
-    /// <summary>The same people with the draws that their past choices were weighed on.</summary>
-    public EstimationJob Align(EstimationJob future) =>
+    /// <summary>The forecast's problem, on the draws that each person's past choices are weighed on.</summary>
+    public ChoiceProblem Problem(EstimationJob future)
+    {
+        future = Align(future);
+        return future.IsAdaptive
+            ? future.On(
+                future.Adaptive.Integrator(
+                    past.Adaptive.Adapt(past.Start!).Select(matches),
+                    Boost * past.Effort!.Effort,
+                    AdaptiveProblems.ReportedStream
+                )
+            )
+            : future.Problem();
+    }
+
+    private EstimationJob Align(EstimationJob future) =>
         future with
         {
             Sample = future.Sample with

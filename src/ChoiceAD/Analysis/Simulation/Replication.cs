@@ -43,7 +43,10 @@ internal sealed class Replication(Table data, Session session, int seed)
     {
         if (fits.TryGetValue(model, out var known))
             return known.Result;
-        var bound = BoundModel.Bind(model.Estimate(model.Settings with { Seed = seed }), data);
+        var bound = BoundModel.Bind(
+            model.Estimate(model.Settings with { Seed = seed, MeasureSimulationError = false }),
+            data
+        );
         Identification.Check(bound);
         return (fits[model] = (bound, Fitting.Fit(bound, session))).Result;
     }
@@ -56,6 +59,7 @@ internal sealed class Replication(Table data, Session session, int seed)
                     EstimationJob.For(fits[model].Bound, session) with
                     {
                         Start = result.Outcome.Values,
+                        Effort = result.Outcome.Adaptive,
                     },
                     result.Outcome
                 )

@@ -86,6 +86,9 @@ public sealed class Comparison : Printable
                         $"'{pair.First.Name}' and '{pair.Second.Name}' explain different "
                         + "choices, so their fit cannot be compared."
                     ),
+                .. pairs
+                    .Where(pair => pair.First.HasSameChoices(pair.Second))
+                    .SelectMany(pair => CloseCalls(pair.First, pair.Second)),
                 .. models.Where(model => !model.Result.Converged).Select(model => $"'{model.Name}' did not converge."),
                 .. models
                     .Where((_, index) => folds > 0 && double.IsNaN(heldOut[index]))
@@ -168,6 +171,24 @@ public sealed class Comparison : Printable
             ("tests", Tests),
         ];
 
+    private static IEnumerable<string> CloseCalls(Contender first, Contender second)
+    {
+        // Each criterion counts the log-likelihood twice.
+        var error = 2 * Contender.ErrorOfGap(first.Result, second.Result);
+        (string Name, double Gap)[] criteria =
+        [
+            ("AIC", first.Result.Aic - second.Result.Aic),
+            ("BIC", first.Result.Bic - second.Result.Bic),
+        ];
+        return criteria
+            .Where(each => Math.Abs(each.Gap) < 2 * error)
+            .Select(each =>
+                $"Simulation leaves the gap in {each.Name} between '{first.Name}' and '{second.Name}' "
+                + $"uncertain by {Text.Number(error, 2)}, which could change the verdict. Fit with "
+                + "adaptive draws, or with a smaller tolerance."
+            );
+    }
+
     // A cluster, and a group of binary trials, stays in one fold.
     private static double HeldOut(Contender model, int folds, int seed)
     {
@@ -192,21 +213,11 @@ public sealed class Comparison : Printable
                             People = [.. people.Where((_, unit) => foldOf[units[unit]] == fold == held)],
                         },
                     };
-                using var problem = On(held: true).Problem();
-                return
-                [
-                    Resampling.Attempt(() =>
-                        Estimators.Run(
-                            On(held: false) with
-                            {
-                                Settings = model.Result.Model.Settings with { Starts = 1 },
-                            }
-                        )
-                    )
-                        is { } refit
-                        ? problem.Likelihood.Total(refit.Values)[0]
-                        : double.NaN,
-                ];
+                var training = On(held: false) with { Settings = model.Result.RefitSettings with { Starts = 1 } };
+                if (Resampling.Attempt(() => Estimators.Run(training)) is not { } refit)
+                    return [double.NaN];
+                using var problem = On(held: true).LikelihoodProblem(refit.Values);
+                return [problem.Likelihood.Total(refit.Values)[0]];
             })
             .Sum(result => result[0]);
     }

@@ -47,13 +47,21 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
             large.Result.Model.Settings.IsLikelihood
             && small.Result.Model.Settings.IsLikelihood
             && large.Job.Sample.IsSimple
-            ? RestrictionTests.OnBoundary(
-                TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding),
-                [.. bound.Select(each => each.Name)],
-                finding
-            )
+            ? RestrictionTests
+                .OnBoundary(
+                    TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding),
+                    [.. bound.Select(each => each.Name)],
+                    finding
+                )
+                .Within(2 * ErrorOfGap(large.Result, small.Result))
             : large.Wald($"wald, {name}", small, point, finding);
     }
+
+    /// <summary>
+    /// The simulation error of the difference between two log-likelihoods; NaN if one was not measured.
+    /// </summary>
+    public static double ErrorOfGap(FitResult first, FitResult second) =>
+        double.Hypot(first.SimulationError.LogLikelihood, second.SimulationError.LogLikelihood);
 
     public bool HasSameChoices(Contender other) => Choices.Order().SequenceEqual(other.Choices.Order());
 
@@ -69,7 +77,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
             .ToDictionary();
         Vector ByUnit(Contender model)
         {
-            using var problem = model.Job.Problem();
+            using var problem = model.Job.LikelihoodProblem(model.Job.Start!);
             var values = problem.Likelihood.Values(model.Job.Start!).Column(0);
             var sums = Vector.Build.Dense(sample.People.Length);
             if (values.Count == sums.Count)
@@ -90,12 +98,15 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         var name = $"vuong, {first.Name} against {second.Name}";
         return spread < 1e-4
             ? new(name, double.NaN, 1, double.NaN, "The two models give every person the same likelihood.")
-            : TestResult.ChiSquared(
-                name,
-                z * z,
-                1,
-                $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither was found to be nested in the other"
-            );
+            : TestResult
+                .ChiSquared(
+                    name,
+                    z * z,
+                    1,
+                    $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither "
+                        + "was found to be nested in the other"
+                )
+                .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread);
     }
 
     private TestResult Wald(string name, Contender small, Vector point, string finding)

@@ -117,7 +117,7 @@ internal static class ExtraMixing
         // Each row holds the log-likelihood, the model's scores, and then the tested ones.
         Matrix Rows(Sample sample)
         {
-            using var problem = (shifted with { Sample = sample }).Problem();
+            using var problem = (shifted with { Sample = sample }).ConditionalProblem(values);
             return TestScores
                 .ExtraMixing(problem, own, [.. entries.Select(entry => (shifts[entry.Item1], shifts[entry.Item2]))])
                 .Values(values);

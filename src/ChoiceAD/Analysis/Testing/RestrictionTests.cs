@@ -26,8 +26,7 @@ internal static class RestrictionTests
             return [wald.Warn("The likelihood ratio and score tests need a likelihood fit on whole choice sets.")];
         var formulas = new ParameterFormulas(fitted.Names, restrictions, equations: true);
         var linear = new Linearised(fitted, formulas);
-        using var problem = job.Problem();
-        if (Restricted(job, problem.Likelihood, formulas, linear) is not { } values)
+        if (Restricted(job, formulas, linear) is not { } values)
             return
             [
                 wald.Warn(
@@ -37,10 +36,12 @@ internal static class RestrictionTests
             ];
         var bound = Binding(fitted, values);
         var inside = fitted.Outcome.Interior;
+        using var problem = job.LikelihoodProblem(values);
         var here = problem.Likelihood.Differentiate(values, inside, hessian: true);
         var statistic = Math.Max(0, 2 * (fitted.LogLikelihood - here.Value));
         var ratio = job.Sample.IsSimple
             ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
+                .Within(2 * Math.Sqrt(2) * fitted.SimulationError.LogLikelihood)
             : TestResult
                 .ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN)
                 .Warn("With sampling weights or clusters it is not chi-squared.");
@@ -97,6 +98,25 @@ internal static class RestrictionTests
                 )
                 .Select(index => fitted.Names[index]),
         ];
+
+    // Adaptive draws follow the parameters, so they are adapted again until the restricted maximum stays put.
+    private static Vector? Restricted(EstimationJob job, ParameterFormulas formulas, Linearised linear)
+    {
+        var values = job.Start!;
+        for (var round = 0; round < 20; round++)
+        {
+            using var problem = job.ConditionalProblem(values);
+            if (Restricted(job with { Start = values }, problem.Likelihood, formulas, linear) is not { } found)
+                return null;
+            if (
+                !job.IsAdaptive
+                || (round > 0 && problem.Likelihood.Total(found)[0] - problem.Likelihood.Total(values)[0] < 0.25)
+            )
+                return found;
+            values = found;
+        }
+        return null;
+    }
 
     // The method of multipliers. Each round takes three more digits off the gaps.
     private static Vector? Restricted(

@@ -28,6 +28,50 @@ internal sealed class CustomMethods(TableRows rows, Session session) : IDisposab
         return new(optimiser, () => optimiser.Maximise("likelihood", sum, optimiser.Starts), sum);
     }
 
+    public PreparedFit Integrated(UserForm logDensity)
+    {
+        var outcome = Declare(logDensity);
+        var optimiser = OptimiserOf(outcome);
+        if (outcome.Model.Dimensions.IsEmpty)
+            throw new ModelException(
+                logDensity.Name,
+                "it asks for no draw, so there is nothing to integrate",
+                "Use CustomModel.Likelihood."
+            );
+
+        var settings = new EstimationSettings
+        {
+            Seed = rows.Layout.Seed,
+            Tolerance = rows.Layout.Tolerance,
+            MaxDraws = rows.Layout.MaxDraws,
+        };
+        var adaptive = new AdaptiveProblems(outcome.Model, rows, settings.Seed, (people, integrator) =>
+            new(outcome.Model, people, integrator, session.Machine)
+        );
+        var count = rows.Layout.Draws > 0 ? Draws : 64;
+        var onFixedDraws = ProblemOf(outcome, 1, count).Likelihood;
+        Estimate Exact() =>
+            new ExactLikelihood(adaptive, optimiser, settings).Fit(
+                optimiser.Approach("start values", onFixedDraws, optimiser.Starts, 1)
+            );
+        Estimate Fixed()
+        {
+            var estimate = optimiser.Maximise("likelihood", onFixedDraws, optimiser.Starts);
+            return !estimate.Converged
+                ? estimate
+                : estimate.With(
+                    FixedDrawError.Of(
+                        adaptive,
+                        estimate,
+                        onFixedDraws.Values(estimate.Values).Column(0).ToArray(),
+                        count
+                    ),
+                    "Leave out Draws, to get adaptive ones."
+                );
+        }
+        return new(optimiser, rows.Layout.Draws > 0 ? Fixed : Exact, onFixedDraws);
+    }
+
     public PreparedFit Moments(UserForm form, Weighting weighting)
     {
         const string Finding = "some moments do not hold";
@@ -106,9 +150,10 @@ internal sealed class CustomMethods(TableRows rows, Session session) : IDisposab
         rows.RequireOneRow("MASS");
         var outcomes = refinements.Select(Declare).ToList();
         var optimiser = OptimiserOf(outcomes[0]);
-        var streams = outcomes.ConvertAll(each =>
-            (Residuals: Stream(each, 1, Draws), Instruments: Stream(each, 2, Math.Max(50, Draws)))
-        );
+        var streams = outcomes.ConvertAll(each => new Mass.Refinement(
+            Stream(each, 1, Draws),
+            Stream(each, 2, Math.Max(50, Draws))
+        ));
 
         // The finest leaves' simulated likelihood is biased, but good enough to put the first instruments near the
         // truth.

@@ -15,7 +15,8 @@ internal static class Gmm
         string stage,
         Criterion moments,
         Vector preliminary,
-        string finding
+        string finding,
+        Criterion? redrawn = null
     )
     {
         var people = optimiser.People;
@@ -36,7 +37,7 @@ internal static class Gmm
             return estimate;
         var rows = moments.Values(estimate.Values);
         var weight = Variance(people, rows).ScaledInverse();
-        estimate = estimate.WithMoments(people, rows, jacobian, weight);
+        estimate = estimate.WithMoments(people, rows, jacobian, weight, redrawn?.Values(estimate.Values).Columns(kept));
         var total = rows.WeightedSums(moments.Weights);
         return kept.Length == optimiser.Free.Length
             ? estimate

@@ -73,6 +73,10 @@ internal sealed class HierarchicalBayes
                 method.Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])
             ),
             Warnings = [.. ChainSummary.Disagreement(summaries)],
+            SimulationError = SimulationError.Unknown with
+            {
+                Estimates = summaries.Select(each => 1 / Math.Sqrt(each.EffectiveSize)).DefaultIfEmpty().Max(),
+            },
         };
         return !agreed
             ? estimate

@@ -17,6 +17,9 @@ internal sealed class IndirectInference(
     Criterion simulated
 )
 {
+    /// <summary>The simulated criterion on other draws, from which the noise is measured.</summary>
+    public Criterion? Redrawn { get; init; }
+
     private const string Finding = "the model cannot reproduce the auxiliary one";
 
     private int[] AuxiliaryFree => auxiliary.Free;
@@ -42,7 +45,8 @@ internal sealed class IndirectInference(
         var real = observed.Differentiate(fitted.Values, auxiliary.Free, hessian: true);
 
         var gaps = simulated.AuxiliaryGaps(fitted.Values, auxiliary.Free, real.Scores);
-        var byScore = Gmm.Efficient(optimiser, "indirect inference", gaps, start, Finding);
+        var redrawn = Redrawn?.AuxiliaryGaps(fitted.Values, auxiliary.Free, real.Scores);
+        var byScore = Gmm.Efficient(optimiser, "indirect inference", gaps, start, Finding, redrawn);
         if (distance == Distance.Score || !byScore.Converged)
             return byScore;
 
@@ -65,7 +69,13 @@ internal sealed class IndirectInference(
         var rows = gaps.Values(estimate.Values);
         var jacobian = gaps.Jacobian(estimate.Values, estimate.Interior);
         var inverse = information.ScaledInverse();
-        return estimate.WithMoments(people, rows, jacobian, inverse * weight * inverse) with
+        return estimate.WithMoments(
+            people,
+            rows,
+            jacobian,
+            inverse * weight * inverse,
+            redrawn?.Values(estimate.Values)
+        ) with
         {
             Test = Gmm.Projected(people, rows, jacobian, Finding),
         };

@@ -18,13 +18,17 @@ internal static class IndirectLogit
         );
 
         using var problem = job.IndependentProblem(1, job.DrawsOr(SimulatedMoments.UsualDraws));
+        using var other = job.IndependentProblem(3, job.DrawsOr(SimulatedMoments.UsualDraws));
         var auxiliary = new AuxiliaryLogit(problem, logit.Columns);
         var method = new IndirectInference(
             job.Optimiser,
             logit.AsJob().Optimiser,
             auxiliary.Observed,
             auxiliary.Simulated
-        );
+        )
+        {
+            Redrawn = new AuxiliaryLogit(other, logit.Columns).Simulated,
+        };
         return method.Run(job.Settings.Distance, Preliminary.Values(job), logit.Values);
     }
 }

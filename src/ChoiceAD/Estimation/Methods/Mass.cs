@@ -17,22 +17,12 @@ internal static class Mass
     /// For each, the log probabilities [U, 2 · depth] of the observed nodes and then of their siblings, simulated twice
     /// with independent draws. The second simulator must treat the two children of a node alike.
     /// </param>
-    public static Estimate Run(
-        Optimiser optimiser,
-        Vector start,
-        IReadOnlyList<(Criterion Residuals, Criterion Instruments)> refinements
-    )
+    public static Estimate Run(Optimiser optimiser, Vector start, IReadOnlyList<Refinement> refinements)
     {
         Estimate? previous = null;
-        foreach (var (level, (residuals, instruments)) in refinements.Index())
+        foreach (var (level, nodes) in refinements.Index())
         {
-            Estimate Solve() =>
-                Step(
-                    optimiser,
-                    residuals,
-                    instruments,
-                    previous?.Values ?? Step(optimiser, residuals, instruments, start).Values
-                );
+            Estimate Solve() => Step(optimiser, nodes, previous?.Values ?? Step(optimiser, nodes, start).Values);
 
             // A coarse partition may not identify every parameter.
             var estimate = level == refinements.Count - 1 ? Solve() : Resampling.Attempt(Solve);
@@ -63,6 +53,22 @@ internal static class Mass
         return previous!;
     }
 
-    private static Estimate Step(Optimiser optimiser, Criterion residuals, Criterion instruments, Vector values) =>
-        Gmm.Efficient(optimiser, "MASS", residuals.TreeMoments(instruments, values, optimiser.Free), values, "");
+    private static Estimate Step(Optimiser optimiser, Refinement nodes, Vector values)
+    {
+        var weights = nodes.Instruments.TreeInstruments(values, optimiser.Free);
+        return Gmm.Efficient(
+            optimiser,
+            "MASS",
+            nodes.Residuals.TreeMoments(weights),
+            values,
+            "",
+            nodes.Redrawn?.TreeMoments(weights)
+        );
+    }
+
+    /// <summary>
+    /// One partition's nodes, on the draws of the residuals, of the instruments, and perhaps of a second set of
+    /// residuals.
+    /// </summary>
+    internal sealed record Refinement(Criterion Residuals, Criterion Instruments, Criterion? Redrawn = null);
 }

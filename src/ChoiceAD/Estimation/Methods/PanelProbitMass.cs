@@ -15,12 +15,19 @@ internal static class PanelProbitMass
         );
         var periods = job.Sample.People.Max(person => person.Situations.Length);
         using var residuals = job.IndependentProblem(1, job.DrawsOr(20));
+        using var redrawn = job.IndependentProblem(3, job.DrawsOr(20));
         using var instruments = job.IndependentProblem(2, Math.Max(50, job.Settings.Draws));
         var depths = new[] { periods / 4, periods / 2, periods }.Where(depth => depth >= 3 || depth == periods);
         return Mass.Run(
             job.Optimiser,
             job.Start!,
-            [.. depths.Select(depth => (residuals.PathNodes(kernel, depth), instruments.PathNodes(kernel, depth)))]
+            [
+                .. depths.Select(depth => new Mass.Refinement(
+                    residuals.PathNodes(kernel, depth),
+                    instruments.PathNodes(kernel, depth),
+                    redrawn.PathNodes(kernel, depth)
+                )),
+            ]
         );
     }
 }

@@ -19,12 +19,14 @@ internal static class SimulatedMoments
             : job.Settings.Instruments == Instruments.Talvitie ? Columns(ArtificialVariables.Talvitie(job))
             : Scores(job, values);
         var moments = problem.ResidualMoments(instruments);
+        using var other = job.IndependentProblem(3, job.DrawsOr(UsualDraws));
         return Gmm.Efficient(
             job.Optimiser,
             "simulated moments",
             moments,
             values,
-            "the model does not fit its instruments"
+            "the model does not fit its instruments",
+            other.ResidualMoments(instruments)
         );
 
         double[][] Columns(Regressor[] regressors) =>

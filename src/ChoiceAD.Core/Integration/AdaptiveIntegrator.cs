@@ -1,0 +1,157 @@
+namespace ChoiceAD.Core;
+
+/// <summary>
+/// Importance sampling for each person in the space of the standard normals, before any distribution transforms them.
+/// Each node has the weight φ(z) / q(z), so every criterion stays the same expression, with unequal weights.
+/// </summary>
+internal sealed class AdaptiveIntegrator : Integrator
+{
+    private const int FewestDraws = 16;
+    private const int MostDraws = 1 << 19;
+
+    // The normal has no mass to speak of further out, and a user's function may have no value there.
+    private const double Reach = 8.2;
+
+    private readonly LatentModel model;
+    private readonly Proposals proposals;
+    private readonly int[] ownCounts;
+    private readonly UniformSource own;
+    private readonly UniformSource population;
+    private readonly KernelDraws kernel;
+
+    /// <param name="model">Says which dimensions there are.</param>
+    /// <param name="sample">The people.</param>
+    /// <param name="proposals">Where each one's nodes lie.</param>
+    /// <param name="ownCounts">How many each gets from that proposal: a power of two.</param>
+    /// <param name="seed">Different seeds give independent errors.</param>
+    public AdaptiveIntegrator(LatentModel model, Observations sample, Proposals proposals, int[] ownCounts, long seed)
+    {
+        this.model = model;
+        this.proposals = proposals;
+        this.ownCounts = ownCounts;
+        var total = model.AllDimensions.Length + model.OwnDrawDimensions;
+        UniformSource Source(int stream, bool mayBeLattice)
+        {
+            var key = (long)RandomStream.Hash(seed, stream);
+            if (mayBeLattice && total <= Lattice.MostDimensions)
+                return Lattice.Source(key);
+            return total <= Sobol.MostDimensions ? Sobol.Source(total, key) : UniformDraws.LatinHypercube(key);
+        }
+        own = Source(0, mayBeLattice: model.OwnDrawDimensions == 0);
+        population = HasPopulationShare ? Source(1, mayBeLattice: model.OwnDrawDimensions == 0) : own;
+        kernel = new(
+            model,
+            sample,
+            KernelDraws.NeedShuffling(model, sample)
+                ? UniformDraws.LatinHypercube((long)RandomStream.Hash(seed, 2))
+                : own
+        );
+    }
+
+    public double MeanCount => Algebra.Range(ownCounts.Length).Average(CountFor);
+
+    /// <summary>
+    /// A posterior that is not proved log-concave may have a second mode or a long flat tail. A fifth of the nodes then
+    /// come from the population, so that no part of it goes unseen.
+    /// </summary>
+    private bool HasPopulationShare => Size > 0 && !model.HasConcavePosterior;
+
+    private int Size => proposals.Size;
+
+    /// <summary>
+    /// Each person's draws: the effort times their need, to the nearest power of two. Those who weigh more get more.
+    /// </summary>
+    public static int[] Counts(Observations sample, Proposals proposals, double effort)
+    {
+        var meanWeight = sample.People.Average(person => person.Weight);
+        int Count(Person person, int unit)
+        {
+            var wanted = effort * proposals.Need(unit) * Math.Sqrt(meanWeight > 0 ? person.Weight / meanWeight : 1);
+            return 1 << (int)Math.Round(Math.Log2(Math.Clamp(wanted, FewestDraws, MostDraws)));
+        }
+        return [.. sample.People.Select(Count)];
+    }
+
+    public override int CountFor(int unit) => ownCounts[unit] + (HasPopulationShare ? ownCounts[unit] / 4 : 0);
+
+    public override Nodes NodesOf(ChoiceBlock block)
+    {
+        if (Size == 0)
+            return Nodes.Even(block, 1, _ => throw new InvalidOperationException("The model has no latent.")) with
+            {
+                KernelUniforms = dimensions => kernel.Uniforms(block, dimensions),
+            };
+        return NodesFrom(block, block.KeptIfRoom(this, () => Table(block)), kept: true) with
+        {
+            KernelUniforms = dimensions => kernel.Uniforms(block, dimensions),
+            Population = () =>
+                NodesFrom(block, block.KeptIfRoom((this, "population"), () => PopulationTable(block)), kept: false),
+        };
+    }
+
+    /// <summary>[U, D, R], the nodes as standard normals.</summary>
+    public Tensor Normals(Nodes nodes) =>
+        nodes.OnesAnd([.. model.Dimensions.Select(name => new DrawKey(name, DrawKind.Normal))]).narrow(1, 1, Size);
+
+    private Nodes NodesFrom(ChoiceBlock block, Tensor table, bool kept)
+    {
+        Tensor Row(DrawKey key) => key.FromNormal(table.select(1, 1 + model.Dimensions.IndexOf(key.Dimension)));
+        Tensor Draw(DrawKey key) =>
+            kept && key.Kind != DrawKind.Normal ? block.KeptIfRoom((this, key), () => Row(key)) : Row(key);
+        bool AreTheFirstRows(ImmutableArray<DrawKey> keys) =>
+            keys.Index()
+                .All(each =>
+                    each.Item.Kind == DrawKind.Normal && model.Dimensions.IndexOf(each.Item.Dimension) == each.Index
+                );
+        return new((int)table.shape[2], Draw, table.select(1, -1))
+        {
+            Stacked = keys => AreTheFirstRows(keys) ? table.narrow(1, 0, 1 + keys.Length) : null,
+        };
+    }
+
+    /// <summary>[U, 1 + D + 1, R]: ones, the nodes, and their log weights.</summary>
+    private Tensor Table(ChoiceBlock block)
+    {
+        var count = ownCounts[block.Units[0]];
+        var proposal = proposals.Of(block);
+        var (points, logDensity) = proposal.Draw(Uniforms(block, own, count));
+        if (!HasPopulationShare)
+            return Weighted(points, logDensity + Math.Log(count));
+
+        // Each node is weighted as a draw from the mixture of the two (Hesterberg 1995).
+        var standard = ProposalBlock.Standard(block.Tensors, block.Count, Size);
+        var (wide, wideLogDensity) = standard.Draw(Uniforms(block, population, count / 4));
+        var ofOwn = torch.cat([logDensity, proposal.LogDensity(wide)], 1) + Math.Log(count);
+        var ofPopulation = torch.cat([standard.LogDensity(points), wideLogDensity], 1) + Math.Log(count / 4);
+        return Weighted(torch.cat([points, wide], 2), ofOwn.logaddexp(ofPopulation));
+    }
+
+    private Tensor PopulationTable(ChoiceBlock block)
+    {
+        var normals = StandardNormal.Quantile(Uniforms(block, population, ownCounts[block.Units[0]]));
+        return Weighted(normals, StandardNormal.LogDensity(normals).SumOver(1) + Math.Log(normals.shape[2]));
+    }
+
+    /// <param name="points">[U, D, R].</param>
+    /// <param name="logIntensity">[U, R], the log of how many nodes are expected in a unit of volume.</param>
+    private Tensor Weighted(Tensor points, Tensor logIntensity)
+    {
+        var logPrior = points.square().SumOver(1).mul_(-0.5).sub_(0.5 * Size * Math.Log(2 * Math.PI));
+        var ones = TensorFactory.Beside(points).Full(1, points.shape[0], 1, points.shape[2]);
+        return torch.cat([ones, points.clamp_(-Reach, Reach), (logPrior - logIntensity).unsqueeze(1)], 1);
+    }
+
+    private Tensor Uniforms(ChoiceBlock block, UniformSource source, int count) =>
+        block.Tensors.Filled([block.Count, Size, count], uniforms =>
+        {
+            for (var unit = 0; unit < block.Count; unit++)
+            {
+                for (var dimension = 0; dimension < Size; dimension++)
+                    source(
+                        uniforms.Slice((unit * Size + dimension) * count, count),
+                        block.People[unit].Index,
+                        dimension
+                    );
+            }
+        });
+}

@@ -1,0 +1,67 @@
+namespace ChoiceAD.Estimation;
+
+/// <summary>
+/// The simulation error of a fit on fixed draws: one Newton step on adaptive draws says how far the exact maximum lies.
+/// </summary>
+internal static class FixedDrawError
+{
+    /// <param name="problems">The model and its people.</param>
+    /// <param name="estimate">A converged estimate of the likelihood's maximum.</param>
+    /// <param name="contributions">Each person's log-likelihood on the fit's draws.</param>
+    /// <param name="draws">How many those were.</param>
+    public static SimulationError Of(AdaptiveProblems problems, Estimate estimate, double[] contributions, int draws)
+    {
+        var inside = estimate.Interior;
+        var weights = problems.Sample.Weights;
+        var proposals = problems.Adapt(estimate.Values);
+        var effort = problems.EffortFor(proposals, Math.Max(64, draws / 6));
+        var known = estimate.Covariances.GetValueOrDefault(Covariance.Hessian)?.Select(inside);
+        var first = problems.Evaluate(
+            proposals,
+            effort,
+            1,
+            estimate.Values,
+            inside,
+            hessian: known is null && inside.Length > 0
+        );
+        var second = problems.Evaluate(proposals, effort, 2, estimate.Values, inside);
+
+        // Each row holds a person's share of the log-likelihood, and of the step to the maximum.
+        var bread = known ?? (first.Hessian is { } hessian ? -hessian.ScaledInverse() : Matrix.Build.Dense(0, 0));
+        Matrix Rows(double[] logLikelihoods, Matrix steps) =>
+            Matrix.Build.DenseOfColumnArrays([logLikelihoods, .. steps.ToColumnArrays()]);
+        Matrix On(CriterionValue stream) =>
+            Rows(stream.Contributions, inside.Length == 0 ? stream.Scores : stream.Scores.Transform(bread));
+        var one = On(first);
+        var two = On(second);
+        var misses = Rows(contributions, estimate.Influence!.Columns(inside)) - 0.5 * (one + two);
+
+        var seen = misses.WeightedSums(weights);
+        var noise = 0.5 * SimulationNoise.Variances(one - two, weights);
+        var ofPeople = 2 * SimulationNoise.Variances(misses, weights);
+
+        // The exact log-likelihood is a little higher at its own maximum, and the reference's falls short by its own
+        // bias.
+        var shortfall = 0.25 * Algebra.Dot(weights, (one - two).Column(0).PointwisePower(2).ToArray());
+        seen[0] -= shortfall + (inside.Length == 0 ? 0 : Math.Max(0, 0.5 * first.Gradient * bread * second.Gradient));
+        var errors = Vector.Build.Dense(seen.Count, column =>
+            SimulationNoise.Filtered(seen[column], noise[column], ofPeople[column], weights.Length)
+        );
+        var worst =
+            inside.Length == 0
+                ? 0
+                : errors.SubVector(1, inside.Length).PointwiseDivide(StreamComparison.Yardsticks(estimate)).Maximum();
+        return new(worst, errors[0], double.NaN);
+    }
+
+    /// <summary>The estimate with its error, and a warning if that is serious.</summary>
+    public static Estimate With(this Estimate estimate, SimulationError error, string remedy) =>
+        (
+            error.Estimates > SimulationError.Serious
+                ? estimate.Warn($"The draws leave a simulation error of {error.Describe()}. {remedy}")
+                : estimate
+        ) with
+        {
+            SimulationError = error,
+        };
+}
