@@ -67,6 +67,7 @@ public class DocumentationTests
     [Theory]
     [InlineData("distribution", "converged in", "Willingness to pay")]
     [InlineData("score", "differs most in 'sd:gc'", "the sign is flipped")]
+    [InlineData("accuracy", "5.18650", "10.09809")]
     [InlineData("tobit", "== MASS ==", "refinement")]
     [InlineData("study", "composite", "Rejection rates")]
     [InlineData("fsharp", "converged in", "heavy tails against logit")]

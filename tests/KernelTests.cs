@@ -74,7 +74,8 @@ public class KernelTests
     public void A_deep_nest_matches_a_plain_formula_and_survives_extremes()
     {
         var data = Table.Parse(
-            "situation,alternative,choice,x,open\n1,a,1,0.3,1\n1,b,0,-0.2,1\n1,c,0,0.5,1\n1,d,0,0.1,1\n2,a,1,1,1\n2,b,0,2,1\n2,c,0,0,0\n2,d,0,0,0\n"
+            "situation,alternative,choice,x,open\n1,a,1,0.3,1\n1,b,0,-0.2,1\n1,c,0,0.5,1\n1,d,0,0.1,1\n"
+                + "2,a,1,1,1\n2,b,0,2,1\n2,c,0,0,0\n2,d,0,0,0\n"
         );
         Model Nested(double slope, double inner) =>
             Model

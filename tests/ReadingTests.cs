@@ -75,7 +75,7 @@ public class ReadingTests
             ),
         ["gzip"] = Gzip,
         ["a workbook"] = Workbook,
-        ["Parquet"] = () => ParquetFile().Result,
+        ["Parquet"] = ParquetFile,
     };
 
     public static TheoryData<string> Kinds => [.. Variants.Keys];
@@ -288,22 +288,39 @@ public class ReadingTests
         return file.ToArray();
     }
 
-    private static async Task<byte[]> ParquetFile()
+    // With version 2 pages, whose booleans are run-length coded, and a column of half precision.
+    private static byte[] ParquetFile()
     {
         using var file = new MemoryStream();
-        var rows = Enumerable
-            .Range(0, Data.RowCount)
-            .Select(row => new ParquetRow(
-                (long)Data.Numbers("person")[row],
-                (int)Data.Numbers("situation")[row],
-                Data.Text("alternative")[row],
-                Data.Numbers("choice")[row] == 1,
-                Data.Numbers("x")[row],
-                (float)Data.Numbers("w")[row]
-            ));
-        await Parquet.Serialization.ParquetSerializer.SerializeAsync(rows.ToList(), file).ConfigureAwait(false);
+        ParquetSharp.Column[] columns =
+        [
+            new ParquetSharp.Column<long>("person"),
+            new ParquetSharp.Column<Half>("situation"),
+            new ParquetSharp.Column<string>("alternative"),
+            new ParquetSharp.Column<bool>("choice"),
+            new ParquetSharp.Column<double?>("x"),
+            new ParquetSharp.Column<float>("w"),
+            new ParquetSharp.Column<int[]>("list"),
+        ];
+        using var builder = new ParquetSharp.WriterPropertiesBuilder();
+        using var properties = builder.DataPageVersion(ParquetSharp.ParquetDataPageVersion.V2).Build();
+        using (var writer = new ParquetSharp.ParquetFileWriter(file, columns, null, properties, leaveOpen: true))
+        {
+            var group = writer.AppendRowGroup();
+            void Write<T>(IEnumerable<T> values)
+            {
+                using var column = group.NextColumn().LogicalWriter<T>();
+                column.WriteBatch(values.ToArray());
+            }
+            Write(Data.Numbers("person").Select(id => (long)id));
+            Write(Data.Numbers("situation").Select(id => (Half)id));
+            Write(Data.Text("alternative"));
+            Write(Data.Numbers("choice").Select(flag => flag == 1));
+            Write(Data.Numbers("x").Select(x => (double?)x));
+            Write(Data.Numbers("w").Select(w => (float)w));
+            Write(Data.Numbers("w").Select(_ => new[] { 1, 2 }));
+            writer.Close();
+        }
         return file.ToArray();
     }
-
-    private sealed record ParquetRow(long Person, int Situation, string Alternative, bool Choice, double? X, float W);
 }

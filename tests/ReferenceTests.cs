@@ -21,6 +21,8 @@ public class ReferenceTests
     [InlineData("using")]
     [InlineData("input")]
     [InlineData("exact", "cases/exact")]
+    [InlineData("files", "cases/files")]
+    [InlineData("reports", "cases/reports")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
         var folder = Workspace.Shared(place);
@@ -34,8 +36,8 @@ public class ReferenceTests
         {
             using var workspace = new Workspace();
             string Argument(string word) =>
-                word == "{result}" ? "result.json"
-                : word.EndsWith(".toml", StringComparison.Ordinal) ? Path.Combine(folder, word)
+                word.Contains("{result}") ? word.Replace("{result}", "result.json")
+                : File.Exists(Path.Combine(folder, word)) ? Path.Combine(folder, word)
                 : word;
             var outcome = each
                 .Value.GetProperty("run")
@@ -46,10 +48,14 @@ public class ReferenceTests
                 outcome.Code,
                 each.Value.TryGetProperty("exit", out var codes) ? codes.Deserialize<int[]>() : [0]
             );
-            Says(
-                outcome.Output + outcome.Errors,
-                each.Value.TryGetProperty("says", out var words) ? words.Deserialize<string[]>() : []
-            );
+            foreach (var word in each.Value.TryGetProperty("says", out var words) ? words.Deserialize<string[]>() : [])
+                Assert.True(
+                    word.Split('|')
+                        .Any(one =>
+                            (outcome.Output + outcome.Errors).Contains(one, StringComparison.OrdinalIgnoreCase)
+                        ),
+                    $"{each.Name} does not say '{word}'"
+                );
             foreach (
                 var expected in each.Value.TryGetProperty("expect", out var values)
                     ? values.EnumerateObject().ToList()
@@ -58,11 +64,11 @@ public class ReferenceTests
             {
                 var found = expected
                     .Name.Split('/')
-                    .Aggregate(outcome.Json, (node, key) =>
-                        node.ValueKind == JsonValueKind.Array
-                            ? node.EnumerateArray().First(item => item.GetProperty("name").GetString() == key)
-                            : node.GetProperty(key)
-                    );
+                    .Aggregate(outcome.Json, (node, key) => node.ValueKind == JsonValueKind.Array
+                            ? int.TryParse(key, out var place)
+                                ? node[place]
+                                : node.EnumerateArray().First(item => item.GetProperty("name").GetString() == key)
+                            : node.GetProperty(key));
                 Assert.True(
                     expected.Value.ValueKind == JsonValueKind.Array
                         ? Math.Abs(found.GetDouble() - expected.Value[0].GetDouble()) <= expected.Value[1].GetDouble()

@@ -11,7 +11,7 @@ internal static class Methods
     {
         var model = Case("electricity_mixed");
         var data = Table.Read(model.DataFile);
-        var reference = model.Estimate(new() { Draws = 5000 }).Fit(data);
+        var reference = model.Estimate(new() { Tolerance = 0.02 }).Fit(data);
         Header(
             "Method",
             "Seconds",
@@ -37,16 +37,19 @@ internal static class Methods
                 .Parameters.Zip(reference.Parameters)
                 .Where(pair => double.IsFinite(pair.First.StandardError))
                 .ToList();
+            var gap = pairs
+                .Select(pair => Math.Abs(pair.First.Estimate - pair.Second.Estimate) / pair.First.StandardError)
+                .DefaultIfEmpty()
+                .Max();
+            var ratios = pairs.Select(pair => pair.First.StandardError / pair.Second.StandardError).Order();
             string Show(string parameter) => $"{result[parameter].Estimate:F3} ({result[parameter].StandardError:F3})";
             Row(
                 name,
                 $"{seconds:F1}",
                 Show("pf"),
                 Show("sd:pf"),
-                !result.Converged
-                    ? "not converged"
-                    : $"{pairs.Max(pair => Math.Abs(pair.First.Estimate - pair.Second.Estimate) / pair.First.StandardError):F1}",
-                $"{pairs.Select(pair => pair.First.StandardError / pair.Second.StandardError).Order().ElementAtOrDefault(pairs.Count / 2):F1}"
+                !result.Converged ? "not converged" : $"{gap:F1}",
+                $"{ratios.ElementAtOrDefault(pairs.Count / 2):F1}"
             );
             Array.ForEach([.. result.Warnings], Console.Error.WriteLine);
         }

@@ -11,6 +11,7 @@ var benchmarks = new Dictionary<string, Action<string[]>>
     ["default"] = _ => Accuracy.AgainstLogitr(),
     ["overhead"] = _ => Accuracy.Overhead(),
     ["stated-errors"] = StatedErrors.Study,
+    ["levels"] = _ => Levels.Study(),
     ["fit"] = Speed.OneModel,
     ["commands"] = _ => Speed.Commands(),
     ["scale"] = _ => Scale.Growth(),

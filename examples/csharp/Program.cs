@@ -5,6 +5,7 @@ var examples = new Dictionary<string, Action>
     ["distribution"] = NewDistribution.Run,
     ["score"] = ScoreCheck.Run,
     ["approximation"] = Approximation.Run,
+    ["accuracy"] = Accuracy.Run,
     ["tobit"] = Tobit.Run,
     ["study"] = SmallStudy.Run,
 };

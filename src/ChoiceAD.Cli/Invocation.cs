@@ -197,8 +197,10 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
 
     public string Output(string path)
     {
-        if (ranks.IsFirst)
-            Files.CheckOutput(path, inputs);
+        if (!ranks.IsFirst)
+            return path;
+        Files.CheckOutput(path, inputs);
+        ExistingWork.Protect(path, isResult: parsed.CommandResult.Command.Name == "fit");
         return path;
     }
 

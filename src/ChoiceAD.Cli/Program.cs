@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace ChoiceAD.Cli;
 
@@ -75,7 +76,20 @@ internal static class Program
             new() { ResponseFileTokenReplacer = null }
         );
         if (parsed.Action is not ParseErrorAction)
-            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        {
+            using var help = new StringWriter();
+            var code = parsed.Invoke(
+                new()
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                    Output = help,
+                }
+            );
+            Terminal.Result(help.ToString());
+            return code;
+        }
+
         var command = parsed.CommandResult.Command;
         var known = command
             .Options.Select(option => option.Name)
@@ -91,11 +105,29 @@ internal static class Program
             .FirstOrDefault();
         Terminal.Error(
             unknown is null
-                ? string.Join(' ', parsed.Errors.Select(error => error.Message))
+                ? string.Join(' ', parsed.Errors.Select(error => InPlainWords(error.Message)))
                 : $"'{unknown}' is not known here. {Core.Text.Suggest(unknown, known)}"
         );
         Terminal.Note($"See: choicead {(command == root ? "" : command.Name + " ")}--help");
         return ExitCode.Wrong;
+    }
+
+    // The parser names .NET types.
+    private static string InPlainWords(string message)
+    {
+        var match = Regex.Match(
+            message,
+            @"^Cannot parse argument '(.*)' for option '(.*)' as expected type '.*(Int32|Double|Boolean).*'\.$"
+        );
+        var wanted = match.Groups[3].Value switch
+        {
+            "Int32" => "a whole number, of no more than 9 digits",
+            "Double" => "a number",
+            _ => "no value",
+        };
+        return match.Success
+            ? $"{match.Groups[2].Value}: '{match.Groups[1].Value}' cannot be used. Give {wanted}."
+            : message;
     }
 
     private sealed class Help : SynchronousCommandLineAction
@@ -105,14 +137,16 @@ internal static class Program
         public override int Invoke(ParseResult parseResult)
         {
             new HelpAction().Invoke(parseResult);
-            Console.Out.Write(
-                (
-                    parseResult.CommandResult.Command is ToolCommand command
-                        ? "Examples:\n"
-                            + $"{string.Concat(command.Examples.Select(example => $"  choicead {command.Name} {example}\n"))}"
-                        : Examples + "\n"
-                )
-            );
+            var output = parseResult.InvocationConfiguration.Output;
+            if (parseResult.CommandResult.Command is not ToolCommand command)
+            {
+                output.Write(Examples + "\n");
+                return ExitCode.Done;
+            }
+
+            output.Write("Examples:\n");
+            foreach (var example in command.Examples)
+                output.Write($"  choicead {command.Name} {example}\n");
             return ExitCode.Done;
         }
     }
@@ -124,9 +158,7 @@ internal static class Program
         public override int Invoke(ParseResult parseResult) =>
             Invocation.Guarded(() =>
             {
-                Console.Out.Write(
-                    $"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n"
-                );
+                Terminal.Result($"{TorchRuntime.Versions}, device {(TorchRuntime.HasCuda ? "cpu or cuda" : "cpu")}\n");
                 return ExitCode.Done;
             });
     }

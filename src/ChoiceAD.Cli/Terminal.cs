@@ -15,8 +15,7 @@ internal static class Terminal
     public static void Result(string text, params IEnumerable<string> warnings)
     {
         ClearProgress();
-        using (var output = Console.OpenStandardOutput())
-            output.Write(Encoding.UTF8.GetBytes(text));
+        Send(Console.OpenStandardOutput, text);
         foreach (var warning in warnings)
             Note($"warning: {TableWriter.Inert(warning)}");
     }
@@ -35,11 +34,10 @@ internal static class Terminal
             return;
         SinceProgress.Restart();
         showsProgress = true;
-        Say(
-            $"\r{TableWriter.Inert(report.Stage)}: "
-                + $"{(double.IsNaN(report.Value) ? $"{report.Step} done" : $"iteration {report.Step}, {Text.Number(report.Value, 9)}")}"
-                + "\e[K"
-        );
+        var state = double.IsNaN(report.Value)
+            ? $"{report.Step} done"
+            : $"iteration {report.Step}, {Text.Number(report.Value, 9)}";
+        Say($"\r{TableWriter.Inert(report.Stage)}: {state}\e[K");
     }
 
     private static void ClearProgress()
@@ -49,9 +47,18 @@ internal static class Terminal
         showsProgress = false;
     }
 
-    private static void Say(string text)
+    private static void Say(string text) => Send(Console.OpenStandardError, text);
+
+    private static void Send(Func<Stream> open, string text)
     {
-        using var error = Console.OpenStandardError();
-        error.Write(Encoding.UTF8.GetBytes(text));
+        try
+        {
+            using var stream = open();
+            stream.Write(Encoding.UTF8.GetBytes(text));
+        }
+        catch (UnauthorizedAccessException)
+        {
+            // The stream is closed. Like a reader that has gone, that is no fault of the work.
+        }
     }
 }

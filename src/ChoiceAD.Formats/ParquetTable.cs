@@ -1,72 +1,64 @@
-using System.Reflection;
 using ChoiceAD.Data;
-using Parquet;
-using Parquet.Schema;
+using ParquetSharp;
 
 namespace ChoiceAD;
 
-/// <summary>Reads a Parquet file's flat columns. Lists and structures are left out.</summary>
+/// <summary>
+/// Reads a Parquet file's flat columns, with Apache's own library. Lists and structures are left out.
+/// </summary>
 internal static class ParquetTable
 {
-    public static async Task<Table> ReadAsync(Stream stream, string source, ReadOptions options)
+    public static Table Read(Stream stream, string source, ReadOptions options)
     {
-        await using var reader = await ParquetReader.CreateAsync(stream).ConfigureAwait(false);
-        var fields = reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray).ToList();
-        var columns = fields.ConvertAll(field => new ColumnBuilder(TextDecoding.Normalise(field.Name.Trim())));
-        var rows = 0;
-        for (var index = 0; index < reader.RowGroupCount; index++)
+        using var reader = new ParquetFileReader(stream, leaveOpen: true);
+        var file = reader.FileMetaData;
+        Limits.RequireMemory(
+            24.0 * file.NumRows * file.NumColumns,
+            $"reading {source}",
+            "Remove the columns or rows that the model does not use."
+        );
+        var columns = new List<ColumnBuilder>();
+        foreach (var index in Algebra.Range(file.NumColumns))
         {
-            using var group = reader.OpenRowGroupReader(index);
-            Limits.RequireMemory(
-                24.0 * (rows + (double)group.RowCount) * fields.Count,
-                $"reading {source}",
-                "Remove the columns or rows that the model does not use."
-            );
-            foreach (var (field, column) in fields.Zip(columns))
+            var field = file.Schema.Column(index);
+            if (field.MaxRepetitionLevel == 0 && field.Path.ToDotVector().Length == 1)
+                columns.Add(ReadColumn(reader, index, TextDecoding.Normalise(field.Name.Trim())));
+        }
+        return TableFiles.FromColumns(source, options, columns, checked((int)file.NumRows));
+    }
+
+    private static ColumnBuilder ReadColumn(ParquetFileReader reader, int index, string name)
+    {
+        var column = new ColumnBuilder(name);
+        try
+        {
+            foreach (var number in Algebra.Range(reader.FileMetaData.NumRowGroups))
             {
-                foreach (var cell in await CellsAsync(group, field).ConfigureAwait(false))
-                    TableFiles.Add(column, cell);
+                using var group = reader.RowGroup(number);
+                using var cells = group.Column(index).LogicalReader();
+                cells.Apply(new Copier(column));
             }
-            rows += (int)group.RowCount;
+            return column;
         }
-
-        return TableFiles.FromColumns(source, options, columns, rows);
+        catch (Exception error)
+            when (error is NotSupportedException or ArgumentOutOfRangeException or OverflowException)
+        {
+            // A type that .NET cannot hold matters only to a model that uses the column.
+            return new(name)
+            {
+                Unreadable =
+                    $"its Parquet type, {reader.FileMetaData.Schema.Column(index).LogicalType}, cannot be read",
+            };
+        }
     }
 
-    private static async Task<Array> CellsAsync(ParquetRowGroupReader group, DataField field)
+    private sealed class Copier(ColumnBuilder column) : ILogicalColumnReaderVisitor<bool>
     {
-        if (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>))
+        public bool OnLogicalColumnReader<T>(LogicalColumnReader<T> cells)
         {
-            var texts = new string?[group.RowCount];
-            await group.ReadAsync(field, texts.AsMemory()).ConfigureAwait(false);
-            return texts;
+            foreach (var cell in cells)
+                TableFiles.Add(column, cell);
+            return true;
         }
-
-        if (field.ClrType == typeof(byte[]) || field.ClrType == typeof(ReadOnlyMemory<byte>))
-        {
-            var bytes = new byte[]?[group.RowCount];
-            await group.ReadAsync(field, bytes.AsMemory()).ConfigureAwait(false);
-            return bytes;
-        }
-
-        var typed = typeof(ParquetTable)
-            .GetMethod(nameof(ValuesAsync), BindingFlags.NonPublic | BindingFlags.Static)!
-            .MakeGenericMethod(field.ClrType);
-        return await ((Task<Array>)typed.Invoke(null, [group, field])!).ConfigureAwait(false);
-    }
-
-    private static async Task<Array> ValuesAsync<T>(ParquetRowGroupReader group, DataField field)
-        where T : struct
-    {
-        if (field.IsNullable)
-        {
-            var optional = new T?[group.RowCount];
-            await group.ReadAsync(field, optional.AsMemory()).ConfigureAwait(false);
-            return optional;
-        }
-
-        var values = new T[group.RowCount];
-        await group.ReadAsync(field, values.AsMemory()).ConfigureAwait(false);
-        return values;
     }
 }

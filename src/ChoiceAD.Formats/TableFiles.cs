@@ -18,7 +18,7 @@ public static class TableFiles
                     Workbook.Read(stream, source, options ?? new())
                 ),
                 [0x50, 0x41, 0x52, 0x31] => Parse(open(), source, "a Parquet file", stream =>
-                    ParquetTable.ReadAsync(stream, source, options ?? new()).GetAwaiter().GetResult()
+                    ParquetTable.Read(stream, source, options ?? new())
                 ),
                 _ => DelimitedText.Read(open, source, options ?? new()),
             });
@@ -47,7 +47,12 @@ public static class TableFiles
         new(
             [
                 .. columns.Select(column =>
-                    column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}")
+                    column.Unreadable is { } cause
+                        ? new(column.Name, [.. Enumerable.Repeat(double.NaN, rows)], null)
+                        {
+                            Fault = new($"{source}, column '{column.Name}'", cause, "Save it as numbers or text."),
+                        }
+                        : column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}")
                 ),
             ],
             rows,
@@ -61,6 +66,13 @@ public static class TableFiles
             column.Add(number);
         else if (cell is float single && float.IsFinite(single))
             column.Add(double.Parse(Spell(cell), CultureInfo.InvariantCulture));
+        else if (cell is Half half && !Half.IsInfinity(half))
+            column.Add((double)half);
+        else if (cell is TimeSpan duration)
+            column.Add(duration, Spell(cell));
+        // Excel gives a cell of the form h:mm as a time on the day before its calendar starts.
+        else if (cell is DateTime { Year: 1899, Month: 12 } time)
+            column.Add(time.TimeOfDay, Spell(cell));
         else if (cell is decimal exact && exact != decimal.Truncate(exact))
             column.Add((double)exact);
         else
@@ -75,6 +87,8 @@ public static class TableFiles
                 time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s",
                 CultureInfo.InvariantCulture
             ),
+            ParquetSharp.Date date => Spell(date.DateTime),
+            ParquetSharp.DateTimeNanos instant => Spell(instant.DateTime),
             byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
             _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
         };

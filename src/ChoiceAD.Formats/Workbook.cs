@@ -43,7 +43,7 @@ internal static class Workbook
         {
             var cells = Algebra.Range(builder.Columns.Length).Select(column => reader.GetValue(column)).ToArray();
             if (
-                line <= builder.HeaderLine
+                line <= builder.LastHeaderLine
                 || cells.All(cell => cell is null || (cell is string text && string.IsNullOrWhiteSpace(text)))
             )
                 continue;

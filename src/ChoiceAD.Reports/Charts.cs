@@ -180,7 +180,7 @@ internal static class Charts
         return masses[1..^1];
     }
 
-    private static IEnumerable<double> Ticks(double low, double high)
+    public static IEnumerable<double> Ticks(double low, double high)
     {
         var unit = Math.Pow(10, Math.Floor(Math.Log10((high - low) / 5)));
         var step = unit * ((double[])[1, 2, 5, 10]).First(factor => (high - low) / (unit * factor) <= 6);

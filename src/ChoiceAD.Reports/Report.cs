@@ -77,6 +77,9 @@ public static class Report
             ["distributions"] = conditionals is null ? null : Charts.Distributions(result, job, conditionals.ByPerson),
             ["data"] = Tables(DataSummary.Of(job)),
             ["shares"] = shares is null ? null : Charts.Shares(job, shares),
+            ["curves"] = Part("shares by variable", () => UnrestrictedShares.Of(job)) is [_, ..] curves
+                ? FitCharts.Of(curves)
+                : null,
             ["heatmaps"] = responses.GetAwaiter().GetResult() is { } elasticities
                 ? Charts.HeatMaps(elasticities)
                 : null,

@@ -84,6 +84,9 @@ internal static class Check
     public static void Fails<T>(Func<object> action, params string[] words)
         where T : ChoiceException => Says(Assert.Throws<T>(action).Message, words);
 
+    public static void Warns(Model model, Table data, params string[] words) =>
+        Says(string.Join('\n', model.Fit(data, OneThread).Warnings), words);
+
     public static Dictionary<string, double> Values(params (string Name, double Value)[] values) =>
         values.ToDictionary();
 

@@ -20,7 +20,11 @@ internal static class FitCommand
             "NAME",
             string.Join(", ", Enum.GetValues<Method>().Select(Spelling.Of))
         );
-        var covariance = command.Option<string?>("--covariance", "NAME", "robust, hessian, opg or bootstrap");
+        var covariance = command.Option<string?>(
+            "--covariance",
+            "NAME",
+            "robust, hessian, opg, bootstrap, or pairwise for composite"
+        );
         var replications = command.Option<int?>("--replications", "N", "Bootstrap replications");
         var pairs = command.Option<string?>(
             "--pairs",
@@ -31,6 +35,11 @@ internal static class FitCommand
         var start = command.Option<string?>("--start", "RESULT.json", "Start from a saved result");
         var iterations = command.Option<int?>("--max-iterations", "N", "The most iterations");
         var check = command.Option<bool>("--simulation-check", "", "Show what each estimate owes to the draws");
+        var profile = command.Option<string[]>(
+            "--profile",
+            "NAME,...",
+            "Add profile likelihood intervals for these parameters, or for all"
+        );
         var tolerance = command.Option<double?>(
             "--tolerance",
             "ERRORS",
@@ -65,15 +74,25 @@ internal static class FitCommand
             var table = run.ReadData(model, run.Get(data));
             var path = run.Output(output);
             var result = model.Fit(table, run.Options(resumable: true));
+            if (
+                path is not null
+                && result.Convergence == Convergence.Cancelled
+                && ExistingWork.ForStopped(path) is var beside
+                && beside != path
+            )
+            {
+                Terminal.Note($"{path} holds a converged fit and is kept. The stopped one goes to {beside}.");
+                path = beside;
+            }
             run.Write(path, result.Save);
             try
             {
-                run.Print(
-                    result,
-                    run.Get(check) && result.Converged
-                        ? [("simulationCheck", result.CheckSimulation(table, run.Options()))]
-                        : []
-                );
+                var more = new List<(string, Printable)>();
+                if (run.Get(check) && result.Converged)
+                    more.Add(("simulationCheck", result.CheckSimulation(table, run.Options())));
+                if (run.List(profile) is [_, ..] names && result.Converged)
+                    more.Add(("profile", result.Profile(table, names is ["all"] ? [] : names, options: run.Options())));
+                run.Print(result, [.. more]);
             }
             catch (Exception error) when (error is ChoiceException or OperationCanceledException)
             {

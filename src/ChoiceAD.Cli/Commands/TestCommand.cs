@@ -56,6 +56,7 @@ internal static class TestCommand
                 Drop = run.List(drop),
                 Variables = run.List(variables),
                 Pairs = run.Get(pairs) is { } text ? Pairs.Parse(text, pairs.Name) : settings.Pairs,
+                MomentVariance = settings.MomentVariance,
                 Bootstrap = run.Get(bootstrap),
                 Seed = settings.Seed,
             };

@@ -87,6 +87,22 @@ internal static class DerivedCriteria
             return siblings.unsqueeze(1).bmm(rows.view(rows.shape[0], siblings.shape[1], -1)).squeeze(1);
         });
 
+    /// <summary>
+    /// A criterion with the same slopes as B S a, where S is the variance of some moments. S is a sum of products, and
+    /// each factor moves in turn while the other is held.
+    /// </summary>
+    /// <param name="moments">[U, Q].</param>
+    /// <param name="partners">The held factors, one row for each unit.</param>
+    /// <param name="right">a.</param>
+    /// <param name="left">B.</param>
+    public static Criterion VarianceAlong(this Criterion moments, Matrix partners, Vector right, Matrix left) =>
+        moments.With(partners, (parameters, of, held) =>
+        {
+            var moving = of(parameters);
+            var along = moments.Tensors.From(right).view(-1, 1);
+            return (moving * held.mm(along) + held * moving.mm(along)).mm(moments.Tensors.From(left).t());
+        });
+
     /// <summary>From MASS's nodes, the simulated log probability of the finest one observed.</summary>
     public static Criterion FinestNode(this Criterion nodes) => nodes.Then(each => each.chunk(2, 1)[0].amin([1]));
 

@@ -19,4 +19,23 @@ internal static class Sandwich
         }
         return Algebra.Gram(sums.ToColumnArrays());
     }
+
+    /// <summary>
+    /// What <see cref="VarianceOfSum"/> multiplies each person's weighted row by: the row's own share, or its cluster's
+    /// sum.
+    /// </summary>
+    public static Matrix Partners(this Person[] people, Matrix rows)
+    {
+        if (people[0].Cluster < 0)
+            return rows.MapIndexed((unit, _, value) => people[unit].SamplingWeight * value);
+        var sums = people
+            .Index()
+            .GroupBy(each => each.Item.Cluster)
+            .ToDictionary(
+                cluster => cluster.Key,
+                cluster =>
+                    cluster.Select(each => each.Item.Weight * rows.Row(each.Index)).Aggregate((sum, row) => sum + row)
+            );
+        return Matrix.Build.DenseOfRowVectors(people.Select(person => sums[person.Cluster]));
+    }
 }

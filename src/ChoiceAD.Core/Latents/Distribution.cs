@@ -172,16 +172,45 @@ public sealed record Distribution
             Arguments = [("degree", Limits.Between(degree, 1, 20, "degree"))],
         };
 
+    /// <summary>A sieve whose degree the fit chooses, by BIC with people as the sample size.</summary>
+    public static Distribution AutomaticSieve => Sieve(1) with { Arguments = [("degree", "automatic")] };
+
+    internal bool ChoosesDegree => Arguments.Contains(("degree", "automatic"));
+
+    /// <summary>A sieve of this degree, with the same sign and covariates.</summary>
+    internal Distribution OfDegree(int degree) =>
+        (IsNegated ? Sieve(degree).Negated() : Sieve(degree)).WithMean(MeanCovariates).WithVariance(VarianceCovariates);
+
     /// <summary>
     /// Train's (2016) logit-mixed logit: a density on [lower, upper] whose log is a sum of <paramref name="terms"/>
     /// basis functions.
     /// </summary>
-    public static Distribution LogitMixed(Basis basis, int terms, double lower, double upper) =>
-        new("logit-mixed", x => lower + (upper - lower) * x.Uniform()) { LogWeight = x => (
-                    basis == Basis.Polynomial ? Bases.Polynomials(x.Uniform(), terms)
-                    : basis == Basis.Step ? Bases.Steps(x.Uniform(), terms)
-                    : Bases.Splines(x.Uniform(), terms)
-                ).Select((function, index) => x.Parameter($"weight{index + 1}:{x.Coefficient}") * function).Aggregate((sum, term) => sum + term), Arguments = [("basis", Spelling.Of(basis)), ("terms", Limits.Between(terms, 1, 50, "terms")), .. Support(lower, upper)] };
+    public static Distribution LogitMixed(Basis basis, int terms, double lower, double upper)
+    {
+        Tensor LogWeight(MixingInputs x)
+        {
+            var functions = basis switch
+            {
+                Basis.Polynomial => Bases.Polynomials(x.Uniform(), terms),
+                Basis.Step => Bases.Steps(x.Uniform(), terms),
+                _ => Bases.Splines(x.Uniform(), terms),
+            };
+            var weighted = functions.Select(
+                (function, index) => x.Parameter($"weight{index + 1}:{x.Coefficient}") * function
+            );
+            return weighted.Aggregate((sum, term) => sum + term);
+        }
+        return new("logit-mixed", x => lower + (upper - lower) * x.Uniform())
+        {
+            LogWeight = LogWeight,
+            Arguments =
+            [
+                ("basis", Spelling.Of(basis)),
+                ("terms", Limits.Between(terms, 1, 50, "terms")),
+                .. Support(lower, upper),
+            ],
+        };
+    }
 
     /// <summary>
     /// An expression of declared parameters, person covariates, other random coefficients, and normal(k), uniform(k) or

@@ -52,14 +52,18 @@ internal sealed class ChoiceFunction(
     /// <summary>The same model, computed as it was written and differentiated by the plain evaluator alone.</summary>
     public ChoiceFunction Plain() => new(Utilities, Mixing, Kernel, Classes, Settings, Outcomes[1..], isPlain: true);
 
-    /// <summary>[U, T, J], each slot's probability.</summary>
+    /// <summary>[U, T, J], each alternative's probability.</summary>
     public Tensor Probabilities(Tensor parameters, BlockView view)
     {
-        var (probabilities, logWeights) = this.OverPersonLatents(parameters, view, people =>
-            Kernel.Probabilities(people.Utilities(), people)
-        );
+        var (probabilities, logWeights) = ProbabilitiesByDraw(parameters, view);
         return ChoiceCriteria.MeanOverDraws(probabilities, logWeights) * view.Block.Mask;
     }
+
+    /// <summary>
+    /// [U, T, J, R], the same given each draw of a person's tastes, and the draws' log weights [U, R].
+    /// </summary>
+    public (Tensor Probabilities, Tensor LogWeights) ProbabilitiesByDraw(Tensor parameters, BlockView view) =>
+        this.OverPersonLatents(parameters, view, people => Kernel.Probabilities(people.Utilities(), people));
 
     /// <summary>
     /// An attribute as the choices see it: differences within situations or, for a single index, its values.

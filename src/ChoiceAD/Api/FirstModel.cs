@@ -1,4 +1,5 @@
 using ChoiceAD.Binding;
+using ChoiceAD.Data;
 using ChoiceAD.Estimation;
 using ChoiceAD.Specification;
 using ChoiceAD.Tables;
@@ -30,13 +31,26 @@ internal static class FirstModel
         foreach (var name in guess.Candidates.Take(MostVariables))
         {
             var fault = Fault(layout.Generic(name), table, null);
-            if (fault is null)
+            if (fault is null && GivesTheAnswer(layout.Generic(name), table))
+                left.Add(
+                    $"'{name}' is left out: it tells the answer by itself, so it seems to be a copy of the choice."
+                );
+            else if (fault is null)
                 generic.Add(name);
             else if (fault.Contains("same for all alternatives", StringComparison.Ordinal))
                 constant.Add(name);
             else
                 left.Add($"'{name}' is left out. {fault}");
         }
+
+        left.AddRange(
+            guess
+                .Candidates.Skip(MostVariables)
+                .Select(name => $"'{name}' is left out: only the first {MostVariables} variables are tried.")
+        );
+        left.AddRange(
+            Unused(guess, table).Select(column => $"'{column.Name}' is left out: {LayoutGuess.WhyNot(table, column)}.")
+        );
 
         Model Current() => layout.Generic(generic).Constants(constants);
         while (Fault(Current(), table, options) is { } fault)
@@ -83,6 +97,64 @@ internal static class FirstModel
                 findings
             );
         }
+    }
+
+    /// <summary>The columns that are neither in the layout nor among the candidates.</summary>
+    private static IEnumerable<Column> Unused(LayoutGuess guess, Table table)
+    {
+        var layout = guess.Model.Layout;
+        var alternatives = layout.Alternatives.IsEmpty
+            ? null
+            : new AlternativeSet(guess.Model, table, null, Scenario.Unchanged);
+        var scope = new Scope(guess.Model, table, alternatives, Scenario.Unchanged);
+        Entry?[] entries =
+        [
+            layout.Choice,
+            layout.Worst,
+            layout.Person,
+            layout.Situation,
+            layout.Alternative,
+            .. layout.Available.Select(rule => rule.Expression),
+        ];
+        IEnumerable<Column> ColumnsOf(string name)
+        {
+            try
+            {
+                return scope.ColumnsNamed(new(name, "init"));
+            }
+            catch (ChoiceException)
+            {
+                return [];
+            }
+        }
+        return table.Columns.Except(
+            entries.OfType<Entry>().Select(entry => entry.Text.Trim('`')).Concat(guess.Candidates).SelectMany(ColumnsOf)
+        );
+    }
+
+    /// <summary>Whether the model's one variable is always higher, or always lower, where the choice fell.</summary>
+    private static bool GivesTheAnswer(Model model, Table table)
+    {
+        var bound = BoundModel.Bind(model, table);
+        var situations = bound.Sample.Situations.Where(situation => situation.Stage == 0).ToList();
+        bool Separates(double[] values)
+        {
+            if (!model.Kernel.HasOneIndex)
+                return situations
+                    .SelectMany(each =>
+                        each.Cells.Where(cell => cell != each.Chosen)
+                            .Select(cell => values[each.Chosen].CompareTo(values[cell]))
+                    )
+                    .Distinct()
+                    .ToList()
+                    is [not 0];
+            var byOutcome = situations
+                .GroupBy(each => bound.Sample.AlternativeOf[each.Chosen], each => values[each.Chosen])
+                .OrderBy(group => group.Min())
+                .ToList();
+            return byOutcome.Zip(byOutcome.Skip(1)).All(pair => pair.First.Max() < pair.Second.Min());
+        }
+        return bound.Builder.Regressors(model.GenericTerms[0]).Any(each => Separates(bound.Sample.Numbers(each.Value)));
     }
 
     /// <summary>Why a model cannot be bound or, given options, fitted; null if it can.</summary>

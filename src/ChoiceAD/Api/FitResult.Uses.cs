@@ -54,6 +54,17 @@ public sealed partial class FitResult
     public TestReport TestRestrictions(Table data, IEnumerable<string> restrictions, RunOptions? options = null) =>
         new(RestrictionTests.All(this, OnOwnData(data, new(options)), [.. restrictions]), [], Warnings);
 
+    /// <summary>
+    /// Profile likelihood intervals for these parameters or, with none, for all, on the data that the model was fitted
+    /// to.
+    /// </summary>
+    public ProfileIntervals Profile(
+        Table data,
+        IEnumerable<string>? parameters = null,
+        double level = 0.95,
+        RunOptions? options = null
+    ) => new(this, SampledAlternatives.Apply(OnOwnData(data, new(options))), [.. parameters ?? []], level);
+
     /// <summary>How much the log-likelihood and the estimates owe to the finite number of draws.</summary>
     public SimulationCheck CheckSimulation(Table data, RunOptions? options = null) =>
         new(this, OnOwnData(data, new(options)));

@@ -10,6 +10,7 @@ namespace ChoiceAD.Api;
 internal sealed partial record LayoutGuess(string Description, Model Model, string[] Candidates)
 {
     private const int MostLabels = 60;
+    private const int MostLevels = 12;
 
     /// <param name="table">The data.</param>
     /// <param name="named">The column of choices, if the user has said which it is.</param>
@@ -19,14 +20,15 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .Columns.Where(column =>
                 column.Fault is null && table.Columns.Count(other => other.Name == column.Name) == 1
             )
-            .Select(column => new Profile(column, table.RowCount))
+            .Select(column => new ColumnProfile(column, table.RowCount))
             .ToList();
         var given = named is null ? null : table.Get(named);
         var outcomes = columns
             .Where(column => column.Count > 1 && (given is null || column.Name == given.Name))
-            .OrderByDescending(column => ChoiceName().IsMatch(column.Name))
+            .OrderBy(column => WorstName().IsMatch(column.Name))
+            .ThenByDescending(column => ChoiceName().IsMatch(column.Name))
             .ToList();
-        bool IsLikely(Profile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
+        bool IsLikely(ColumnProfile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
         return outcomes
             .Where(IsLikely)
             .Take(12)
@@ -37,6 +39,10 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 .Select(choice => Wide(columns, choice))
                 .FirstOrDefault(guess => guess is not null)
             ?? (given is null ? Ranking(columns) : null)
+            ?? outcomes
+                .Where(IsLikely)
+                .Select(choice => CodedLayout.Guess(columns, choice))
+                .FirstOrDefault(guess => guess is not null)
             ?? outcomes
                 .Where(column => column.Count <= MostLabels && IsLikely(column))
                 .Select(choice => Plain(columns, choice))
@@ -50,7 +56,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             );
     }
 
-    private static LayoutGuess? Long(List<Profile> columns, Profile choice)
+    private static LayoutGuess? Long(List<ColumnProfile> columns, ColumnProfile choice)
     {
         var ids = columns
             .Where(column => column != choice && column.IsComplete && column.IsWhole && column.Count > 1)
@@ -59,6 +65,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .ToList();
         var isRank = !choice.IsFlag && choice.Name.Contains("rank", StringComparison.OrdinalIgnoreCase);
         var chosen = Algebra.Range(choice.Codes.Length).Where(row => choice.Column.Number(row) == 1).ToList();
+        var answered = Algebra.Range(choice.Codes.Length).Where(row => choice.Codes[row] >= 0).ToList();
         foreach (
             var keys in ids.Select(id => new[] { id })
                 .Concat(ids.SelectMany((second, index) => ids.Take(index).Select(first => new[] { first, second })))
@@ -66,7 +73,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
         {
             var groups = keys[0].Codes.Zip(keys[^1].Codes, (first, second) => ((long)first << 32) + second).ToArray();
             var count = groups.Distinct().Count();
-            bool IsConstant(Profile column) => groups.Zip(column.Codes).Distinct().Count() == count;
+            bool IsConstant(ColumnProfile column) => groups.Zip(column.Codes).Distinct().Count() == count;
 
             // A few faulty situations should not hide the layout: the fit will name them.
             var marked = choice.IsFlag || isRank;
@@ -74,7 +81,8 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 count > groups.Length / 1.5
                 || (
                     marked
-                        ? chosen.CountBy(row => groups[row]).Count(each => each.Value == 1) < 0.95 * count
+                        ? chosen.CountBy(row => groups[row]).Count(each => each.Value == 1)
+                            < 0.95 * answered.DistinctBy(row => groups[row]).Count()
                         : !IsConstant(choice)
                 )
             )
@@ -104,6 +112,11 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             var situation = keys.First(key => key != person);
             var model = Model.LongLayout(situation.Name, alternative.Name, choice.Name);
             model = isRank ? model.Ranked() : model;
+            var worst = choice.IsFlag
+                ? columns.Find(column => column != choice && column.IsFlag && WorstName().IsMatch(column.Name))
+                : null;
+            model = worst is null ? model : model.Worst(worst.Name);
+            model = choice.IsComplete || isRank ? model : model.DropMissing();
             var available = columns.Find(column =>
                 column != choice && column.IsFlag && AvailableName().IsMatch(column.Name)
             );
@@ -112,22 +125,29 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 $"one row for each alternative: {Text.Count(count)} situations and "
                     + $"{Text.Count(alternative.Count)} alternatives",
                 person is null ? model : model.Person(person.Name),
-                [.. Variables(columns.Except([choice, alternative, situation, person, available]).OfType<Profile>())]
+                [
+                    .. Variables(
+                        columns
+                            .Except([choice, alternative, situation, person, available, worst])
+                            .OfType<ColumnProfile>()
+                    ),
+                ]
             );
         }
 
         return null;
     }
 
-    private static LayoutGuess? Wide(List<Profile> columns, Profile choice)
+    private static LayoutGuess? Wide(List<ColumnProfile> columns, ColumnProfile choice)
     {
-        IEnumerable<(string Stem, Profile Column)> Of(string label) =>
+        IEnumerable<(string Stem, ColumnProfile Column)> Of(string label) =>
             columns
                 .Select(column =>
                     (
                         Match: Regex.Match(
                             column.Name,
-                            $@"^(?:(?<stem>.*\D)[._: -]{Regex.Escape(label)}|{Regex.Escape(label)}[._: -](?<stem>.+)|(?<stem>.*[^\d._: -]){Regex.Escape(label)})$",
+                            $@"^(?:(?<stem>.*\D)[._: -]{Regex.Escape(label)}|{Regex.Escape(label)}[._: -](?<stem>.+)|"
+                                + $@"(?<stem>.*[^\d._: -]){Regex.Escape(label)})$",
                             RegexOptions.IgnoreCase
                         ),
                         column
@@ -155,7 +175,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
     }
 
     // Columns with one stem whose values in every row are 1, 2, 3 and so on, in some order.
-    private static LayoutGuess? Ranking(List<Profile> columns)
+    private static LayoutGuess? Ranking(List<ColumnProfile> columns)
     {
         var stems = columns
             .Select(column => (Cut: column.Name.LastIndexOfAny(['.', '_']), Column: column))
@@ -189,7 +209,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             );
     }
 
-    private static LayoutGuess Plain(List<Profile> columns, Profile choice) =>
+    private static LayoutGuess Plain(List<ColumnProfile> columns, ColumnProfile choice) =>
         new(
             choice.IsFlag
                 ? "one row for each yes-or-no outcome"
@@ -202,7 +222,27 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             [.. Variables(columns.Except([choice]))]
         );
 
-    private static Model WithPerson(Model model, List<Profile> columns) =>
+    /// <summary>Why a column is no candidate.</summary>
+    public static string WhyNot(Table table, Column column)
+    {
+        if (table.Columns.Count(other => other.Name == column.Name) > 1)
+            return "several columns have that name";
+        if (column.Fault is { } fault)
+            return $"{fault.Cause}. {fault.Remedy.TrimEnd('.')}";
+        if (column.Name.StartsWith("(column", StringComparison.Ordinal))
+            return "it has no name";
+
+        var count = new ColumnProfile(column, table.RowCount).Count;
+        if (count <= 1)
+            return "it never varies";
+        if (IdName().IsMatch(column.Name))
+            return "it seems to be an id";
+        return column.IsText && count > MostLevels
+            ? $"it holds text with {Text.Count(count)} different values"
+            : "not every alternative has such a column";
+    }
+
+    public static Model WithPerson(Model model, List<ColumnProfile> columns) =>
         columns.Find(column =>
             PersonName().IsMatch(column.Name)
             && column.IsComplete
@@ -213,64 +253,42 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             ? model.Person(person.Name)
             : model;
 
-    private static IEnumerable<string> Variables(IEnumerable<Profile> columns) =>
+    public static IEnumerable<string> Variables(IEnumerable<ColumnProfile> columns) =>
         columns
             .Where(column =>
                 column.Count > 1
                 && !IdName().IsMatch(column.Name)
                 && !column.Name.StartsWith("(column", StringComparison.Ordinal)
-                && (!column.Column.IsText || column.Count <= 12)
+                && (!column.Column.IsText || column.Count <= MostLevels)
             )
             .Select(column => column.Name);
 
     [GeneratedRegex(
-        @"choi|chose|select|pick|rank|depvar|outcome|^y$|^mode$|^decision$|^response$|^wahl$|^gew",
+        @"choi|chose|best|^most|select|pick|rank|depvar|outcome|^y$|^mode$|^decision$|^response$|^wahl$|^gew",
         RegexOptions.IgnoreCase
     )]
-    private static partial Regex ChoiceName();
+    public static partial Regex ChoiceName();
 
     [GeneratedRegex(
-        @"(^|[._ -]|obs|ch|resp|case|cs|task|person)id($|[._ -])|^(case|obs|trip|task|set|situation|question|scenario|person|individual|respondent|subject|household|row)s?$",
+        @"(^|[._ -]|obs|ch|resp|case|cs|task|person)id($|[._ -])|"
+            + "^(case|obs|trip|task|set|situation|"
+            + "ques|question|scenario|person|individual|respondent|subject|household|row)s?$",
         RegexOptions.IgnoreCase
     )]
-    private static partial Regex IdName();
+    public static partial Regex IdName();
 
     [GeneratedRegex(
         @"^id$|^(person|individual|indiv|resp|respondent|subject|household|customer|user|panel)[._ -]?(id)?$",
         RegexOptions.IgnoreCase
     )]
-    private static partial Regex PersonName();
+    public static partial Regex PersonName();
 
     [GeneratedRegex(@"^alt|mode|option|brand|product|concept", RegexOptions.IgnoreCase)]
-    private static partial Regex AlternativeName();
+    public static partial Regex AlternativeName();
+
+    [GeneratedRegex("worst|least", RegexOptions.IgnoreCase)]
+    public static partial Regex WorstName();
 
     [GeneratedRegex(@"^avail|^av$|^offered$", RegexOptions.IgnoreCase)]
-    private static partial Regex AvailableName();
-
-    private sealed class Profile
-    {
-        public Profile(Column column, int rows)
-        {
-            var labels = Array.ConvertAll(Algebra.Range(rows), column.Label);
-            (Column, Labels, Codes) = (column, Data.Labels.Sorted(labels), Data.Labels.Ranks(labels));
-            IsFlag = Count == 2 && Algebra.Range(rows).All(row => Codes[row] < 0 || column.Number(row) is 0 or 1);
-            IsWhole = column.Numbers?.All(value => double.IsNaN(value) || double.IsInteger(value)) != false;
-        }
-
-        public Column Column { get; }
-
-        public string[] Labels { get; }
-
-        public int[] Codes { get; }
-
-        public bool IsFlag { get; }
-
-        public bool IsWhole { get; }
-
-        public string Name => Column.Name;
-
-        public int Count => Labels.Length;
-
-        public bool IsComplete => !Codes.Contains(-1);
-    }
+    public static partial Regex AvailableName();
 }

@@ -49,6 +49,7 @@ internal sealed record BoundModel(
     )
     {
         scenario ??= Scenario.Unchanged;
+        table = DeclaredCodes.Remove(model, table, fitted);
         var alternatives = new AlternativeSet(model, table, fitted, scenario);
         var original = new Scope(model, table, alternatives, Scenario.Unchanged);
         var scope = scenario.Changes.IsEmpty ? original : new Scope(model, table, alternatives, scenario);
@@ -60,7 +61,7 @@ internal sealed record BoundModel(
             // Dropping a situation can remove a level, and so change the terms.
             RequirePeople(sample, ids, table);
             var builder = new UtilityBuilder(model, scope, sample, fitted, ids.Problems);
-            var utilities = builder.Build();
+            var utilities = OptOuts.Filled(builder.Build(), sample, scope);
             var mixing = MixingBuilder.Of(model, scope, builder);
             var context = new KernelContext(model.Layout, alternatives, sample, (formula, local) =>
                 scope.Resolve(formula, Uses.Parameters, local)
@@ -68,6 +69,7 @@ internal sealed record BoundModel(
             {
                 Source = table.Source,
                 FittedPeriods = fitted?.Periods,
+                Periods = new PanelPeriods(model, scope, sample, ids),
             };
             var kernel = model.Kernel.Bind(context);
             var complete = Complete(sample, utilities, ids);
@@ -84,6 +86,11 @@ internal sealed record BoundModel(
             complete = WithCovariates(complete, function, ids);
             ids.Problems.ThrowIfAny();
             if (ReferenceEquals(complete, sample))
+            {
+                scope.Warnings.AddRange([
+                    .. original.Warnings.Except(scope.Warnings),
+                    .. new DataDoubts(model, original, sample).Of(function),
+                ]);
                 return new(
                     model,
                     table,
@@ -94,6 +101,7 @@ internal sealed record BoundModel(
                     function,
                     fitted?.Periods ?? sample.MostSituations
                 );
+            }
             sample = complete;
         }
     }
@@ -140,9 +148,11 @@ internal sealed record BoundModel(
             scope.Warnings.Add(
                 $"The alternatives {Text.List(twins)} differ only in letter case, and are taken as different."
             );
+        scope.WarnOfHiddenCharacters(alternatives.Names);
         var byName =
             model.HasConstants
             || !model.SpecificTerms.IsEmpty
+            || !model.SlopeTerms.IsEmpty
             || !model.Kernel.ObeysIia
             || model
                 .Terms.Concat(model.Variables.Select(variable => variable.Formula))
@@ -199,7 +209,7 @@ internal sealed record BoundModel(
             {
                 if (double.IsFinite(values[cell]))
                     continue;
-                ids.Problems.Lacking(expression, name, cell);
+                ids.Problems.Lacking(expression, name, cell, isAttribute: true);
                 lacking[cell] = true;
             }
         }

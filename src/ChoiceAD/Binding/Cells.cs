@@ -32,8 +32,10 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
         {
             case Literal literal:
                 return [.. Enumerable.Repeat(Data.Labels.Canonical(literal.Text), Count)];
-            case AlternativeName:
-                return Array.ConvertAll(alternatives, position => set!.Names[position]);
+            case AlternativeName name:
+                return Array.ConvertAll(alternatives, position =>
+                    set!.Names[name.OfTemplate ? set.Templates[position] : position]
+                );
             case ColumnValue { Column: { Words: { } words } column }:
                 return Array.ConvertAll(rows, row => words[row] ?? column.Label(row));
             case ByAlternative split:
@@ -58,6 +60,12 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
                     : spelled[value] = Text.Exact(value));
         }
     }
+
+    /// <summary>Labels, but with a column's cells as they were written.</summary>
+    public string?[] Ids(Expr expression) =>
+        expression is ColumnValue { Column: { Paddings: not null } column }
+            ? Array.ConvertAll(rows, column.Id)
+            : Labels(expression);
 
     public Cells Only(int cell) => Subset([cell]);
 

@@ -56,7 +56,10 @@ internal sealed class ChoiceReader
             var repeats = several.Count(group =>
                 group.All(cell => labels[cell] == labels[group[0]]) && alternatives.OfCode(labels[group[0]]) >= 0
             );
-            var byLabel = layout.Alternative is null ? value is not ByAlternative : 2 * repeats > several.Count;
+            var variesByAlternative =
+                layout.Alternative is not null
+                || value.Descendants().Any(node => node is ByAlternative or AlternativeName);
+            var byLabel = !variesByAlternative || (value is not ByAlternative && 2 * repeats > several.Count);
             return new(
                 column.Text,
                 value,

@@ -4,16 +4,22 @@ namespace ChoiceAD.Binding;
 
 // The leaves of an expression that stand for a table's contents.
 
-internal sealed class ColumnValue(Column column, bool categorical) : Expr(Uses.Data)
+internal sealed class ColumnValue(Column column, string? category) : Expr(Uses.Data)
 {
     public Column Column => column;
 
-    public override bool IsText => categorical || column.IsText;
+    /// <summary>The name under which it was declared a category, if it was.</summary>
+    public string? Category => category;
+
+    public override bool IsText => category is not null || column.IsText;
 }
 
 /// <summary>The name of each cell's alternative.</summary>
-internal sealed class AlternativeName() : Expr(Uses.Data)
+/// <param name="ofTemplate">Whether one that a scenario added goes by the name of the one that it copies.</param>
+internal sealed class AlternativeName(bool ofTemplate = false) : Expr(Uses.Data)
 {
+    public bool OfTemplate => ofTemplate;
+
     public override bool IsText => true;
 }
 
@@ -24,7 +30,9 @@ internal sealed class Absent(Func<string, ChoiceException> error) : Expr(Uses.Da
 }
 
 /// <summary>A derived variable whose numbers are taken as category labels.</summary>
-internal sealed class AsText(Expr value) : Expr(Uses.Nothing, value)
+internal sealed class AsText(Expr value, string name) : Expr(Uses.Nothing, value)
 {
+    public string Name => name;
+
     public override bool IsText => true;
 }

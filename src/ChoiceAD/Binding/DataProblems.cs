@@ -1,7 +1,12 @@
 namespace ChoiceAD.Binding;
 
 /// <summary>Collects faults in the data, so that the first several are reported together.</summary>
-internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, string> describeSituation)
+internal sealed class DataProblems(
+    Cells cells,
+    bool dropMissing,
+    Func<int, string> describeSituation,
+    Func<int, string> describeAlternative
+)
 {
     private const int Shown = 8;
     private const int Traced = 2000;
@@ -28,7 +33,7 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
     /// Notes that an expression has no usable value in a cell. The caller leaves the situation out; unless that was
     /// asked for, it is an error.
     /// </summary>
-    public void Lacking(Expr expression, string name, int cell)
+    public void Lacking(Expr expression, string name, int cell, bool isAttribute = false)
     {
         // Tracing is slow, and a column of blanks can lack millions of values.
         if (!dropMissing && seen.Count > Traced)
@@ -43,7 +48,7 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
                 cell,
                 column.Name,
                 $"'{word}' is not a number",
-                "Correct it, or leave it blank if it is missing. If the column holds categories, "
+                "Correct it, or list it in missing_codes if it means missing. If the column holds categories, "
                     + $"add categorical = [\"{column.Name}\"] under [data]."
             );
         else if (column is null)
@@ -57,7 +62,7 @@ internal sealed class DataProblems(Cells cells, bool dropMissing, Func<int, stri
             Add(
                 cell,
                 column.Name,
-                "the value is missing",
+                $"the value is missing{(isAttribute ? describeAlternative(cell) : "")}",
                 "Fill it in, or leave such situations out with missing = \"drop\" under [data]."
             );
     }

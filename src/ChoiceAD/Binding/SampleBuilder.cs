@@ -34,17 +34,20 @@ internal sealed class SampleBuilder
         {
             if (
                 column is not null
-                && scope.Name(column) is ColumnValue { Column: { Words: null, Numbers: { } numbers } numeric }
+                && scope.Name(column)
+                    is ColumnValue { Column: { Words: null, Paddings: null, Numbers: { } numbers } numeric }
             )
                 return (numeric.Label, Labels.Ranks(numbers));
-            var labels = column is null ? null : rows.Labels(scope.Name(column));
+            var labels = column is null ? null : rows.Ids(scope.Name(column));
             return labels is null ? (null, otherwise) : (row => labels[row], Labels.Ranks(labels));
         }
 
         (situationIds, situationRanks) = Ids(Layout.Situation, rows.Rows);
         (personIds, personRanks) = Ids(Layout.Person, situationRanks);
         cells = Lay(table, Layout.Alternative is null ? null : rows.Labels(scope.Name(Layout.Alternative)));
-        Problems = new(cells, Layout.DropMissing, Describe);
+        Problems = new(cells, Layout.DropMissing, Describe, cell =>
+            model.Kernel.HasOneIndex ? "" : $" for the alternative '{AlternativeLabel(cell)}'"
+        );
     }
 
     public DataProblems Problems { get; }
@@ -279,8 +282,17 @@ internal sealed class SampleBuilder
     private Person[] Weigh(Person[] people, bool withChoices)
     {
         // New data for a forecast need not carry the estimation's weights.
-        Expr? Optional(Entry? source) =>
-            source is null || (!withChoices && !scope.CanResolve(source)) ? null : scope.Number(source);
+        Expr? Optional(Entry? source)
+        {
+            if (source is null || withChoices || scope.CanResolve(source))
+                return source is null ? null : scope.Number(source);
+            scope.Warnings.Add(
+                $"These data lack '{source.Text}', which weighted the fit, so shares and other means give "
+                    + "their people equal weight. Add it if they are not a simple sample."
+            );
+            return null;
+        }
+
         var frequency = Optional(Layout.Frequency);
         var weight = Optional(Layout.Weight);
 
@@ -290,7 +302,7 @@ internal sealed class SampleBuilder
         var cluster = Layout.Cluster is null || !withChoices ? null : scope.Data(Layout.Cluster);
         var clusters = cluster is null
             ? null
-            : Array.ConvertAll(Labels.Ranks(cells.Labels(cluster)), rank => rank < 0 ? double.NaN : rank);
+            : Array.ConvertAll(Labels.Ranks(cells.Ids(cluster)), rank => rank < 0 ? double.NaN : rank);
         double Weight(Person person, Expr? expression, string name, bool whole)
         {
             var value = expression is null ? 1 : PersonValue(person, expression, cells.Numbers(expression), name);

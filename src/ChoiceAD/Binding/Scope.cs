@@ -15,8 +15,11 @@ internal sealed class Scope
     private readonly Dictionary<string, Expr> columns = [];
     private readonly Dictionary<string, Expr> replacements = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<(string Target, string Expression)> changes = [];
-    private readonly AlternativeName alternativeName = new();
+    private readonly Dictionary<string, string> categories = new(StringComparer.OrdinalIgnoreCase);
     private readonly Lock gate = new();
+
+    // To the model, an added alternative is the one that it copies. Only a scenario's own changes tell them apart.
+    private AlternativeName alternativeName = new(ofTemplate: true);
 
     /// <param name="model">Supplies variables, parameters and random coefficients.</param>
     /// <param name="table">Supplies columns.</param>
@@ -30,7 +33,11 @@ internal sealed class Scope
         this.table = table;
         this.alternatives = alternatives;
         foreach (var name in model.Layout.Categorical.Where(name => !Defines(name.Text)))
-            _ = Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
+        {
+            foreach (var column in alternatives is null && Lookup(name.Text) is null ? [] : ColumnsNamed(name))
+                categories[column.Name] = name.Text;
+        }
+        columns.Clear();
         if (alternatives is null)
             return;
         DefineVariables();
@@ -39,7 +46,9 @@ internal sealed class Scope
             // Each change sees the data as the changes before it left them.
             var place = $"the change to {target}";
             var old = Lookup(target) ?? throw Unknown(target, place, Uses.Data);
+            alternativeName = new(ofTemplate: false);
             replacements[target] = Resolve(new(expression, place), Uses.Data);
+            alternativeName = new(ofTemplate: true);
             changes.Add((target, expression));
             if (old.IsText != replacements[target].IsText && !old.IsText)
                 throw new ModelException(
@@ -63,6 +72,10 @@ internal sealed class Scope
 
     /// <summary>A column or variable by its whole name, however odd.</summary>
     public Expr Name(Entry name) => Lookup(name.Text) ?? throw Unknown(name.Text, name.Place, Uses.Data);
+
+    /// <summary>The column of this name, or those of a wide table's variable.</summary>
+    public Column[] ColumnsNamed(Entry name) =>
+        [.. Name(name).Descendants().OfType<ColumnValue>().Select(each => each.Column)];
 
     /// <summary>A name if it is one, and otherwise an expression of the data.</summary>
     public Expr Data(Entry source) =>
@@ -160,6 +173,14 @@ internal sealed class Scope
         return branches.Count == 0 ? otherwise : new ByAlternative(branches, otherwise);
     }
 
+    public void WarnOfHiddenCharacters(IEnumerable<string> labels) =>
+        Warnings.AddRange(
+            labels
+                .Where(label => label.Any(CsvText.IsUnsafe))
+                .Take(3)
+                .Select(label => $"The label '{label}' holds a control character, which most programs do not show.")
+        );
+
     public string AlternativeNamed(Entry name) => alternatives!.Names[alternatives.Find(name)];
 
     public Expr? Lookup(string name)
@@ -221,10 +242,7 @@ internal sealed class Scope
         if (replacements.TryGetValue(column.Name, out var replaced) && !Defines(column.Name))
             return replaced;
         if (!columns.TryGetValue(column.Name, out var value))
-            columns[column.Name] = value = new ColumnValue(
-                column,
-                model.Layout.Categorical.Any(name => name.Text.Equals(column.Name, StringComparison.OrdinalIgnoreCase))
-            );
+            columns[column.Name] = value = new ColumnValue(column, categories.GetValueOrDefault(column.Name));
         return value;
     }
 
@@ -315,7 +333,7 @@ internal sealed class Scope
                 );
             variables[group.Key] =
                 !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key)
-                    ? new AsText(value)
+                    ? new AsText(value, group.Key)
                     : value;
         }
     }
@@ -377,7 +395,7 @@ internal sealed class Scope
         if (sides.OfType<Literal>().FirstOrDefault() is not { } literal)
             return;
         var known = sides.OfType<ColumnValue>().FirstOrDefault()?.Column.Words?.OfType<string>()
-            ?? (sides.Contains(alternativeName) ? alternatives?.Names : null);
+            ?? (sides.OfType<AlternativeName>().Any() ? alternatives?.Names : null);
         if (
             known is not null
             && NumberText.Read(literal.Text, out _) == NumberForm.Word

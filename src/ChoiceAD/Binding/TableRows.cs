@@ -13,7 +13,7 @@ internal sealed record TableRows(Table Table, CustomLayout Layout, Person[] Peop
             .. People.Select(person =>
                 Layout.Person is null
                     ? Text.Exact(person.FirstCell + 1)
-                    : Table.Get(Layout.Person).Label(person.FirstCell)!
+                    : Table.Get(Layout.Person).Id(person.FirstCell)!
             ),
         ];
 
@@ -74,7 +74,7 @@ internal sealed record TableRows(Table Table, CustomLayout Layout, Person[] Peop
 
     private static int[] Ranks(Table table, string name)
     {
-        var labels = Array.ConvertAll(Algebra.Range(table.RowCount), table.Get(name).Label);
+        var labels = Array.ConvertAll(Algebra.Range(table.RowCount), table.Get(name).Id);
         return Array.IndexOf(labels, null) is >= 0 and var row
             ? throw new InputException($"{table.Place(row)}, column '{name}'", "the id is missing", "Fill it in.")
             : Labels.Ranks(labels);

@@ -1,6 +1,8 @@
 namespace ChoiceAD.Data;
 
-/// <summary>A column's cells. Each is a number, a word, or missing.</summary>
+/// <summary>
+/// A column's cells. Each is a number, a word, or missing; an amount such as $10 is both a word and a number.
+/// </summary>
 /// <param name="Name">The header.</param>
 /// <param name="Numbers">NaN where a cell is a word or missing; null if no cell is a number.</param>
 /// <param name="Words">Null where a cell is a number or missing; null itself if no cell is a word.</param>
@@ -11,15 +13,31 @@ internal sealed record Column(string Name, double[]? Numbers, string?[]? Words)
     /// </summary>
     public InputException? Fault { get; init; }
 
+    /// <summary>The same, for a column that is sound as labels.</summary>
+    public InputException? FaultAsNumbers { get; init; }
+
+    /// <summary>A warning for any model that uses the column's numbers.</summary>
+    public string? Doubt { get; init; }
+
+    /// <summary>A warning for any model that takes it as categories without saying so.</summary>
+    public string? DoubtAsLabels { get; init; }
+
+    /// <summary>Each number's <see cref="Padding"/>; null if none has any.</summary>
+    public byte[]? Paddings { get; init; }
+
     public bool IsText => Numbers is null && Words is not null;
 
     public double Number(int row) =>
-        Numbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row]
+        FaultAsNumbers is not null ? throw FaultAsNumbers
+        : Numbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row]
         : Words?[row] is { } word ? Truth(word)
         : double.NaN;
 
     public string? Label(int row) =>
         Words?[row] ?? (Numbers is { } numbers && !double.IsNaN(numbers[row]) ? Text.Exact(numbers[row]) : null);
+
+    /// <summary>The cell as it was written. Ids are text, so 1.1 and 1.10 are two.</summary>
+    public string? Id(int row) => Label(row) is { } label ? Padding.Restore(label, Paddings?[row] ?? 0) : null;
 
     /// <summary>1 or 0 for the words that mean yes or no, and NaN for the rest.</summary>
     public static double Truth(string word) =>

@@ -8,7 +8,15 @@ internal sealed class ColumnBuilder(string name)
     private readonly Dictionary<string, string> spellings = [];
     private readonly (int Row, string? Text)[] firstOfForm = new (int, string?)[(int)NumberForm.CommaEither + 1];
     private ChunkedList<string?>? words;
+    private ChunkedList<byte>? paddings;
     private bool anyNumber;
+    private string? doubt;
+    private double largestWhole;
+
+    public string Name => name;
+
+    /// <summary>Why the file's cells could not be collected, if they could not.</summary>
+    public string? Unreadable { get; init; }
 
     public bool Has(NumberForm form) => firstOfForm[(int)form].Text is not null;
 
@@ -22,13 +30,39 @@ internal sealed class ColumnBuilder(string name)
         string? word = null;
         if (form == NumberForm.Word && !spellings.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out word))
             word = spellings[text.ToString()] = TextDecoding.Normalise(text.ToString());
-        Add(value, form, word);
+
+        // An id such as 12E3 reads as a number, and keeps its spelling beside it.
+        if (
+            form == NumberForm.Plain
+            && text is [>= '0' and <= '9', .., >= '0' and <= '9']
+            && text.ContainsAny('E', 'e')
+            && !text.ContainsAny('+', '-')
+        )
+            word = text.ToString();
+        if (form == NumberForm.Plain)
+            largestWhole = Math.Max(largestWhole, Math.Abs(value));
+        Add(value, form, word, form > NumberForm.Missing ? Padding.Of(text) : (byte)0);
+    }
+
+    /// <summary>Adds a spreadsheet's duration as its minutes. Its text stays its label.</summary>
+    public void Add(TimeSpan duration, string text)
+    {
+        doubt ??= $"'{name}' holds durations such as '{text}', which are read as minutes.";
+        Add(duration.TotalMinutes, NumberForm.Plain, text);
     }
 
     /// <param name="stated">The decimal mark that the user gave.</param>
     /// <param name="likely">The decimal mark that the rest of the file shows.</param>
     /// <param name="place">Names the line of a row.</param>
     public Column Build(DecimalMark stated, DecimalMark likely, Func<int, string> place)
+    {
+        var column = Settle(stated, likely, place);
+        return column.Fault is null && doubt is null
+            ? Amounts.Read(column, bare => bare.Settle(stated, likely, place))
+            : column;
+    }
+
+    private Column Settle(DecimalMark stated, DecimalMark likely, Func<int, string> place)
     {
         var values = anyNumber || words is null ? numbers.Drain() : null;
         InputException Fault(NumberForm form, string cause, string remedy) =>
@@ -37,7 +71,7 @@ internal sealed class ColumnBuilder(string name)
                 $"'{firstOfForm[(int)form].Text}' {cause}",
                 remedy
             );
-        var column = new Column(name, values, words?.Drain());
+        var column = new Column(name, values, words?.Drain()) { Paddings = paddings?.Drain(), Doubt = doubt };
         var point = Has(NumberForm.PointDecimal);
         var comma = Has(NumberForm.CommaDecimal);
         var mark =
@@ -72,13 +106,34 @@ internal sealed class ColumnBuilder(string name)
                 ),
             };
         if (Has(grouping))
+        {
             foreach (var (row, _) in forms.Drain().Index().Where(cell => cell.Item == grouping))
                 values![row] = Math.Round(values[row] * 1000);
-        return column;
+            return column with { Paddings = null };
+        }
+
+        // Every cell with a mark has three digits after it, and those without are too small to need one.
+        var either = mark == DecimalMark.Comma ? NumberForm.CommaEither : NumberForm.PointEither;
+        if (stated != DecimalMark.Automatic || point || comma || !Has(either) || largestWhole is < 20 or >= 1000)
+            return column;
+        var question = Fault(
+            either,
+            $"is read with a decimal mark, but beside {Text.Exact(largestWhole)} it may have a thousands mark",
+            "Settle it with decimal = \".\" or decimal = \",\" under [data]."
+        );
+        return column with { Doubt = question.Message };
     }
 
-    private void Add(double value, NumberForm form, string? word)
+    private void Add(double value, NumberForm form, string? word, byte padding = 0)
     {
+        if (padding != 0 && paddings is null)
+        {
+            paddings = new();
+            while (paddings.Count < numbers.Count)
+                paddings.Add(0);
+        }
+        paddings?.Add(padding);
+
         if (word is not null && words is null)
         {
             words = new();
@@ -90,44 +145,5 @@ internal sealed class ColumnBuilder(string name)
         numbers.Add(value);
         forms.Add(form);
         words?.Add(word);
-    }
-}
-
-/// <summary>
-/// A list that grows without copying, so reading a file needs little more than its numbers' own memory.
-/// </summary>
-internal sealed class ChunkedList<T>
-{
-    private readonly List<T[]> chunks = [];
-    private T[] last = [];
-    private int used;
-
-    public int Count { get; private set; }
-
-    public void Add(T item)
-    {
-        if (used == last.Length)
-        {
-            chunks.Add(last = new T[Math.Clamp(Count, 16, 1 << 17)]);
-            used = 0;
-        }
-
-        last[used++] = item;
-        Count++;
-    }
-
-    /// <summary>Hands over the items and lets go of the chunks.</summary>
-    public T[] Drain()
-    {
-        var all = new T[Count];
-        var at = 0;
-        foreach (var chunk in chunks)
-        {
-            Array.Copy(chunk, 0, all, at, Math.Min(chunk.Length, Count - at));
-            at += chunk.Length;
-        }
-
-        chunks.Clear();
-        return all;
     }
 }

@@ -61,13 +61,13 @@ internal static class DelimitedText
     private static void Fill(TableBuilder builder, TextReader text, char separator, string source)
     {
         using var reader = Open(text, separator);
-        var line = builder.HeaderLine;
+        var line = builder.LastHeaderLine;
         try
         {
             foreach (var row in reader)
             {
                 line = LineOf(row);
-                if (line <= builder.HeaderLine || IsBlank(row))
+                if (line <= builder.LastHeaderLine || IsBlank(row))
                     continue;
                 var cells = 0;
                 var spansLines = row.LineNumberToExcl - line > 1;
@@ -79,7 +79,7 @@ internal static class DelimitedText
                     if (raw.IsEmpty && (separator == ' ' || cells >= builder.Columns.Length))
                         continue;
                     if (cells < builder.Columns.Length)
-                        builder.Columns[cells].Add(Unquote(raw));
+                        builder.Columns[cells].Add(CsvText.Read(Unquote(raw)));
                     cells++;
                 }
 
@@ -127,7 +127,7 @@ internal static class DelimitedText
             var cells = new List<string>();
             for (var index = 0; index < reader.Current.ColCount; index++)
                 if (TextDecoding.Trim(reader.Current[index].Span) is var raw && (separator != ' ' || !raw.IsEmpty))
-                    cells.Add(Unquote(raw).ToString());
+                    cells.Add(CsvText.Read(Unquote(raw)).ToString());
             rows.Add(new(LineOf(reader.Current), [.. cells]));
         }
 

@@ -42,6 +42,9 @@ public sealed class Table
     /// <summary>What was found about the file's form.</summary>
     internal IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>What reading the file left out, which every fit on it repeats.</summary>
+    internal IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>Reads delimited text, packed with gzip or not. The path "-" is standard input.</summary>
     public static Table Read(string path, ReadOptions? options = null) =>
         Read(path, (open, source) => DelimitedText.Read(open, source, options ?? new()));
@@ -73,7 +76,7 @@ public sealed class Table
 
     /// <summary>A column as text, with "" for missing values.</summary>
     public string[] Text(string name) =>
-        [.. Enumerable.Range(0, RowCount).Select(Get(name).Label).Select(label => label ?? "")];
+        [.. Enumerable.Range(0, RowCount).Select(Get(name).Id).Select(label => label ?? "")];
 
     /// <summary>
     /// Writes CSV, atomically. Text that a spreadsheet would run as a formula gets an apostrophe in front.
@@ -94,20 +97,14 @@ public sealed class Table
 
     private void Write(TextWriter writer)
     {
-        writer.Write(string.Join(',', Columns.Select(column => CsvText(column.Name))) + "\n");
+        writer.Write(string.Join(',', Columns.Select(column => CsvText.Write(column.Name))) + "\n");
         for (var row = 0; row < RowCount; row++)
             writer.Write(
                 string.Join(
                     ',',
-                    Columns.Select(column => column.Words?[row] is { } word ? CsvText(word) : column.Label(row))
+                    Columns.Select(column => column.Words?[row] is { } word ? CsvText.Write(word) : column.Id(row))
                 ) + "\n"
             );
-    }
-
-    internal static string CsvText(string text)
-    {
-        var inert = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
-        return inert.Any(",;\"\t\r\n".Contains) ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
     }
 
     internal static Table Read(string path, Func<Func<Stream>, string, Table> read) => Files.Guard(path, "read", () =>
@@ -160,6 +157,15 @@ public sealed class Table
         var old = Columns.FirstOrDefault(other => other.Name == column.Name);
         return new(old is null ? Columns.Add(column) : Columns.Replace(old, column), length, Source, lines);
     }
+
+    /// <summary>The same file, with each column changed.</summary>
+    internal Table Map(Func<Column, Column> change) =>
+        new([.. Columns.Select(change)], RowCount, Source, lines)
+        {
+            Path = Path,
+            Notes = Notes,
+            Warnings = Warnings,
+        };
 
     /// <summary>A hash of the contents, whatever form the file had.</summary>
     internal string Fingerprint()

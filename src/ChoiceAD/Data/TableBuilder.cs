@@ -18,6 +18,7 @@ internal sealed class TableBuilder
     private readonly ReadOptions options;
     private readonly ChunkedList<int> lines = new();
     private readonly int needed;
+    private readonly List<PreviewRow> captions;
 
     public TableBuilder(string source, IReadOnlyList<PreviewRow> preview, ReadOptions options)
     {
@@ -40,6 +41,8 @@ internal sealed class TableBuilder
                 "Add a header row, or give its line as header = N under [data]."
             );
         var below = preview.Where(row => row.Line > header.Line && row.Filled > 0).ToList();
+        captions = Captions(below);
+        below = below[captions.Count..];
         // R's write.table leaves the row names without a header.
         var rowNames =
             below.Count > 0
@@ -59,6 +62,8 @@ internal sealed class TableBuilder
     }
 
     public int HeaderLine { get; }
+
+    public int LastHeaderLine => captions.Count > 0 ? captions[^1].Line : HeaderLine;
 
     public ColumnBuilder[] Columns { get; }
 
@@ -111,6 +116,13 @@ internal sealed class TableBuilder
             numbers
         )
         {
+            Warnings =
+            [
+                .. captions.Select(row =>
+                    $"{source}, line {row.Line}, is taken as a further header row, such as "
+                    + "a survey's questions, and is left out."
+                ),
+            ],
             Notes =
             [
                 .. notes,
@@ -131,6 +143,37 @@ internal sealed class TableBuilder
             .Key;
         var full = rows.SkipWhile(row => row.Filled < Math.Min(usual, Math.Max(2, usual - 1))).ToList();
         var top = full.TakeWhile(row => row.Numeric == 0 || row == full[0]).Take(10).ToList();
-        return top.Where(row => !row.Cells[0].StartsWith('#')).MaxBy(row => row.Filled) ?? top.LastOrDefault();
+        var header = top.Where(row => !row.Cells[0].StartsWith('#')).MaxBy(row => row.Filled) ?? top.LastOrDefault();
+
+        // A header with several unnamed columns is less full than the data, whose first row was then found instead.
+        var isData =
+            full is [var first, var second, ..]
+            && header == first
+            && first.Numeric > 0
+            && first.Numeric >= second.Numeric - 1;
+        return
+            isData
+            && rows.ElementAtOrDefault(rows.Count - full.Count - 1) is { Numeric: 0, Filled: > 1 } above
+            && 3 * above.Filled >= usual
+            && !above.Cells[0].StartsWith('#')
+            ? above
+            : header;
+    }
+
+    /// <summary>
+    /// Rows of questions, units or codes under the names: text that never recurs, above rows that hold numbers.
+    /// </summary>
+    private static List<PreviewRow> Captions(List<PreviewRow> below)
+    {
+        var top = below.TakeWhile(row => row.Numeric == 0).ToList();
+        var data = below[top.Count..];
+        bool IsNew(string cell, int column) =>
+            !MissingCodes.LooksMissing(cell)
+            && NumberText.Read(cell, out _) == NumberForm.Word
+            && !data.Exists(row => row.Cells.ElementAtOrDefault(column) == cell);
+        bool IsCaption(PreviewRow row) => row.Filled > 1 && row.Cells.Where(IsNew).Count() == row.Filled;
+        return top.Count <= 3 && data.Count > 1 && data.TrueForAll(row => row.Numeric > 0) && top.TrueForAll(IsCaption)
+            ? top
+            : [];
     }
 }

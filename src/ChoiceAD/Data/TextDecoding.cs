@@ -24,6 +24,9 @@ internal static class TextDecoding
 
         var start = source.Position;
         var packed = Head(source, 2) is [0x1F, 0x8B];
+        source.Position = start;
+        if (packed)
+            Gzip.RequireWhole(source);
         return () =>
         {
             source.Position = start;

@@ -24,6 +24,18 @@ internal sealed record EstimationJob(
 
     public bool IsAdaptive => Function.IsSimulated && Settings.Sequence == Sequence.Adaptive;
 
+    /// <summary>
+    /// Whether likelihood ratios are chi-squared: there are no weights or clusters, and the model does not take a
+    /// person's several choices as independent.
+    /// </summary>
+    public bool HasPlainRatios =>
+        Sample.IsSimple
+        && (
+            Function.IsMixed
+            || Function.Kernel.DrawsByPath
+            || Sample.People.All(person => person.Situations.Count(situation => situation.Stage == 0) == 1)
+        );
+
     public AdaptiveProblems Adaptive =>
         new(Function, Sample, Settings.Seed, (sample, integrator) =>
             new ChoiceProblem(Function, sample, integrator, Session.Machine)

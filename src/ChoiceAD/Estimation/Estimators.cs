@@ -14,7 +14,7 @@ internal static class Estimators
             Method.SimulatedEm => SimulatedEm.Run(job),
             Method.Indirect => IndirectLogit.Run(job),
             Method.Bayes => HierarchicalBayes.Run(job),
-            Method.Mass => PanelProbitMass.Run(job),
+            Method.Mass => PanelMass.Run(job),
             Method.Sequential => SequentialNested.Run(job),
             Method.Berkson => BinaryEstimators.Berkson(job),
             Method.Discriminant => BinaryEstimators.Discriminant(job),

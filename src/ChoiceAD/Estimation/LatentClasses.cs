@@ -27,28 +27,61 @@ internal static class LatentClasses
     public static Vector? InStableOrder(EstimationJob job, Vector values)
     {
         var function = job.Function;
-        if (
-            function.Classes.Count == 1
-            || job.Settings.MaxIterations == 0
-            || function.Settings.Any(setting =>
-                setting.Name.Text.Contains('@') || setting.Name.Text.StartsWith("class", StringComparison.Ordinal)
-            )
-        )
+        if (!AreInterchangeable(function) || job.Settings.MaxIterations == 0)
             return null;
         var shares = Population.ClassShares(function, job.Sample).Value(values);
         var order = Algebra.Range(shares.Count).OrderByDescending(index => shares[index]).ToArray();
+        return order.SequenceEqual(order.Order()) ? null : Reordered(function, values, order);
+    }
+
+    /// <summary>A refit with each class under the label of the one that it is nearest to in an earlier fit.</summary>
+    public static Vector Matched(ChoiceFunction function, Vector values, Estimate earlier)
+    {
+        if (!AreInterchangeable(function))
+            return values;
+
+        var tastes = function
+            .Parameters.Index()
+            .Where(each =>
+                each.Item is { Class: >= 0, Role: not ParameterRole.Membership }
+                && earlier.Interior.Contains(each.Index)
+            )
+            .ToList();
+        var variance = earlier.Covariances[Covariance.Robust];
+        double Distance((int Label, int Own) pair) =>
+            tastes
+                .Where(each => each.Item.Class == pair.Label)
+                .Sum(each =>
+                    Math.Pow(values[function.IndexOf(each.Item.Stem, pair.Own)] - earlier.Values[each.Index], 2)
+                    / variance[each.Index, each.Index]
+                );
+
+        // The nearest pairs are matched first.
+        var classes = Algebra.Range(function.Classes.Count);
+        var order = Array.ConvertAll(classes, _ => -1);
+        foreach (var (label, own) in classes.SelectMany(label => classes.Select(own => (label, own))).OrderBy(Distance))
+            order[label] = order[label] < 0 && !order.Contains(own) ? own : order[label];
+        return Reordered(function, values, order);
+    }
+
+    private static bool AreInterchangeable(ChoiceFunction function) =>
+        function.Classes.Count > 1
+        && !function.Settings.Any(setting =>
+            setting.Name.Text.Contains('@') || setting.Name.Text.StartsWith("class", StringComparison.Ordinal)
+        );
+
+    /// <summary>
+    /// The same model with the class order[k] in place k. Membership is measured from the new first class.
+    /// </summary>
+    private static Vector Reordered(ChoiceFunction function, Vector values, int[] order)
+    {
         double Old(ParameterDeclaration each, int place) =>
             function.IndexOf(each.Stem, order[place]) is >= 0 and var index ? values[index] : 0;
-        return order.SequenceEqual(order.Order())
-            ? null
-            : Vector.Build.Dense([
-                .. function.Parameters.Select(
-                    (each, index) =>
-                        each.Class < 0
-                            ? values[index]
-                            : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0)
-                ),
-            ]);
+        double New(ParameterDeclaration each, int index) =>
+            each.Class < 0
+                ? values[index]
+                : Old(each, each.Class) - (each.Role == ParameterRole.Membership ? Old(each, 0) : 0);
+        return Vector.Build.Dense([.. function.Parameters.Select(New)]);
     }
 
     public static Vector ByEm(EstimationJob job, Problem problem, Vector values)

@@ -25,7 +25,7 @@ internal static class Resampling
                 )
             )
                 is { } refit
-                ? [.. refit.Values]
+                ? [.. LatentClasses.Matched(job.Function, refit.Values, estimate)]
                 : []
         );
         var rows = results.Where(row => row.Length > 0).ToList();

@@ -71,6 +71,13 @@ internal static class FitTables
                             + $"{draws}"
                     ),
                 ];
+        var model = result.Model;
+        var hasBase = !model.Kernel.HasOneIndex && (model.HasConstants || !model.SpecificTerms.IsEmpty);
+        var size = model.Settings.SampleAlternatives;
+        (string, object)[] sampled =
+            size == 0
+                ? []
+                : [("Choice sets", $"samples of {size}, to which the log-likelihoods and criteria below apply")];
         return Section.Facts(
             Title(result.Model),
             [
@@ -79,11 +86,18 @@ internal static class FitTables
                 ("Persons", Text.Count(result.Persons)),
                 ("Parameters", result.FreeCount),
                 .. simulated,
+                .. sampled,
+                .. hasBase
+                    ? [("Base alternative", model.BaseAlternative?.Text ?? result.Vocabulary.Alternatives[0])]
+                    : Array.Empty<(string, object)>(),
                 ("Log-likelihood", Figure.Fixed(result.LogLikelihood, 4)),
                 ("Null log-likelihood", Figure.Fixed(result.NullLogLikelihood, 4)),
                 ("Rho-squared", Figure.Fixed(result.RhoSquared, 4)),
                 ("AIC", Figure.Fixed(result.Aic, 2)),
                 ("BIC", Figure.Fixed(result.Bic, 2)),
+                .. result.Persons < result.Situations
+                    ? [("BIC by people", Figure.Fixed(result.BicByPerson, 2))]
+                    : Array.Empty<(string, object)>(),
                 .. result.Accuracy(),
             ]
         );
@@ -104,7 +118,7 @@ internal static class FitTables
             : result.Covariance switch
             {
                 Covariance.Robust => "Robust (sandwich) errors, "
-                    + $"{(result.Facts.Clusters > 0 ? $"by {Text.Count(result.Facts.Clusters)} clusters" : "by person")}"
+                    + (result.Facts.Clusters > 0 ? $"by {Text.Count(result.Facts.Clusters)} clusters" : "by person")
                     + ".",
                 Covariance.Hessian => "Errors from the inverse Hessian.",
                 Covariance.Opg => "Errors from the outer product of scores.",

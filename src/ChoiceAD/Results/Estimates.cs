@@ -31,7 +31,9 @@ public partial class Estimates : Printable
                         {
                             StandardError = errors[index],
                         }
-                        : Quantity.Symmetric(name, outcome.Values[index], errors[index])
+                        : Quantity
+                            .Symmetric(name, outcome.Values[index], errors[index])
+                            .Between(declared[index].Lower, declared[index].Upper)
             ),
         ];
     }

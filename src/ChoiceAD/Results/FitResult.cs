@@ -46,6 +46,9 @@ public sealed partial class FitResult : Estimates
     /// <summary>The Bayesian criterion, with the number of situations as the sample size.</summary>
     public double Bic => Math.Log(Situations) * FreeCount - 2 * LogLikelihood;
 
+    /// <summary>The same with people as the sample size, which suits tastes that vary between them.</summary>
+    public double BicByPerson => Math.Log(Persons) * FreeCount - 2 * LogLikelihood;
+
     /// <summary>The number of choice situations, counting frequencies.</summary>
     public double Situations => Facts.Situations;
 
@@ -125,4 +128,7 @@ public sealed partial class FitResult : Estimates
             bound.Table.Fingerprint
         );
     }
+
+    internal FitResult Warn(IEnumerable<string> warnings) =>
+        new(Model, Vocabulary, Declared, Outcome.Warn(warnings), Facts, _ => tastes.Value, () => Fingerprint);
 }

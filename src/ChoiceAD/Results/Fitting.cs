@@ -18,6 +18,9 @@ internal static class Fitting
 
     public static FitResult Fit(BoundModel bound, Session session)
     {
+        if (bound.Model.Randoms.Any(each => each.Distribution.ChoosesDegree))
+            return SieveSearch.Run(bound.Model, model => Fit(BoundModel.Bind(model, bound.Table), session));
+
         Vector? reached = null;
         var job = SampledAlternatives.Apply(EstimationJob.For(bound, session)) with
         {
@@ -79,7 +82,10 @@ internal static class Fitting
     public static string Identity(Model model, Table data) =>
         $"{model with { Layout = model.Layout with { File = "" } }}\n{data.Fingerprint()}\n"
         + $"{model.OwnDraws?.Fingerprint()}\n"
-        + $"{UserFunction.Describe(model.WarmStart.Keys.Order(), model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value))}";
+        + UserFunction.Describe(
+            model.WarmStart.Keys.Order(),
+            model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value)
+        );
 
     // The collector cannot see the tensors that come next, and would sit on a large table's scratch arrays beside them.
     private static void Reclaim(BoundModel bound)

@@ -23,11 +23,16 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
             [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index))],
             classes.Length == 1
                 ? []
-                : new Uncertainty().Apply(
-                    [.. classes.Select(index => Text.Exact(index + 1))],
-                    fitted,
-                    Population.ClassShares(function, sample)
-                )
+                :
+                [
+                    .. new Uncertainty()
+                        .Apply(
+                            [.. classes.Select(index => Text.Exact(index + 1))],
+                            fitted,
+                            Population.ClassShares(function, sample)
+                        )
+                        .Select(share => share.Between(0, 1)),
+                ]
         );
     }
 
@@ -59,12 +64,18 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         moments = Array.ConvertAll(moments, each =>
             Math.Abs(each.Estimate) < noise ? Quantity.Symmetric(each.Name, 0, double.NaN) : each
         );
+
+        // These families have one sign at any parameters.
+        var hasOneSign =
+            random.Distribution.Name is "lognormal" or "censored-normal" or "truncated-normal" or "rayleigh" or "gamma";
+        var least = hasOneSign && !random.Distribution.IsNegated ? 0 : double.NegativeInfinity;
+        var most = hasOneSign && random.Distribution.IsNegated ? 0 : double.PositiveInfinity;
         return new(
             random.Name + suffix,
             (random.Distribution.IsNegated ? "-" : "") + random.Distribution.Name,
-            moments[0],
-            moments[1],
-            moments[2],
+            moments[0].Between(least, most),
+            moments[1].Between(least, most),
+            moments[2].Between(0, double.PositiveInfinity),
             positive
         );
     }
@@ -95,7 +106,9 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         return
         [
             .. names.Zip(pairs, (name, pair) =>
-                new Uncertainty().Apply([name], fitted, population.Correlation(pair.First, pair.Second, classIndex))[0]
+                new Uncertainty()
+                    .Apply([name], fitted, population.Correlation(pair.First, pair.Second, classIndex))[0]
+                    .Between(-1, 1)
             ),
         ];
     }

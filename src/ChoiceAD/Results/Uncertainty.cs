@@ -37,7 +37,12 @@ public sealed record Uncertainty
         Method == IntervalMethod.None
             ? "No errors were asked for."
             : "Errors and intervals by "
-                + $"{Method switch { IntervalMethod.Delta => "the delta method", IntervalMethod.KrinskyRobb => "Krinsky-Robb", _ => "the bootstrap" }}"
+                + Method switch
+                {
+                    IntervalMethod.Delta => "the delta method",
+                    IntervalMethod.KrinskyRobb => "Krinsky-Robb",
+                    _ => "the bootstrap",
+                }
                 + ".";
 
     /// <param name="names">What the function's outputs are called.</param>
@@ -140,6 +145,12 @@ public sealed record Uncertainty
                                 .NextNormals(sizes.Count)
                                 .PointwiseMultiply(sizes.PointwiseMaximum(0).PointwiseSqrt())
                         ).PointwiseMultiply(scale)
+                )
+            )
+            .Select(point =>
+                point.MapIndexed(
+                    (index, value) => Math.Clamp(value, fitted.Declared[index].Lower, fitted.Declared[index].Upper),
+                    MathNet.Numerics.LinearAlgebra.Zeros.Include
                 )
             );
     }

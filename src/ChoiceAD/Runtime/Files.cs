@@ -26,7 +26,7 @@ internal static class Files
                 FileNotFoundException => "there is no such file",
                 DirectoryNotFoundException => "its folder does not exist",
                 UnauthorizedAccessException => "permission is denied",
-                InvalidDataException => "it is damaged",
+                InvalidDataException => "it is damaged or cut short",
                 _ => error.Message.TrimEnd('.'),
             };
             throw new InputException(path, $"it cannot be {verb}: {reason}", "Check the path and the file.", error);
@@ -56,6 +56,9 @@ internal static class Files
             {
                 using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
                 {
+                    // A private file stays private.
+                    if (!OperatingSystem.IsWindows() && File.Exists(target))
+                        File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
                     write(stream);
                     stream.Flush(flushToDisk: true);
                 }

@@ -92,6 +92,31 @@ public enum Covariance
 
     /// <summary>The spread of the posterior, which only hierarchical Bayes has.</summary>
     Posterior,
+
+    /// <summary>
+    /// For composite likelihood: the sandwich whose bread is the outer product of each pair's own score (Fok and Paap
+    /// 2019, equation 7).
+    /// </summary>
+    Pairwise,
+}
+
+/// <summary>Where pairwise GMM gets the variance of its moments.</summary>
+public enum MomentVariance
+{
+    /// <summary>
+    /// The model's on all pairs, unless the data reject it; Windmeijer's with clusters, weights or a panel; otherwise
+    /// the sample's.
+    /// </summary>
+    Automatic,
+
+    /// <summary>That which the fitted logit implies, with the Jacobian that it implies.</summary>
+    Model,
+
+    /// <summary>The sample's, as in Fok and Paap (2019).</summary>
+    Sample,
+
+    /// <summary>The sample's, with errors that count the noise in it (Windmeijer 2005).</summary>
+    Windmeijer,
 }
 
 /// <summary>The instruments of the method of simulated moments.</summary>
@@ -226,7 +251,18 @@ public sealed record EstimationSettings
     public int Chains { get; init; } = 4;
 
     /// <summary>For hierarchical Bayes: the length of each chain, of which the first third is discarded.</summary>
-    public int ChainLength { get; init; } = 6000;
+    public int ChainLength { get; init; } = UsualChainLength;
+
+    /// <summary>
+    /// For hierarchical Bayes: the length to which chains are run on until they agree. At 0 it is 120,000, or the chain
+    /// length if that was changed.
+    /// </summary>
+    public int MaxChainLength { get; init; }
+
+    /// <summary>For pairwise GMM.</summary>
+    public MomentVariance MomentVariance { get; init; }
+
+    internal const int UsualChainLength = 6000;
 
     /// <summary>
     /// For a logit with very large choice sets: how many alternatives to keep in each, the chosen one included.

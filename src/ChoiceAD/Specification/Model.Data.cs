@@ -97,6 +97,16 @@ public sealed partial record Model
     /// <summary>Drops and counts situations with a missing value that matters, which is otherwise an error.</summary>
     public Model DropMissing() => With(Layout with { DropMissing = true });
 
+    /// <summary>Takes these values, such as "-999" or "-", as missing in every column but the ids.</summary>
+    public Model MissingCodes(params IEnumerable<string> codes) => WithCodes(null, codes);
+
+    /// <summary>Takes these values as missing in one column, or in the columns of a wide table's variable.</summary>
+    public Model MissingCodesIn(string column, params IEnumerable<string> codes) =>
+        WithCodes(At(column, "missing_codes"), codes);
+
+    private Model WithCodes(Entry? column, IEnumerable<string> codes) =>
+        With(Layout with { MissingCodes = Layout.MissingCodes.AddRange(codes.Select(code => (column, code.Trim()))) });
+
     internal static Model Start(string choice, Func<string, string>? origin) =>
         new(new DataLayout(new(TextDecoding.Normalise(choice), origin?.Invoke(choice) ?? "choice")))
         {

@@ -30,6 +30,8 @@ public sealed partial record Model
 
     internal ImmutableArray<Entry> SpecificTerms { get; private init; } = [];
 
+    internal ImmutableArray<Entry> SlopeTerms { get; private init; } = [];
+
     internal bool HasConstants { get; private init; }
 
     internal Entry? BaseAlternative { get; private init; }
@@ -97,6 +99,13 @@ public sealed partial record Model
         this with
         {
             SpecificTerms = SpecificTerms.AddRange(At(variables, "specific")),
+        };
+
+    /// <summary>Adds attributes with a coefficient for every alternative, the base too.</summary>
+    public Model SlopeForEach(params IEnumerable<string> attributes) =>
+        this with
+        {
+            SlopeTerms = SlopeTerms.AddRange(At(attributes, "slope_for_each")),
         };
 
     /// <summary>Adds a constant for each alternative but the base.</summary>
@@ -233,6 +242,7 @@ public sealed partial record Model
         Limits.Between(settings.Starts, 0, 10_000, Place("starts"));
         Limits.Between(settings.MaxIterations, 0, 10_000_000, Place("max_iterations"));
         Limits.Between(settings.Chains, 2, 1_000, Place("chains"));
+        Limits.Between(settings.MaxChainLength, 0, 10_000_000, Place("max_chain_length"));
         Limits.Between(settings.ChainLength, 30, 10_000_000, Place("chain_length"));
         if (settings.SampleAlternatives is < 0 or 1)
             throw new ModelException(

@@ -53,4 +53,7 @@ internal sealed record DataLayout(Entry Choice)
     public ImmutableArray<Entry> Categorical { get; init; } = [];
 
     public bool DropMissing { get; init; }
+
+    /// <summary>Values that mean missing, in one column or, where that is null, in all but the ids.</summary>
+    public ImmutableArray<(Entry? Column, string Code)> MissingCodes { get; init; } = [];
 }

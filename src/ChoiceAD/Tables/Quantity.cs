@@ -43,6 +43,16 @@ public sealed record Quantity(string Name, double Estimate, double StandardError
         );
     }
 
+    /// <summary>
+    /// With its interval cut off at the values that are possible, which leaves its coverage as it was.
+    /// </summary>
+    internal Quantity Between(double least, double most) =>
+        this with
+        {
+            Lower = Math.Max(Lower, least),
+            Upper = Math.Min(Upper, most),
+        };
+
     internal (string Key, object? Value)[] Fields() =>
         [("name", Name), ("estimate", Estimate), ("standardError", StandardError), ("lower", Lower), ("upper", Upper)];
 

@@ -1,3 +1,5 @@
+using ChoiceAD.Data;
+
 namespace ChoiceAD.Tables;
 
 /// <summary>Writes sections as text, Markdown, LaTeX or CSV, escaping whatever came from the user.</summary>
@@ -25,8 +27,7 @@ internal static class TableWriter
         string.Concat(
             text.Select(letter =>
                 letter is '\n' or '\r' or '\t' ? " "
-                : char.IsControl(letter) || letter is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069')
-                    ? $"\\u{(int)letter:X4}"
+                : CsvText.IsUnsafe(letter) ? $"\\u{(int)letter:X4}"
                 : $"{letter}"
             )
         );
@@ -123,7 +124,9 @@ internal static class TableWriter
                 :
                 [
                     "",
-                    $@"\begin{{tabular}}{{{string.Concat(section.Rows[0].Select((_, column) => section.IsNumeric(column) ? 'r' : 'l'))}}}",
+                    @"\begin{tabular}{"
+                        + string.Concat(section.Rows[0].Select((_, column) => section.IsNumeric(column) ? 'r' : 'l'))
+                        + "}",
                     @"\toprule",
                     .. head,
                     .. section.Rows.Select(Row),
@@ -141,7 +144,7 @@ internal static class TableWriter
     private static string Csv(Section section)
     {
         static string Cell(object cell) =>
-            cell is string text ? Table.CsvText(text)
+            cell is string text ? CsvText.Write(text)
             : (cell is Figure figure ? figure.Value : Convert.ToDouble(cell, CultureInfo.InvariantCulture)) is var value
             && double.IsFinite(value)
                 ? Text.Exact(value)

@@ -1,3 +1,4 @@
+using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;
@@ -9,6 +10,7 @@ internal sealed class ElasticityCalculator
     private readonly EstimationJob job;
     private readonly DataDirection[] directions;
     private readonly ShareResponses slopes;
+    private readonly List<string> warnings = [];
 
     public ElasticityCalculator(FitResult result, EstimationJob job, string[] variables)
     {
@@ -46,6 +48,9 @@ internal sealed class ElasticityCalculator
                 "the model does not use it",
                 Text.Suggest(name, Marginals.Columns(job, all))
             );
+        directions = WithoutSteps(job, all);
+        if (directions.Length == 0 && warnings.Count > 0)
+            throw new ModelException("elasticities", "there are none to give", string.Join(' ', warnings));
         if (directions.Length == 0)
             throw new ModelException(
                 "elasticities",
@@ -122,7 +127,42 @@ internal sealed class ElasticityCalculator
                         )
                 )
         );
-        return new([.. responses], uncertainty, ByPerson) { Warnings = result.Caveats(job) };
+        return new([.. responses], uncertainty, ByPerson) { Warnings = [.. result.Caveats(job), .. warnings] };
+    }
+
+    /// <summary>
+    /// A step has no slope, although shares respond to it. Variables that enter by steps alone are left out.
+    /// </summary>
+    private DataDirection[] WithoutSteps(EstimationJob fitted, List<Expr> inputs)
+    {
+        var kept = new List<DataDirection>();
+        foreach (var variable in directions.GroupBy(each => each.Variable))
+        {
+            bool Moves(Expr node) => variable.Any(each => each.Moves(node));
+            bool IsStep(Expr node) =>
+                node is AsText or Call { Function.Name: "==" or "!=" or "<" or "<=" or ">" or ">=" or "floor" }
+                && Moves(node);
+            if (!inputs.SelectMany(input => input.Descendants()).Any(IsStep))
+            {
+                kept.AddRange(variable);
+                continue;
+            }
+
+            var hasSlope = variable.Any(each =>
+                inputs
+                    .Where(each.Moves)
+                    .Any(input => each.Slopes(fitted.Sample, input).Absolute.Any(slope => slope != 0))
+            );
+            kept.AddRange(hasSlope ? variable : []);
+            var finding = hasSlope
+                ? "also enters through a step or a level, which these slopes leave out"
+                : "enters only through steps or levels, which have no slope";
+            warnings.Add(
+                $"'{variable.Key}' {finding}. Run a scenario for the response to a change, as in: "
+                    + $"predict --set \"{variable.Key} = {variable.Key} * 1.1\"."
+            );
+        }
+        return [.. kept];
     }
 
     private string Of(DataDirection direction) => direction.Alternative < 0 ? "all" : Names[direction.Alternative];

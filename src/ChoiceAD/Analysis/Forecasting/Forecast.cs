@@ -44,8 +44,10 @@ internal sealed class Forecast
     {
         var alternatives = cases[^1].Sample.Alternatives;
         var figures = Figures();
-        var shares = figures[..alternatives.Count];
-        var baseShares = figures[alternatives.Count..(2 * alternatives.Count)];
+        var shares = Array.ConvertAll(figures[..alternatives.Count], share => share.Between(0, 1));
+        var baseShares = Array.ConvertAll(figures[alternatives.Count..(2 * alternatives.Count)], share =>
+            share.Between(0, 1)
+        );
         var changes = figures[(2 * alternatives.Count)..(3 * alternatives.Count)];
         var logSum = figures[^3];
         var logSumChange = figures[^2];

@@ -23,16 +23,29 @@ internal static class Marginals
     public static IEnumerable<string> Names(EstimationJob job)
     {
         var terms = job.Function.Utilities.Terms;
-        var variables = job.Bound.Model.Variables.Select(each => each.Name).Distinct().ToList();
-        IEnumerable<string> Outermost(Expr node) =>
-            node.Uses == Uses.Nothing ? []
-            : variables.Find(name => job.Bound.Scope.Lookup(name) == node) is { } variable ? [variable]
-            : node is ColumnValue ? Columns(job, [node])
-            : node.Children.SelectMany(Outermost);
+
         return terms
             .Select(term => term.Simple)
             .OfType<string>()
-            .Union(terms.Where(term => term.Simple is null).SelectMany(term => Outermost(term.Attribute)));
+            .Union(terms.Where(term => term.Simple is null).SelectMany(term => Outermost(job, [term.Attribute])));
+    }
+
+    /// <summary>The variables and columns that some expressions are made of.</summary>
+    public static IEnumerable<string> Outermost(EstimationJob job, IEnumerable<Expr> nodes) =>
+        nodes
+            .Where(node => node.Uses != Uses.Nothing)
+            .SelectMany(node => NameOf(job, node) is { } name ? [name] : Outermost(job, node.Children));
+
+    /// <summary>The variable, numeric column or wide table's stem that an expression is, or null.</summary>
+    public static string? NameOf(EstimationJob job, Expr node)
+    {
+        var scope = job.Bound.Scope;
+        return job.Bound.Model.Variables.Select(each => each.Name).FirstOrDefault(name => scope.Lookup(name) == node)
+            ?? (
+                node is ColumnValue ? Columns(job, [node]).FirstOrDefault()
+                : node is ByAlternative ? scope.Stems().FirstOrDefault(stem => scope.Column(stem) == node)
+                : null
+            );
     }
 
     public static string? UsualPrice(EstimationJob job) =>
@@ -61,14 +74,10 @@ internal static class Marginals
             .Distinct();
     }
 
-    public static Expr Coefficient(EstimationJob job, string name) => Find(job, name) ?? throw NoCoefficient(job, name);
-
     public static ModelException NoCoefficient(EstimationJob job, string name) =>
         new(
             $"the price '{name}'",
-            job.Bound.Scope.Lookup(name) is null
-                ? "it is not a coefficient or a variable of the model"
-                : "its marginal utility is zero, or changes with the data",
+            "it is not a coefficient or a variable of the model",
             Text.Suggest(name, Names(job))
         );
 
@@ -95,12 +104,27 @@ internal static class Marginals
         )
         {
             var slopes = direction.Slopes(job.Sample, term.Attribute).Absolute;
+            used = Having(job.Sample, [slopes]) is [_, ..] having && sum == Expr.Zero ? having : used;
             if (used.Exists(cell => !(Math.Abs(slopes[cell] - slopes[used[0]]) <= 1e-12 * Math.Abs(slopes[cell]))))
                 return null;
             sum += new Constant(slopes[used[0]]) * term.Coefficient;
         }
 
         return sum == Expr.Zero ? null : sum;
+    }
+
+    /// <summary>
+    /// The cells of the alternatives in whose utility some slope is not zero. An opt-out has no price, and says nothing
+    /// of its marginal utility.
+    /// </summary>
+    public static List<int> Having(Sample sample, IEnumerable<double[]> slopes)
+    {
+        var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
+        var alternatives = slopes
+            .SelectMany(each => used.Where(cell => each[cell] != 0))
+            .Select(cell => sample.AlternativeOf[cell])
+            .ToHashSet();
+        return used.FindAll(cell => alternatives.Contains(sample.AlternativeOf[cell]));
     }
 
     public static string PositivePrice(string name) =>
@@ -123,11 +147,25 @@ internal static class Marginals
             .Select(index => versions.SelectMany(each => population.Points(each, job.Start!, index).Values).ToList())
             .Select(values => (Least: values.Min(), Most: values.Max()))
             .ToList();
-        return ranges.Exists(range =>
+        var crowdsZero = Algebra
+            .Range(function.Classes.Count)
+            .Any(index => versions.Any(each => CrowdsZero(population.Points(each, job.Start!, index))));
+        return crowdsZero
+            || ranges.Exists(range =>
                 (range.Least <= 0 && range.Most >= 0) || (isDenseAtZero && range.Least < range.Most)
             )
                 ? PriceSign.ReachesZero
             : ranges.Exists(range => range.Least > 0) ? PriceSign.Positive
             : PriceSign.Negative;
+    }
+
+    /// <summary>
+    /// If the share of people within ε of zero goes as ε to a power of at most 1, the reciprocal has no mean. Two far
+    /// quantiles give that power.
+    /// </summary>
+    private static bool CrowdsZero((double[] Values, double[] Weights) points)
+    {
+        var near = Spread.QuantilesOf(Array.ConvertAll(points.Values, Math.Abs), points.Weights, 1e-5, 1e-3);
+        return near[1] > near[0] && Math.Log(100) / Math.Log(near[1] / near[0]) <= 1.03;
     }
 }

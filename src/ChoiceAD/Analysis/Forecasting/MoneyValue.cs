@@ -13,38 +13,91 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
     /// <summary>The data beside the price on which the slopes depend.</summary>
     public Expr[] Modifiers { get; private init; } = [];
 
+    public required Price Price { get; init; }
+
     /// <summary>Null if the price has no such marginal utility.</summary>
-    public static MoneyValue? Of(EstimationJob job, string name)
+    /// <param name="job">The fitted model.</param>
+    /// <param name="name">A column, a variable or a coefficient.</param>
+    /// <param name="forItsAlternatives">
+    /// Whether a coefficient of only some alternatives gives the value of money in those.
+    /// </param>
+    public static MoneyValue? Of(EstimationJob job, string name, bool forItsAlternatives = false)
     {
         var utilities = job.Function.Utilities;
         var sample = job.Sample;
-        var direction = job.Bound.Scope.Lookup(name) is { IsText: false } ? DataDirection.Whole(job, name) : null;
-        if (direction?.Moves(utilities.Remainder) == true)
+        if (Price.Of(job, name) is not { Direction: var direction } price || direction.Moves(utilities.Remainder))
             return null;
+
+        double[] SlopesOf(Term term) =>
+            Array.ConvertAll(direction.Slopes(sample, term.Attribute).Absolute, slope => slope / price.Size);
         var moved = utilities
             .Terms.Append(new("", Expr.One, utilities.Offset))
-            .Where(term => direction?.Moves(term.Attribute) == true)
+            .Where(term => direction.Moves(term.Attribute))
             .ToList();
-        if (moved.Count <= 1 && utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } own)
-            return new([(own.Coefficient, [.. Enumerable.Repeat(1.0, sample.Cells.Count)])]);
-        var parts = moved.ConvertAll(term =>
-            (term.Coefficient, Slopes: direction!.Slopes(sample, term.Attribute).Absolute)
-        );
-        bool IsLevel(double[] slopes) =>
-            sample.Situations.All(situation =>
-                situation.Cells.All(cell =>
-                    Math.Abs(slopes[cell] - slopes[situation.Cells[0]]) <= 1e-12 * Math.Abs(slopes[cell])
-                )
-            );
+        var slopes = moved.ConvertAll(SlopesOf);
+        var priced = Marginals
+            .Having(sample, forItsAlternatives && price.Named is { } own ? [SlopesOf(own)] : slopes)
+            .ToHashSet();
+        var levels = slopes.ConvertAll(each => BySituation(sample, each, priced));
+
+        // A term that the price moves but that has no slope in it is a step.
+        if (priced.Count == 0 || levels.Contains(null) || slopes.Exists(each => each.All(slope => slope == 0)))
+            return null;
+
         IEnumerable<Expr> Beside(Expr node) =>
-            direction!.Targets.Contains(node) ? []
+            direction.Targets.Contains(node) ? []
             : direction.Moves(node) ? node.Children.SelectMany(Beside)
             : node.Descendants();
-        return
-            parts.Exists(part => part.Slopes.Any(slope => slope != 0)) && parts.TrueForAll(part => IsLevel(part.Slopes))
-            ? new([.. parts]) { Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] }
-            : null;
+        var parts = moved
+            .Zip(levels, (term, level) => (term.Coefficient, Slopes: level!))
+            .Where(part => part.Slopes.Any(slope => slope != 0));
+        return new([.. parts]) { Price = price, Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] };
     }
+
+    /// <summary>Its mean over the situations, as an expression of the tastes.</summary>
+    public Expr Mean(Sample sample)
+    {
+        var total = sample.People.Sum(person => person.Weight * person.Situations.Length);
+        double MeanOf(double[] slopes) =>
+            IsConstant(sample, slopes)
+                ? slopes[sample.People[0].FirstCell]
+                : sample.People.Sum(person =>
+                    person.Weight * person.Situations.Sum(situation => slopes[situation.Cells[0]])
+                ) / total;
+        return Combined(MeanOf);
+    }
+
+    public bool VariesBetweenSituations(Sample sample) => Parts.Any(part => !IsConstant(sample, part.Slopes));
+
+    private static bool IsConstant(Sample sample, double[] slopes) =>
+        sample.Situations.All(situation => AreEqual(slopes[situation.Cells[0]], slopes[sample.People[0].FirstCell]));
+
+    private static bool AreEqual(double first, double second) => Math.Abs(first - second) <= 1e-12 * Math.Abs(first);
+
+    /// <summary>Each situation's one slope, in all its cells; null if its priced cells differ.</summary>
+    private static double[]? BySituation(Sample sample, double[] slopes, HashSet<int> priced)
+    {
+        var level = new double[slopes.Length];
+        foreach (var situation in sample.Situations)
+        {
+            var own = situation.Cells.Where(priced.Contains).DefaultIfEmpty(priced.First()).ToList();
+            if (!own.TrueForAll(cell => AreEqual(slopes[cell], slopes[own[0]])))
+                return null;
+            Array.ForEach(situation.Cells, cell => level[cell] = slopes[own[0]]);
+        }
+        return level;
+    }
+
+    private Expr Combined(Func<double[], double> slope) =>
+        Expr.Sum([
+            .. Parts.Select(part =>
+                slope(part.Slopes) is var size and not 1 ? new Constant(size) * part.Coefficient : part.Coefficient
+            ),
+        ]);
+
+    public static string NoneFor(string price) =>
+        $"The marginal utility of '{price}' is zero, differs between alternatives or "
+        + $"changes with the price, or '{price}' is no amount of money";
 
     /// <summary>The same values on another version of the same situations.</summary>
     public MoneyValue CarriedOver(Sample from, Sample to)
@@ -67,12 +120,7 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
     public Expr[] Extremes(Sample sample)
     {
         var cells = sample.Situations.Select(situation => situation.Cells[0]).ToList();
-        Expr At(int cell) =>
-            Expr.Sum([
-                .. Parts.Select(part =>
-                    part.Slopes[cell] == 1 ? part.Coefficient : new Constant(part.Slopes[cell]) * part.Coefficient
-                ),
-            ]);
+        Expr At(int cell) => Combined(slopes => slopes[cell]);
         return
         [
             .. Parts

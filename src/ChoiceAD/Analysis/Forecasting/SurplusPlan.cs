@@ -28,8 +28,7 @@ internal sealed record SurplusPlan(params string[] Warnings)
                 : new();
         var price = named ? options.Price : Marginals.UsualPrice(before);
         var value = price is null ? null : MoneyValue.Of(before, price);
-        if (named && value is null && scope.Lookup(price!) is null)
-            throw Marginals.NoCoefficient(before, price!);
+
         if (
             ChangesPeople(before, after)
             || options.Scenario.Changes.Any(change => value?.Modifiers.Contains(scope.Lookup(change.Target)) == true)
@@ -41,10 +40,7 @@ internal sealed record SurplusPlan(params string[] Warnings)
         if (price is null)
             return new("Name the price to get the change in consumer surplus in money.");
         if (value is null)
-            return new(
-                $"The marginal utility of '{price}' is zero or differs between "
-                    + "alternatives, so the log-sum gives no consumer surplus."
-            );
+            return new($"{MoneyValue.NoneFor(price)}, so the log-sum gives no consumer surplus.");
         var sign = Marginals.Sign(before, value.Extremes(before.Sample));
         return new(
             sign switch
@@ -59,7 +55,7 @@ internal sealed record SurplusPlan(params string[] Warnings)
             }
         )
         {
-            Price = price,
+            Price = value.Price.Unit,
             Values = [value, value.CarriedOver(before.Sample, after.Sample)],
             AtMean = sign == PriceSign.ReachesZero,
         };

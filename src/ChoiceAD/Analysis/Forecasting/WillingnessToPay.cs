@@ -15,24 +15,31 @@ public sealed class WillingnessToPay : Printable
 {
     private static readonly double[] Points = [0.05, 0.25, 0.5, 0.75, 0.95];
     private readonly string price;
+    private readonly string unit;
     private readonly Uncertainty uncertainty;
 
     internal WillingnessToPay(FitResult result, EstimationJob job, string price, Uncertainty uncertainty)
     {
-        this.price = price;
         this.uncertainty = uncertainty;
         var function = job.Function;
-        var money = Marginals.Coefficient(job, price);
+        var value = MoneyValue.Of(job, price, forItsAlternatives: true)
+            ?? throw new ModelException(
+                $"the price '{price}'",
+                $"{MoneyValue.NoneFor(price)[..1].ToLowerInvariant()}{MoneyValue.NoneFor(price)[1..]}, "
+                    + "so a ratio to it is not in money",
+                "Name a price that enters utility linearly, or one alternative's "
+                    + "coefficient of it, or compare scenarios with predict."
+            );
+        this.price = price;
+        unit = value.Price.Unit;
+        var money = value.Mean(job.Sample);
         var population = new Population(job.Function, job.Sample);
         var sign = Marginals.Sign(job, money);
         var noMean = money.Uses.HasFlag(Uses.Draws) && sign == PriceSign.ReachesZero;
-        var direction = job.Bound.Scope.Lookup(price) is { IsText: false } ? DataDirection.Whole(job, price) : null;
 
         // In WTP space the scale multiplies the price, and has no value of its own.
-        var ofPrice = function.Utilities.Terms.Where(term => direction?.Moves(term.Attribute) == true).ToList();
-        var own = ofPrice.Exists(term => term.Simple == price)
-            ? [price]
-            : ofPrice.Select(term => term.Simple).Append(price);
+        var ofPrice = function.Utilities.Terms.Where(term => value.Price.Direction.Moves(term.Attribute));
+        var own = ofPrice.Select(term => term.Simple).Concat([price, unit]).ToList();
         var others = Marginals
             .Names(job)
             .Where(name => !own.Contains(name))
@@ -66,11 +73,9 @@ public sealed class WillingnessToPay : Printable
         ];
         var weak = Algebra
             .Range(function.Classes.Count)
-            .Select(index => function.IndexOf(price, index))
+            .Select(index => function.IndexOf((money as ParameterValue)?.Name ?? price, index))
             .Any(index => index >= 0 && !money.Uses.HasFlag(Uses.Draws) && Math.Abs(result.Parameters[index].Z) < 3);
-        var entangled =
-            ofPrice.Exists(term => term.Simple == price)
-            && (ofPrice.Count > 1 || direction!.Moves(function.Utilities.Remainder));
+
         Warnings =
         [
             .. result.Caveats(job),
@@ -90,8 +95,12 @@ public sealed class WillingnessToPay : Printable
                         + "intervals for ratios to it are unreliable.",
                 ]
                 : Array.Empty<string>(),
-            .. entangled
-                ? [$"'{price}' also enters through other terms, and these ratios use its own coefficient alone."]
+            .. value.VariesBetweenSituations(job.Sample)
+                ?
+                [
+                    $"The marginal utility of '{unit}' differs between situations, through other "
+                        + "terms. These ratios are to its mean over the data.",
+                ]
                 : Array.Empty<string>(),
         ];
     }
@@ -111,7 +120,7 @@ public sealed class WillingnessToPay : Printable
     internal override IEnumerable<Section> Sections()
     {
         yield return Section.Of(
-            $"Willingness to pay, in units of {price}",
+            $"Willingness to pay, in units of {unit}",
             "For",
             Values.Select(each =>
                 each.Summary == "ratio" ? each.Value : each.Value with { Name = $"{each.Value.Name} ({each.Summary})" }

@@ -129,8 +129,12 @@ public sealed record Design
             : throw new ModelException(source.Place, $"\"{source.Text}\" is undefined for some draws", "Correct it.");
     }
 
-    /// <summary>The design as text.</summary>
-    public override string ToString() =>
-        $"{string.Join(',', Alternatives)}; {Situations}; "
-        + $"{string.Join("; ", Covariates.Select(each => $"{each.Name} = {each.Source.Text}{(each.OfPerson ? " by person" : "")}"))}";
+    /// <summary>The whole design, as text.</summary>
+    public override string ToString()
+    {
+        var covariates = Covariates.Select(each =>
+            $"{each.Name} = {each.Source.Text}{(each.OfPerson ? " by person" : "")}"
+        );
+        return $"{string.Join(',', Alternatives)}; {Situations}; {string.Join("; ", covariates)}";
+    }
 }

@@ -74,7 +74,12 @@ public sealed record Study
             ),
             Identity =
                 $"{Identity}\n{name}\n{model}\n{design}\n"
-                + $"{string.Join(' ', truth.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => $"{each.Key} {Text.Exact(each.Value)}"))}",
+                + string.Join(
+                    ' ',
+                    truth
+                        .OrderBy(each => each.Key, StringComparer.Ordinal)
+                        .Select(each => $"{each.Key} {Text.Exact(each.Value)}")
+                ),
         };
 
     /// <summary>Adds a model as an estimator. Each replication gives it another seed.</summary>

@@ -74,13 +74,14 @@ internal static class StudyReader
             );
         foreach (var each in root["tests"]?.Entries ?? [])
         {
-            each.Allow("model", "test", "form", "drop", "variables", "pairs");
+            each.Allow("model", "test", "form", "drop", "variables", "pairs", "moment_variance");
             study = study.Test(
                 each.Key,
                 ModelOf(each),
                 each.Required("test", "its name, such as \"mixing\"").As<TestName>(),
                 new()
                 {
+                    MomentVariance = each["moment_variance"]?.As<MomentVariance>() ?? MomentVariance.Automatic,
                     Drop = each["drop"]?.Labels ?? [],
                     Variables = each["variables"]?.Labels ?? [],
                     Pairs = each["pairs"] is { } pairs ? Pairs.Parse(pairs.String, pairs.Place) : Pairs.All,
@@ -93,7 +94,10 @@ internal static class StudyReader
         {
             Identity =
                 $"{study.Identity}\n"
-                + $"{string.Join('\n', text.Split('\n').Where(line => !line.StartsWith("replications", StringComparison.Ordinal)))}",
+                + string.Join(
+                    '\n',
+                    text.Split('\n').Where(line => !line.StartsWith("replications", StringComparison.Ordinal))
+                ),
         };
     }
 

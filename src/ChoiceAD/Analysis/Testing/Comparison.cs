@@ -83,8 +83,13 @@ public sealed class Comparison : Printable
                 .. pairs
                     .Where(pair => !pair.First.HasSameChoices(pair.Second))
                     .Select(pair =>
-                        $"'{pair.First.Name}' and '{pair.Second.Name}' explain different "
-                        + "choices, so their fit cannot be compared."
+                        $"'{pair.First.Name}' and '{pair.Second.Name}' "
+                        + (
+                            pair.First.HasSameSampling(pair.Second)
+                                ? "explain different choices"
+                                : "were not fitted on the same samples of alternatives"
+                        )
+                        + ", so their fit cannot be compared."
                     ),
                 .. pairs
                     .Where(pair => pair.First.HasSameChoices(pair.Second))
@@ -114,6 +119,14 @@ public sealed class Comparison : Printable
                     ),
                 }
             );
+        object[][] sampling = results.All(result => result.Model.Settings.SampleAlternatives == 0)
+            ? []
+            :
+            [
+                Row("Choice sets", result =>
+                    result.Model.Settings.SampleAlternatives is > 0 and var size ? $"samples of {size}" : "whole"
+                ),
+            ];
         object[][] validation =
             HeldOutLogLikelihoods.Count == 0
                 ? []
@@ -129,11 +142,15 @@ public sealed class Comparison : Printable
                 [
                     .. parameters,
                     Row("Situations", result => Figure.Fixed(result.Situations, 0)),
+                    .. sampling,
                     Row("Parameters", result => result.FreeCount),
                     Row("Log-likelihood", result => Figure.Fixed(result.LogLikelihood, 3)),
                     Row("Rho-squared", result => Figure.Fixed(result.RhoSquared, 4)),
                     Row("AIC", result => Figure.Fixed(result.Aic, 2)),
                     Row("BIC", result => Figure.Fixed(result.Bic, 2)),
+                    .. results.Any(result => result.Persons < result.Situations)
+                        ? [Row("BIC by people", result => Figure.Fixed(result.BicByPerson, 2))]
+                        : Array.Empty<object[]>(),
                     .. validation,
                 ]
             ),
@@ -158,8 +175,10 @@ public sealed class Comparison : Printable
                             ("name", names[index]),
                             ("converged", result.Converged),
                             ("logLikelihood", result.LogLikelihood),
+                            ("sampledAlternatives", result.Model.Settings.SampleAlternatives),
                             ("aic", result.Aic),
                             ("bic", result.Bic),
+                            ("bicByPerson", result.BicByPerson),
                             (
                                 "heldOutLogLikelihood",
                                 HeldOutLogLikelihoods.Count > 0 ? HeldOutLogLikelihoods[index] : null

@@ -31,11 +31,12 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                 statistic,
                 degrees,
                 double.NaN,
-                "The number of classes has no chi-squared test; BIC prefers "
-                    + $"'{(large.Result.Bic < small.Result.Bic ? large : small).Name}'."
+                "The number of classes has no chi-squared test; BIC by people prefers "
+                    + $"'{(large.Result.BicByPerson < small.Result.BicByPerson ? large : small).Name}'."
             );
-        if (degrees == 0 || large.Embed(small) is not { } point)
+        if (degrees == 0 || Nesting.Of(large, small) is not { Point: var point } nesting)
             return Vuong(large, small);
+
         var bound = large.Job.Function.Parameters.Where(
             (each, index) =>
                 !each.IsFixed
@@ -43,18 +44,25 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                 && !small.Result.IsFree(each.Name)
         );
         var finding = $"'{large.Name}' fits better than '{small.Name}', which is nested in it";
-        return
-            large.Result.Model.Settings.IsLikelihood
-            && small.Result.Model.Settings.IsLikelihood
-            && large.Job.Sample.IsSimple
-            ? RestrictionTests
-                .OnBoundary(
-                    TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding),
-                    [.. bound.Select(each => each.Name)],
-                    finding
-                )
-                .Within(2 * ErrorOfGap(large.Result, small.Result))
-            : large.Wald($"wald, {name}", small, point, finding);
+        var ratio = TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding);
+        var areLikelihoods = large.Result.Model.Settings.IsLikelihood && small.Result.Model.Settings.IsLikelihood;
+        if (areLikelihoods && large.Job.HasPlainRatios)
+            return RestrictionTests
+                .OnBoundary(ratio, [.. bound.Select(each => each.Name)], finding)
+                .Within(2 * ErrorOfGap(large.Result, small.Result));
+
+        var wald = nesting
+            .Wald($"wald, {name}", finding)
+            .Warn(
+                "The likelihood ratio is not chi-squared for these fits, as with weights, clusters, or "
+                    + "a panel without mixing, so this is the robust Wald test."
+            );
+        return areLikelihoods
+            ? wald with
+            {
+                Forms = [ratio with { Name = "likelihood ratio, if choices were independent" }],
+            }
+            : wald;
     }
 
     /// <summary>
@@ -63,7 +71,18 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
     public static double ErrorOfGap(FitResult first, FitResult second) =>
         double.Hypot(first.SimulationError.LogLikelihood, second.SimulationError.LogLikelihood);
 
-    public bool HasSameChoices(Contender other) => Choices.Order().SequenceEqual(other.Choices.Order());
+    public bool HasSameChoices(Contender other) =>
+        HasSameSampling(other) && Choices.Order().SequenceEqual(other.Choices.Order());
+
+    /// <summary>Whether both likelihoods are on whole choice sets, or on the same samples of them.</summary>
+    public bool HasSameSampling(Contender other)
+    {
+        static object? Sampling(EstimationSettings settings) =>
+            settings.SampleAlternatives == 0
+                ? null
+                : (settings.SampleAlternatives, settings.SampleImportance, settings.Seed);
+        return Equals(Sampling(Result.Model.Settings), Sampling(other.Result.Model.Settings));
+    }
 
     // Vuong (1989), with Akaike's correction, over the coarser model's people. The statistic is the square of its z.
     private static TestResult Vuong(Contender first, Contender second)
@@ -107,67 +126,5 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                         + "was found to be nested in the other"
                 )
                 .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread);
-    }
-
-    private TestResult Wald(string name, Contender small, Vector point, string finding)
-    {
-        var tested = Result.Outcome.Interior.Where(index => !small.Result.IsFree(Result.Names[index])).ToArray();
-        var gaps = (Result.Outcome.Values - point).Select(tested);
-        return TestResult
-            .ChiSquared(
-                name,
-                tested.Length == 0 ? double.NaN : gaps * Result.Variance!.Select(tested).ScaledInverse() * gaps,
-                tested.Length,
-                finding
-            )
-            .Warn(
-                "The likelihood ratio is not chi-squared for these fits, so this is "
-                    + "the Wald test of the added parameters."
-            );
-    }
-
-    /// <summary>
-    /// The parameters at which this model is the other, if the usual null values make it so. Names only suggest them;
-    /// the likelihoods decide.
-    /// </summary>
-    private Vector? Embed(Contender small)
-    {
-        var known = small.Result.Parameters.ToDictionary(each => each.Name, each => each.Estimate);
-        bool IsLogNormal(Contender model, string name) =>
-            model.Job.Function.Mixing.Randoms.Any(random =>
-                random.Name == name && random.Distribution.Name == "lognormal"
-            );
-        Vector Candidate(Func<ParameterDeclaration, double> absent) =>
-            Vector.Build.Dense([
-                .. Job.Function.Parameters.Select(each =>
-                    each.IsFixed ? each.Start
-                    : known.TryGetValue(each.Name, out var value)
-                        ? IsLogNormal(this, each.Name) && !IsLogNormal(small, each.Name) ? Math.Log(Math.Abs(value))
-                            : value
-                    : each.Name.Split(':') is ["chol", var row, var column] && row == column
-                        ? known.GetValueOrDefault($"sd:{row}")
-                    : each.Role == ParameterRole.Scale ? 0
-                    : absent(each)
-                ),
-            ]);
-        var target = small.OnCommonDraws(small.Job.Start!);
-        return new[]
-        {
-            Candidate(each => each.Role == ParameterRole.Kernel ? 1 : 0),
-            Candidate(_ => 0),
-            Candidate(each => each.Role == ParameterRole.Kernel ? 1 : each.Start),
-        }.FirstOrDefault(point => Math.Abs(OnCommonDraws(point) - target) < 1e-9 * Math.Abs(target));
-    }
-
-    private double OnCommonDraws(Vector values)
-    {
-        using var problem = (
-            Job with
-            {
-                Settings = Job.Settings with { Sequence = Sequence.Halton },
-                Bound = Job.Bound with { Model = Job.Bound.Model.WithoutOwnDraws() },
-            }
-        ).Problem(5);
-        return TestScores.OnCommonDraws(problem).Total(values)[0];
     }
 }

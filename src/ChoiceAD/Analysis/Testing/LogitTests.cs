@@ -27,6 +27,11 @@ internal sealed class LogitTests
 
     private Sample Sample => job.Sample;
 
+    /// <summary>
+    /// A logit takes a person's choices as independent, and only then are its likelihood ratios chi-squared.
+    /// </summary>
+    private bool HasIndependentChoices => Sample is { IsSimple: true, IsPanel: false };
+
     private double[] Probabilities => field ??= logit.Probabilities();
 
     // Leaving out an alternative that few choose changes too little to test, and misleads the robust forms.
@@ -48,6 +53,7 @@ internal sealed class LogitTests
             TestName.OmittedVariables => OmittedVariables(options),
             TestName.HausmanMcfadden => HausmanMcFadden(options),
             TestName.SmallHsiao => SmallHsiao(options),
+            TestName.McfaddenTrainTye => McFaddenTrainTye(options),
             _ => CompositeHausman(options),
         };
     }
@@ -91,10 +97,7 @@ internal sealed class LogitTests
             null,
             "tastes vary between people"
         );
-        return (test with { Forms = [.. test.Forms, lasting with { Name = "score test for lasting tastes" }] }).Warn(
-            "The likelihood ratio takes a person's choices as independent, as the logit does. The "
-                + "Wald form is clustered by person, and holds if they are not."
-        );
+        return test with { Forms = [.. test.Forms, lasting with { Name = "score test for lasting tastes" }] };
     }
 
     private TestResult OmittedVariables(TestOptions options)
@@ -159,13 +162,13 @@ internal sealed class LogitTests
         );
         var lost = named.Except(larger.Columns).Select(each => each.Name[6..]).ToList();
         return (
-            Sample.IsSimple
+            HasIndependentChoices
                 ? ratio with
                 {
                     Forms = [wald],
                 }
-                : wald.Warn(
-                    "With sampling weights or clusters the likelihood ratio is not "
+                : (wald with { Forms = Sample.IsSimple ? [ratio] : [] }).Warn(
+                    "With a panel, sampling weights or clusters the likelihood ratio is not "
                         + "chi-squared, so this is the robust Wald form."
                 )
         ) with
@@ -183,17 +186,52 @@ internal sealed class LogitTests
 
     private TestResult Overidentification(TestOptions options)
     {
-        var gmm = Converged(PairwiseEstimators.Gmm(OnPairs(options), logit.Columns, full.Values), "pairwise GMM");
+        // Corrected errors would only cost time here.
+        var onPairs = OnPairs(options);
+        var variance =
+            options.MomentVariance == MomentVariance.Automatic && !HasIndependentChoices
+                ? MomentVariance.Sample
+                : options.MomentVariance;
+        var gmm = Converged(
+            new PairwiseGmm(
+                onPairs with
+                {
+                    Settings = onPairs.Settings with { MomentVariance = variance },
+                },
+                logit.Columns,
+                full
+            ).Fit(),
+            "pairwise GMM"
+        );
         var test = gmm.Test
             ?? throw new NotApplicableException("these pairs give no more moments than parameters; use all pairs");
 
-        // In Fok and Paap's study the 5% test then rejects 7%, which matters only near the usual levels.
-        return test.PValue is > 0.005 and < 0.1 && PairwiseEstimators.HasNoisyWeights(Sample, test.DegreesOfFreedom)
+        // On the sample's variance Fok and Paap's 5% test then rejects 7%, which matters only near the usual levels.
+        return
+            test.PValue is > 0.005 and < 0.1
+            && variance == MomentVariance.Sample
+            && PairwiseGmm.HasNoisyWeights(Sample, test.DegreesOfFreedom)
             ? test.Warn(
                 "With so many moments for a sample of this size, the p-value may be too "
                     + "small. Use sorted pairs, or a bootstrap p-value."
             )
             : test;
+    }
+
+    private TestResult McFaddenTrainTye(TestOptions options)
+    {
+        var (restricted, _, which) = Without(Sample, options);
+        var statistic =
+            2
+            * (
+                Fitted(restricted, $"the logit without {which}").Criterion - restricted.LogLikelihood(restricted.Values)
+            );
+        return TestResult
+            .ChiSquared("", Math.Max(0, statistic), restricted.Columns.Length, $"IIA fails when {which} is left out")
+            .Warn(
+                "Its size is wrong: both fits share their data, so it rejects far too seldom. "
+                    + "Use overidentification, or a bootstrap p-value."
+            );
     }
 
     private TestResult CompositeHausman(TestOptions options)
@@ -233,9 +271,10 @@ internal sealed class LogitTests
         var valid = HausmanTest.Of("always-valid form", Sample.People, difference, influence, robust, finding);
         if (valid.DegreesOfFreedom == 0)
             throw new NotApplicableException("the two estimators are the same on these data");
-        if (!Sample.IsSimple)
+        if (!HasIndependentChoices)
             return valid.Warn(
-                "With sampling weights or clusters neither estimator is efficient, so this is the always-valid form."
+                "With a panel, sampling weights or clusters neither estimator is "
+                    + "efficient, so this is the always-valid form."
             );
         var (statistic, rank, definite) = Algebra.QuadraticForm(difference, robust - efficient, robust);
         return (TestResult.ChiSquared("", statistic, rank, finding) with { Forms = [valid] }).Warn(
@@ -244,7 +283,11 @@ internal sealed class LogitTests
                 : new[]
                 {
                     "The variance difference is not positive definite, so "
-                        + $"{(statistic < 0 ? "the statistic is negative and has no p-value" : "this p-value is unreliable")}"
+                        + (
+                            statistic < 0
+                                ? "the statistic is negative and has no p-value"
+                                : "this p-value is unreliable"
+                        )
                         + ". Use the always-valid form, or a bootstrap p-value.",
                 }
         );
@@ -295,12 +338,18 @@ internal sealed class LogitTests
             * (
                 Fitted(restricted, $"half the sample without {which}").Criterion - restricted.LogLikelihood(map * blend)
             );
-        return TestResult.ChiSquared(
-            "",
-            Math.Max(0, statistic),
-            restricted.Columns.Length,
-            $"IIA fails when {which} is left out; another seed splits the sample differently"
-        );
+        return TestResult
+            .ChiSquared(
+                "",
+                Math.Max(0, statistic),
+                restricted.Columns.Length,
+                $"IIA fails when {which} is left out; another seed splits the sample differently"
+            )
+            .Warn(
+                Sample.IsPanel
+                    ? ["It takes a person's choices as independent, and rejects too often if they are not."]
+                    : Array.Empty<string>()
+            );
     }
 
     private EstimationJob OnPairs(TestOptions options) =>

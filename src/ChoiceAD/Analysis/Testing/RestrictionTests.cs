@@ -39,12 +39,12 @@ internal static class RestrictionTests
         using var problem = job.LikelihoodProblem(values);
         var here = problem.Likelihood.Differentiate(values, inside, hessian: true);
         var statistic = Math.Max(0, 2 * (fitted.LogLikelihood - here.Value));
-        var ratio = job.Sample.IsSimple
+        var ratio = job.HasPlainRatios
             ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
                 .Within(2 * Math.Sqrt(2) * fitted.SimulationError.LogLikelihood)
             : TestResult
                 .ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding, double.NaN)
-                .Warn("With sampling weights or clusters it is not chi-squared.");
+                .Warn("With sampling weights, clusters, or a panel without mixing, it is not chi-squared.");
         var score = bound.Any(name =>
             job.Function.Parameters.Any(each => each.Name == name && each.Role == ParameterRole.Scale)
         )

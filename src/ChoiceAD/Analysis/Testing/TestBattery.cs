@@ -28,7 +28,11 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             var name in options.Drop.Concat(options.Pairs.Listed.SelectMany(pair => new[] { pair.First, pair.Second }))
         )
             job.Sample.Alternatives.Find(new(name, "the tests"));
-        foreach (var name in options.Only.Count > 0 ? options.Only.Distinct() : Enum.GetValues<TestName>())
+        foreach (
+            var name in options.Only.Count > 0
+                ? options.Only.Distinct()
+                : Enum.GetValues<TestName>().Except([TestName.McfaddenTrainTye])
+        )
         {
             var (test, reason) = battery.Try(name, options);
             if (test is not null)

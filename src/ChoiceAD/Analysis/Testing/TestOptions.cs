@@ -25,6 +25,12 @@ public enum TestName
 
     /// <summary>The comparison of composite and full likelihood (Fok and Paap 2019).</summary>
     CompositeHausman,
+
+    /// <summary>
+    /// McFadden, Train and Tye's (1977) likelihood ratio on a smaller choice set. Its size is wrong, so it runs only on
+    /// request.
+    /// </summary>
+    McfaddenTrainTye,
 }
 
 /// <summary>Which specification tests to run, and how.</summary>
@@ -44,6 +50,9 @@ public sealed record TestOptions
     /// <summary>The pairs of Fok and Paap's tests.</summary>
     public Pairs Pairs { get; init; } = Pairs.All;
 
+    /// <summary>The variance behind the overidentification test.</summary>
+    public MomentVariance MomentVariance { get; init; }
+
     /// <summary>Replications of a parametric bootstrap p-value; 0 for none.</summary>
     public int Bootstrap { get; init; }
 
@@ -54,7 +63,7 @@ public sealed record TestOptions
     public override string ToString() =>
         $"only {string.Join(',', Only)}; drop {string.Join(',', Drop)}; variables "
         + $"{string.Join(',', Variables)}; pairs {Pairs.Name} {string.Join(',', Pairs.Listed)}; bootstrap "
-        + $"{Bootstrap}; seed {Seed}";
+        + $"{Bootstrap}; seed {Seed}; variance {MomentVariance}";
 }
 
 /// <summary>Tests that were run, and why others were not.</summary>

@@ -67,18 +67,13 @@ internal static class ArtificialVariables
                 )
             )
             .ToList();
-        bool Tied(string first, string second) =>
-            first == second
-            || mixing
-                .Factors.Select(factor => factor.Members)
-                .Append(mixing.Correlated)
-                .Any(set => set.Contains(first) && set.Contains(second));
+
         var products = random
             .SelectMany(
                 (first, index) =>
                     random
                         .Take(index + 1)
-                        .Where(second => Tied(first.Name, second.Name))
+                        .Where(second => AreTied(mixing, first.Name, second.Name))
                         .Select(second => new Regressor(
                             $"{first.Name} x {second.Name}",
                             Product(first.Centred, second.Centred)
@@ -100,6 +95,14 @@ internal static class ArtificialVariables
         );
         return logit.Adding([.. products, .. shifted]).Columns;
     }
+
+    /// <summary>Whether two random coefficients have a covariance, as each has with itself.</summary>
+    public static bool AreTied(MixingPlan mixing, string first, string second) =>
+        first == second
+        || mixing
+            .Factors.Select(factor => factor.Members)
+            .Append(mixing.Correlated)
+            .Any(set => set.Contains(first) && set.Contains(second));
 
     /// <summary>The user's variables, which must have a value on every available cell.</summary>
     public static Regressor[] Named(EstimationJob job, IEnumerable<string> names, string place)

@@ -54,6 +54,28 @@ internal static class Gmm
     }
 
     /// <summary>
+    /// The errors of a two-step estimate, with the effect that the first step has on it through the weight (Windmeijer
+    /// 2005).
+    /// </summary>
+    public static Estimate Corrected(Optimiser optimiser, Criterion moments, Estimate first, Estimate second)
+    {
+        var people = optimiser.People;
+        var kept = Algebra.IndependentColumns(Variance(people, moments.Values(first.Values)));
+        moments = moments.Columns(kept);
+        var atFirst = moments.Values(first.Values);
+        var weight = Variance(people, atFirst).ScaledInverse();
+        var rows = moments.Values(second.Values);
+        var slopes = moments.Jacobian(second.Values, second.Interior);
+        var bread =
+            slopes.TransposeThisAndMultiply(weight * slopes).ScaledInverse() * slopes.TransposeThisAndMultiply(weight);
+
+        var pull = weight * rows.WeightedSums(moments.Weights);
+        var shift = moments.VarianceAlong(people.Partners(atFirst), pull, bread).Jacobian(first.Values, first.Interior);
+        var steps = rows.Transform(-bread) + first.Influence!.Columns(first.Interior).Transform(shift);
+        return second.WithSandwich(people, second.Interior, steps, Matrix.Build.DenseIdentity(steps.ColumnCount));
+    }
+
+    /// <summary>
     /// One step with the identity weight. The test projects out what the parameters could still explain, so it holds
     /// for this weight too.
     /// </summary>

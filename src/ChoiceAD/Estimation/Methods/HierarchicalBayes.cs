@@ -10,6 +10,7 @@ namespace ChoiceAD.Estimation;
 internal sealed class HierarchicalBayes
 {
     private const int MostKept = 1000;
+    private const int UsualBudget = 120_000;
     private const double Disagreement = 1.2;
 
     private readonly EstimationJob job;
@@ -45,10 +46,33 @@ internal sealed class HierarchicalBayes
     public static Estimate Run(EstimationJob job)
     {
         var method = new HierarchicalBayes(job);
+        var settings = job.Settings;
+        var budget =
+            settings.MaxChainLength > 0 ? settings.MaxChainLength
+            : settings.ChainLength == EstimationSettings.UsualChainLength ? UsualBudget
+            : settings.ChainLength;
+        for (var length = settings.ChainLength; ; )
+        {
+            var estimate = method.Run(length);
+            var shortfall = estimate.Posterior!.Chains.Select(each => each.Shortfall).DefaultIfEmpty().Max();
+            if (shortfall <= 1)
+                return estimate;
+            if (length >= budget)
+                return estimate.Warn(ChainSummary.Unsettled(estimate.Posterior.Chains, length));
+
+            // The shortfall is itself noisy, and a run that fell just short would be wasted.
+            length = (int)Math.Min(budget, length * Math.Ceiling(Math.Max(2, 1.5 * shortfall)));
+        }
+    }
+
+    private Estimate Run(int length)
+    {
         var count = job.Function.Parameters.Length;
         var free = job.Optimiser.Free;
-        var tail = 2 * method.People * method.Size;
-        var chains = job.Session.Replicate("chains", job.Settings.Chains, method.Chain);
+        var tail = 2 * People * Size;
+        var chains = job.Session.Replicate($"chains of {Text.Count(length)}", job.Settings.Chains, (chain, session) =>
+            Chain(chain, length, session)
+        );
         var draws = Array.ConvertAll(chains, chain =>
             Matrix.Build.DenseOfRowMajor((chain.Length - tail) / count, count, chain[..^tail])
         );
@@ -62,17 +86,17 @@ internal sealed class HierarchicalBayes
         var all = draws.Aggregate((above, below) => above.Stack(below));
         var agreed = summaries.All(each => each.SplitRHat < Disagreement);
         var estimate = new Estimate(
-            new Restriction(method.rough.Values, free).Expand(all.ColumnSums().Select(free) / all.RowCount),
+            new Restriction(rough.Values, free).Expand(all.ColumnSums().Select(free) / all.RowCount),
             agreed ? Convergence.Converged : Convergence.IterationLimit,
-            job.Settings.ChainLength,
+            length,
             double.NaN
         )
         {
             Posterior = new(
                 summaries,
-                method.Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])
+                Individuals([.. Algebra.Range(tail).Select(at => chains.Average(chain => chain[^(tail - at)]))])
             ),
-            Warnings = [.. ChainSummary.Disagreement(summaries)],
+
             SimulationError = SimulationError.Unknown with
             {
                 Estimates = summaries.Select(each => 1 / Math.Sqrt(each.EffectiveSize)).DefaultIfEmpty().Max(),
@@ -89,10 +113,9 @@ internal sealed class HierarchicalBayes
     /// <summary>
     /// The kept draws of the parameters, then the means of each person's coefficients and of their squares.
     /// </summary>
-    private double[] Chain(int chain, Session session)
+    private double[] Chain(int chain, int length, Session session)
     {
         var random = new RandomStream(job.Settings.Seed, chain, 7);
-        var length = job.Settings.ChainLength;
         using var problem = (job with { Session = session }).IndependentProblem(1, 1);
         var errors = rough.Covariances[Covariance.Hessian].Diagonal().PointwiseSqrt();
         var state = population.Start(

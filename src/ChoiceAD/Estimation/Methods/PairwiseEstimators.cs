@@ -10,9 +10,6 @@ internal static class PairwiseEstimators
 {
     public const string Finding = "the logit is misspecified, as when IIA fails";
 
-    // In Fok and Paap's study, a 95% interval covers 86% of the time at 90 people for each.
-    private const int PeoplePerSpareMoment = 200;
-
     /// <summary>
     /// The sandwich is the Godambe covariance. The Hessian and the outer product alone are not variances here.
     /// </summary>
@@ -20,52 +17,57 @@ internal static class PairwiseEstimators
     {
         job = OnPairs(job);
         using var problem = job.Problem();
-        return job.Optimiser.Maximise("composite likelihood", problem.PairwiseLikelihood(), job.Start!).RobustOnly();
+        var estimate = job.Optimiser.Maximise("composite likelihood", problem.PairwiseLikelihood(), job.Start!);
+        return (
+            job.Settings.Covariance == Covariance.Pairwise && estimate.Converged
+                ? WithPairwise(job, estimate)
+                : estimate
+        ).RobustOnly();
     }
 
     public static Estimate Gmm(EstimationJob job)
     {
         Require(job);
         var likelihood = MaximumLikelihood.Run(job);
-        if (!likelihood.Converged)
-            return likelihood;
-        var estimate = Gmm(job, LinearLogit.At(job, likelihood).Columns, likelihood.Values);
-        return estimate.Test is { DegreesOfFreedom: var spare } && HasNoisyWeights(job.Sample, spare)
-            ? estimate.Warn(
-                $"With {spare} more moments than parameters the weights are noisy in a sample of this size, "
-                    + "and the errors are likely too small. Use fewer pairs, or the method 'composite'."
-            )
-            : estimate;
+        return likelihood.Converged
+            ? new PairwiseGmm(job, LinearLogit.At(job, likelihood).Columns, likelihood).Fit()
+            : likelihood;
     }
 
-    /// <param name="job">The logit and its pairs.</param>
-    /// <param name="columns">The variables whose differences are the instruments.</param>
-    /// <param name="likelihood">The maximum likelihood estimate.</param>
-    public static Estimate Gmm(EstimationJob job, Regressor[] columns, Vector likelihood)
+    /// <summary>
+    /// Adds the covariance of Fok and Paap's equations 6 to 8. Each pair, taken as a person, gives its own score.
+    /// </summary>
+    private static Estimate WithPairwise(EstimationJob job, Estimate estimate)
     {
-        job = OnPairs(job);
-        var moments = new PairMoments(
-            job.Sample,
-            [.. columns.Select(column => job.Sample.Cells.Numbers(column.Value))]
-        );
-        Limits.Require(
-            moments.Count,
-            Limits.Moments,
-            "pairs",
-            "moments",
-            "Use pairs = \"sorted\" or \"base\", or the method 'composite', which needs no weight matrix."
-        );
-        Limits.RequireMemory(
-            40.0 * moments.Count * job.Sample.People.Length,
-            "the people times the moments",
-            "Use fewer pairs."
-        );
-        using var problem = job.Problem();
-        return Estimation.Gmm.Efficient(job.Optimiser, "GMM", moments.Criterion(problem), likelihood, Finding);
+        IEnumerable<Person> PairsOf(Person person) =>
+            person.Situations.SelectMany(situation =>
+                situation
+                    .Cells.Where(cell => cell != situation.Chosen)
+                    .Select(cell =>
+                        person with
+                        {
+                            Situations =
+                            [
+                                situation with
+                                {
+                                    Cells = [Math.Min(cell, situation.Chosen), Math.Max(cell, situation.Chosen)],
+                                },
+                            ],
+                        }
+                    )
+            );
+        Matrix Scores(Sample sample)
+        {
+            using var problem = (job with { Sample = sample }).Problem();
+            return problem
+                .PairwiseLikelihood()
+                .Differentiate(estimate.Values, estimate.Interior, hessian: false)
+                .Scores;
+        }
+        var pairs = job.Sample with { People = [.. job.Sample.People.SelectMany(PairsOf)] };
+        var bread = Scores(pairs).WeightedGram(pairs.Weights).ScaledInverse();
+        return estimate.With(Covariance.Pairwise, bread * job.Sample.People.VarianceOfSum(Scores(job.Sample)) * bread);
     }
-
-    public static bool HasNoisyWeights(Sample sample, int spareMoments) =>
-        sample.PersonCount < PeoplePerSpareMoment * spareMoments;
 
     private static void Require(EstimationJob job) =>
         job.Require(
@@ -74,7 +76,9 @@ internal static class PairwiseEstimators
         );
 
     /// <summary>The job with each choice set cut down to the chosen alternative and its partners.</summary>
-    private static EstimationJob OnPairs(EstimationJob job)
+    /// <param name="job">The job.</param>
+    /// <param name="observed">The choices by which pairs are sorted, if they are not the job's own.</param>
+    public static EstimationJob OnPairs(EstimationJob job, Sample? observed = null)
     {
         Require(job);
         var sample = job.Sample;
@@ -82,7 +86,7 @@ internal static class PairwiseEstimators
         if (pairs == Pairs.All)
             return job;
         var alternatives = sample.Alternatives;
-        var counts = sample.ChoiceCounts(person => person.Weight);
+        var counts = (observed ?? sample).ChoiceCounts(person => person.Weight);
         var sorted = Algebra.Range(alternatives.Known).OrderBy(position => counts[position]).ToList();
         var listed =
             pairs == Pairs.Base ? sorted.Select(position => (position, alternatives.Base))

@@ -25,6 +25,22 @@ public sealed record ChainSummary(
 {
     internal const double Agreement = 1.05;
 
+    /// <summary>
+    /// How many times too short the chains are for an R-hat under 1.01 and 400 effective draws (Vehtari and others
+    /// 2021).
+    /// </summary>
+    internal double Shortfall =>
+        double.MaxNumber(Math.Max(400 / EffectiveSize, (SplitRHat * SplitRHat - 1) / (1.01 * 1.01 - 1)), 0);
+
+    internal static string Unsettled(IEnumerable<ChainSummary> summaries, int length)
+    {
+        var worst = summaries.Where(each => each.Shortfall > 1).ToList();
+        return $"After {Text.Count(length)} steps the chains still disagree on "
+            + $"{Text.List(worst.Select(each => each.Name))}, or have too few effective draws: split R-hat "
+            + $"reaches {Text.Number(worst.Max(each => each.SplitRHat), 3)}, and the effective size falls to "
+            + $"{Text.Count(Math.Round(worst.Min(each => each.EffectiveSize)))}. Raise max_chain_length.";
+    }
+
     internal static ChainSummary Of(string name, double[][] chains)
     {
         var means = Array.ConvertAll(chains, chain => chain.Mean());

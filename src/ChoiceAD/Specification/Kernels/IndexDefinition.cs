@@ -5,7 +5,8 @@ namespace ChoiceAD.Specification
     /// <summary>A binary or ordered model.</summary>
     internal sealed record IndexDefinition(bool Ordered, Link Link, string Place) : KernelDefinition(Place)
     {
-        public static KernelKeys BinaryKeys { get; } = new("binary", ["link", "cdf", "errors", "factors"], ReadBinary);
+        public static KernelKeys BinaryKeys { get; } =
+            new("binary", ["link", "cdf", "errors", "factors", "period"], ReadBinary);
 
         public static KernelKeys OrderedKeys { get; } =
             new("ordered", ["link"], (model, table) => model.Index(ordered: true, LinkOf(table)));
@@ -13,6 +14,8 @@ namespace ChoiceAD.Specification
         public PanelErrors Errors { get; init; }
 
         public int Factors { get; init; } = 1;
+
+        public Entry? Period { get; init; }
 
         public override bool HasOneIndex => true;
 
@@ -30,7 +33,7 @@ namespace ChoiceAD.Specification
             var errors = Errors == PanelErrors.Independent ? null : Spelling.Of(Errors);
             yield return (
                 Ordered ? "ordered" : "binary",
-                [link, ("errors", errors), ("factors", Factors > 1 ? Factors : null)]
+                [link, ("errors", errors), ("factors", Factors > 1 ? Factors : null), ("period", Period)]
             );
         }
 
@@ -53,7 +56,8 @@ namespace ChoiceAD.Specification
                 .Index(ordered: false, LinkOf(table))
                 .Then(table["errors"], (inner, errors) =>
                     inner.CorrelatedErrors(errors.As<PanelErrors>(), table["factors"]?.Integer ?? 1)
-                );
+                )
+                .Then(table["period"], (inner, period) => inner.Period(period.String));
 
         private static Link LinkOf(TomlNode table)
         {
@@ -111,7 +115,9 @@ namespace ChoiceAD.Specification
                 PanelErrors.Ar1 => PanelProbitKernel.Autoregressive,
                 _ => PanelProbitKernel.Factors(Factors, periods),
             };
-            return new(periods, correlations, null);
+            if (Period is null && Errors != PanelErrors.Equicorrelated)
+                context.Periods.WarnOfGaps(Errors == PanelErrors.Ar1);
+            return new(periods, correlations, Period is null ? null : context.Periods.Since(Period));
         }
     }
 }
@@ -150,6 +156,21 @@ namespace ChoiceAD
                     At("errors", "errors").Place,
                     "only a binary probit has correlated errors",
                     "Use the probit link, or a random constant."
+                );
+
+        /// <summary>
+        /// Names each situation's period, so that autoregressive errors have their true lags where waves were skipped.
+        /// </summary>
+        public Model Period(string column) =>
+            Kernel is IndexDefinition { Errors: PanelErrors.Ar1 } index
+                ? this with
+                {
+                    Kernel = index with { Period = At(column, "period") },
+                }
+                : throw new ModelException(
+                    At(column, "period").Place,
+                    "only autoregressive errors have lags",
+                    "Set errors = \"ar1\" first, or remove the period."
                 );
 
         /// <summary>Replaces the link of a binary model, as a saved result with a coded one needs.</summary>

@@ -69,6 +69,18 @@ namespace ChoiceAD.Specification
 
         /// <summary>The periods of the earlier fit, if this is a use of one.</summary>
         public int? FittedPeriods { get; init; }
+
+        public required IPeriods Periods { get; init; }
+    }
+
+    /// <summary>When each of a person's situations took place.</summary>
+    internal interface IPeriods
+    {
+        /// <summary>Each cell's period, counted from the person's first.</summary>
+        Expr Since(Entry column);
+
+        /// <summary>Warns if the situations' ids suggest that some were skipped.</summary>
+        void WarnOfGaps(bool hasLags);
     }
 
     /// <summary>

@@ -41,13 +41,14 @@ internal static class ModelReader
             "cluster",
             "categorical",
             "missing",
+            "missing_codes",
             "separator",
             "decimal",
             "encoding",
             "header",
             "sheet",
         ],
-        ["utility"] = ["generic", "specific", "constants", "base", "terms"],
+        ["utility"] = ["generic", "specific", "slope_for_each", "constants", "base", "terms"],
         ["mixing"] = ["correlated"],
         ["classes"] = ["count", "membership", "shared"],
 
@@ -73,6 +74,8 @@ internal static class ModelReader
             "accept_reject",
             "chains",
             "chain_length",
+            "max_chain_length",
+            "moment_variance",
             "sample_alternatives",
             "sample_importance",
         ],
@@ -153,6 +156,7 @@ internal static class ModelReader
             var distribution = bare switch
             {
                 "johnson-sb" when With("lower", "upper") is { } => Distribution.JohnsonSB(End("lower"), End("upper")),
+                "sieve" when With("degree")["degree"]?.Label == "automatic" => Distribution.AutomaticSieve,
                 "sieve" => Distribution.Sieve(With("degree")["degree"]?.Integer ?? 3),
                 "logit-mixed" => Distribution.LogitMixed(
                     With("basis", "terms", "lower", "upper")["basis"]?.As<Basis>() ?? Basis.Polynomial,
@@ -200,6 +204,15 @@ internal static class ModelReader
             .Then(data["weight"], (model, weight) => model.Weight(weight.Label))
             .Then(data["cluster"], (model, column) => model.Cluster(column.String))
             .Then(data["categorical"], (model, columns) => model.Categorical(columns.Labels))
+            .Then(data["missing_codes"], (model, codes) =>
+                codes.IsTable
+                    ? model.Each(codes, (inner, each) =>
+                        each.Key == "all"
+                            ? inner.MissingCodes(each.Labels)
+                            : inner.MissingCodesIn(each.Key, each.Labels)
+                    )
+                    : model.MissingCodes(codes.Labels)
+            )
             .Then(data["missing"], (model, rule) =>
                 rule.As<MissingRule>() == MissingRule.Drop ? model.DropMissing() : model
             );
@@ -238,6 +251,7 @@ internal static class ModelReader
         model
             .Then(utility["generic"], (model, names) => model.Generic(names.Labels))
             .Then(utility["specific"], (model, names) => model.Specific(names.Labels))
+            .Then(utility["slope_for_each"], (model, names) => model.SlopeForEach(names.Labels))
             .Then(utility["constants"], (model, constants) => model.Constants(constants.Truth))
             .Then(utility["base"], (model, name) => model.Base(name.Label))
             .Each(utility["terms"], (model, term) =>
@@ -295,6 +309,8 @@ internal static class ModelReader
             AcceptReject = table["accept_reject"]?.Truth ?? usual.AcceptReject,
             Chains = table["chains"]?.Integer ?? usual.Chains,
             ChainLength = table["chain_length"]?.Integer ?? usual.ChainLength,
+            MaxChainLength = table["max_chain_length"]?.Integer ?? usual.MaxChainLength,
+            MomentVariance = table["moment_variance"]?.As<MomentVariance>() ?? usual.MomentVariance,
             SampleAlternatives = table["sample_alternatives"]?.Integer ?? usual.SampleAlternatives,
             SampleImportance = table["sample_importance"]?.String ?? usual.SampleImportance,
         };

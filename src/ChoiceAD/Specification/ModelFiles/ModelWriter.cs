@@ -32,6 +32,7 @@ internal static class ModelWriter
             [
                 ("generic", model.GenericTerms.ToArray()),
                 ("specific", model.SpecificTerms.ToArray()),
+                ("slope_for_each", model.SlopeTerms.ToArray()),
                 ("constants", constants),
                 ("base", model.BaseAlternative),
             ]
@@ -94,7 +95,13 @@ internal static class ModelWriter
 
     public static string Quote(string text) =>
         "\""
-        + $"{string.Concat(text.Select(letter => letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) ? $"\\u{(int)letter:X4}" : $"{letter}"))}"
+        + string.Concat(
+            text.Select(letter =>
+                letter is '"' or '\\' ? $"\\{letter}"
+                : char.IsControl(letter) ? $"\\u{(int)letter:X4}"
+                : $"{letter}"
+            )
+        )
         + "\"";
 
     public static string Key(string key) =>
@@ -124,6 +131,15 @@ internal static class ModelWriter
             ("cluster", data.Cluster),
             ("categorical", data.Categorical.ToArray()),
             ("missing", data.DropMissing ? "drop" : null),
+            (
+                "missing_codes",
+                data.MissingCodes.IsEmpty
+                    ? null
+                    : Inline(
+                        data.MissingCodes.GroupBy(each => each.Column?.Text ?? "all", each => each.Code)
+                            .Select(codes => (codes.Key, (object?)codes.ToArray()))
+                    )
+            ),
             ("separator", data.Reading.Separator),
             (
                 "decimal",
@@ -165,6 +181,8 @@ internal static class ModelWriter
             ("accept_reject", settings.AcceptReject),
             ("chains", settings.Chains),
             ("chain_length", settings.ChainLength),
+            ("max_chain_length", settings.MaxChainLength),
+            ("moment_variance", Spelling.Of(settings.MomentVariance)),
             ("sample_alternatives", settings.SampleAlternatives),
             ("sample_importance", settings.SampleImportance),
         ];
@@ -216,7 +234,12 @@ internal static class ModelWriter
     public static Raw Inline(IEnumerable<(string Key, object? Value)> entries) =>
         new(
             $"{{ "
-                + $"{string.Join(", ", entries.Where(entry => entry.Value is not null).Select(entry => $"{Key(entry.Key)} = {Value(entry.Value!)}"))}"
+                + string.Join(
+                    ", ",
+                    entries
+                        .Where(entry => entry.Value is not null)
+                        .Select(entry => $"{Key(entry.Key)} = {Value(entry.Value!)}")
+                )
                 + $" }}"
         );
 

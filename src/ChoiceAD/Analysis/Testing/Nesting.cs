@@ -1,0 +1,160 @@
+using ChoiceAD.Estimation;
+
+namespace ChoiceAD.Analysis;
+
+/// <summary>
+/// How one model lies within a larger one. Names and columns only suggest it; the likelihoods decide.
+/// </summary>
+/// <param name="Large">The larger fit.</param>
+/// <param name="Point">Its parameters at which it is the smaller fit.</param>
+/// <param name="Directions">For each of the smaller model's free parameters, how the larger one's move with it.</param>
+internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Directions)
+{
+    public static Nesting? Of(Contender large, Contender small)
+    {
+        var parameters = large.Job.Function.Parameters;
+        var target = OnCommonDraws(small.Job, small.Job.Start!);
+        Func<ParameterDeclaration, double>[] nulls =
+        [
+            each => each.Role == ParameterRole.Kernel ? 1 : 0,
+            _ => 0,
+            each => each.Role == ParameterRole.Kernel ? 1 : each.Start,
+        ];
+        var byName = small
+            .Result.Names.Select(name =>
+                Vector.Build.Dense(parameters.Length, index =>
+                    Counterpart(parameters[index]) == name || parameters[index].Name == name ? 1 : 0
+                )
+            )
+            .ToArray();
+        var free = Array.FindAll(Algebra.Range(byName.Length), index => !small.Result.Declared[index].IsFixed);
+
+        IEnumerable<Nesting> Candidates()
+        {
+            foreach (var absent in nulls)
+                yield return new(large.Result, ByName(large, small, absent), [.. free.Select(index => byName[index])]);
+
+            // Such as one slope within a slope for each alternative.
+            var combinations = Combinations(large.Job, small.Job);
+            foreach (var absent in combinations.Count > 0 ? nulls : [])
+            {
+                var point = ByName(large, small, absent);
+                foreach (var index in FixedCoefficients(large.Job).Select(each => each.Parameter))
+                    point[index] = combinations.Sum(each => each.Value[index] * small.Job.Start![each.Key]);
+                yield return new(
+                    large.Result,
+                    point,
+                    [.. free.Select(index => combinations.GetValueOrDefault(index, byName[index]))]
+                );
+            }
+        }
+        return Candidates()
+            .FirstOrDefault(each => Math.Abs(OnCommonDraws(large.Job, each.Point) - target) < 1e-9 * Math.Abs(target));
+    }
+
+    /// <summary>The robust distance from the larger fit to the nearest point of the smaller model.</summary>
+    public TestResult Wald(string name, string finding)
+    {
+        var inside = Large.Outcome.Interior;
+        var variance = Large.Covariance is Covariance.Hessian or Covariance.Opg
+            ? Large.Outcome.Covariances[Covariance.Robust]
+            : Large.Variance!;
+        var precision = variance.Select(inside).ScaledInverse();
+        var gaps = (Large.Outcome.Values - Point).Select(inside);
+        var along = Directions
+            .Select(direction => direction.Select(inside))
+            .Where(direction => direction.L1Norm() > 0)
+            .ToList();
+        if (along.Count > 0)
+        {
+            var within = Matrix.Build.DenseOfColumnVectors(along);
+            gaps -=
+                within
+                * (
+                    within.TransposeThisAndMultiply(precision * within).ScaledInverse()
+                    * within.TransposeThisAndMultiply(precision * gaps)
+                );
+        }
+        var degrees = inside.Length - along.Count;
+        return TestResult.ChiSquared(name, degrees == 0 ? double.NaN : gaps * precision * gaps, degrees, finding);
+    }
+
+    private static string? Counterpart(ParameterDeclaration each) =>
+        each.Name.Split(':') is ["chol", var row, var column] && row == column ? $"sd:{row}" : null;
+
+    private static Vector ByName(Contender large, Contender small, Func<ParameterDeclaration, double> absent)
+    {
+        var known = small.Result.Parameters.ToDictionary(each => each.Name, each => each.Estimate);
+        static bool IsLogNormal(Contender model, string name) =>
+            model.Job.Function.Mixing.Randoms.Any(random =>
+                random.Name == name && random.Distribution.Name == "lognormal"
+            );
+        double Value(ParameterDeclaration each)
+        {
+            if (each.IsFixed)
+                return each.Start;
+            if (known.TryGetValue(each.Name, out var value))
+                return IsLogNormal(large, each.Name) && !IsLogNormal(small, each.Name)
+                    ? Math.Log(Math.Abs(value))
+                    : value;
+            if (Counterpart(each) is { } spread)
+                return known.GetValueOrDefault(spread);
+            return each.Role == ParameterRole.Scale ? 0 : absent(each);
+        }
+        return Vector.Build.Dense([.. large.Job.Function.Parameters.Select(Value)]);
+    }
+
+    /// <summary>
+    /// The parameters that only shift an attribute's coefficient: a fixed one's, or a normal one's mean.
+    /// </summary>
+    private static List<(int Parameter, double[] Column)> FixedCoefficients(EstimationJob job)
+    {
+        var function = job.Function;
+        bool Shifts(Term term) =>
+            term.Coefficient is ParameterValue
+            || (
+                term.Simple is { } name
+                && function.Mixing.Find(name).Distribution.Name is "normal" or "uniform" or "triangular"
+            );
+        var terms = function.Utilities.Terms.Where(term =>
+            Shifts(term) && function.IndexOf(term.Simple!) >= 0 && function.IsFree(term.Simple)
+        );
+        return
+        [
+            .. terms.Select(term => (function.IndexOf(term.Simple!), function.Variation(job.Sample, term.Attribute))),
+        ];
+    }
+
+    /// <summary>
+    /// For each of the smaller model's attributes, the mix of the larger one's that equals it; empty if one has none.
+    /// </summary>
+    private static Dictionary<int, Vector> Combinations(EstimationJob large, EstimationJob small)
+    {
+        var wide = FixedCoefficients(large);
+        var narrow = FixedCoefficients(small);
+        if (wide.Count == 0 || narrow.Count == 0 || wide[0].Column.Length != narrow[0].Column.Length)
+            return [];
+
+        var gram = Algebra.Gram([.. wide.Concat(narrow).Select(each => each.Column)]);
+        var own = Algebra.Range(wide.Count);
+        if (!Algebra.IndependentColumns(gram, 1e-10).SequenceEqual(own))
+            return [];
+        var mixes = gram.Select(own).ScaledInverse() * gram.SubMatrix(0, wide.Count, wide.Count, narrow.Count);
+        var onto = new Restriction(
+            Vector.Build.Dense(large.Function.Parameters.Length),
+            [.. wide.Select(each => each.Parameter)]
+        );
+        return narrow.Index().ToDictionary(each => each.Item.Parameter, each => onto.Expand(mixes.Column(each.Index)));
+    }
+
+    private static double OnCommonDraws(EstimationJob job, Vector values)
+    {
+        var plain = job with
+        {
+            Settings = job.Settings with { Sequence = Sequence.Halton },
+            Bound = job.Bound with { Model = job.Bound.Model.WithoutOwnDraws() },
+        };
+        using var problem = plain.Problem(5);
+        return TestScores.OnCommonDraws(problem).Total(values)[0];
+    }
+}
