@@ -159,6 +159,7 @@ public class FileMeaningTests
             )
         );
         SameFit(Expected, survey, 1e-9);
+        Assert.Equal([7, 8], Table.Parse("id,cost,time\n-,EUR,min\n1,7,3\n2,8,4\n").Numbers("cost"));
         Assert.Equal(2, survey.Warnings.Count(warning => warning.Contains("further header row")));
     }
 

@@ -39,6 +39,14 @@ public class ModelMeaningTests
         var result = declared.Generic("x * colour").Fit(Data);
         Assert.Equal(["x * colour=1", "x * colour=2", "x * colour=3"], result.Names);
         Close(result.LogLikelihood, result.LogLikelihoodOf(Data));
+        foreach (var level in new[] { 1, 2 })
+            Close(
+                result.Predict(Data.Change("colour", (_, _) => level)).Shares[0].Estimate,
+                result
+                    .Predict(Data, new() { Scenario = Scenario.Unchanged.Set("colour", $"{level}") })
+                    .Shares[0]
+                    .Estimate
+            );
         Warns(declared.Generic("x", "log(colour)"), Data, "'colour' is declared a category");
     }
 

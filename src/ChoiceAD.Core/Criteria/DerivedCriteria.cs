@@ -103,6 +103,10 @@ internal static class DerivedCriteria
             return (moving * held.mm(along) + held * moving.mm(along)).mm(moments.Tensors.From(left).t());
         });
 
+    /// <summary>Linear combinations of some moments, one for each row of a matrix.</summary>
+    public static Criterion Combined(this Criterion moments, Matrix rows) =>
+        moments.Then(each => each.mm(moments.Tensors.From(rows).t()));
+
     /// <summary>From MASS's nodes, the simulated log probability of the finest one observed.</summary>
     public static Criterion FinestNode(this Criterion nodes) => nodes.Then(each => each.chunk(2, 1)[0].amin([1]));
 

@@ -38,6 +38,8 @@ internal sealed class Cells(Table table, int[] rows, int[] alternatives, Alterna
                 );
             case ColumnValue { Column: { Words: { } words } column }:
                 return Array.ConvertAll(rows, row => words[row] ?? column.Label(row));
+            case AsText { Children: [{ IsText: true } text] }:
+                return Labels(text);
             case ByAlternative split:
                 return Split(split, (part, branch) => part.Labels(branch));
             case Call { Children: [var test, var then, var otherwise] } call when call.Function == Functions.If:

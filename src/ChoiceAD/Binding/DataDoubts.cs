@@ -43,10 +43,9 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
         return doubts.OfType<string>();
     }
 
-    /// <summary>The declared category whose codes an expression is, if they are more than a 0 and a 1.</summary>
-    public static string? CodedCategory(Expr node, Sample sample)
-    {
-        var name = node switch
+    /// <summary>The declared category whose codes an expression is, or null.</summary>
+    public static string? Category(Expr node) =>
+        node switch
         {
             ColumnValue column => column.Category,
             AsText text => text.Name,
@@ -55,11 +54,17 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
                 .FirstOrDefault(each => each is not null),
             _ => null,
         };
+
+    /// <summary>The same, if its codes are more than a 0 and a 1, which are an indicator as they stand.</summary>
+    public static string? CodedCategory(Expr node, Sample sample)
+    {
         var columns =
             node is AsText
                 ? [sample.Numbers(node)]
                 : node.Descendants().OfType<ColumnValue>().Select(each => each.Column.Numbers ?? []);
-        return name is not null && columns.Any(values => values.Any(value => value is not (0 or 1 or double.NaN)))
+        return
+            Category(node) is { } name
+            && columns.Any(values => values.Any(value => value is not (0 or 1 or double.NaN)))
             ? name
             : null;
     }

@@ -6,15 +6,17 @@ namespace ChoiceAD.Binding;
 internal sealed record Interaction(string Name, Expr Category, Expr Others)
 {
     /// <summary>Null unless the expression is such a product.</summary>
-    public static Interaction? Of(Expr node, Sample sample)
+    /// <param name="node">The expression.</param>
+    /// <param name="category">Names a factor that is a category.</param>
+    public static Interaction? Of(Expr node, Func<Expr, string?> category)
     {
-        if (DataDoubts.CodedCategory(node, sample) is { } name)
+        if (category(node) is { } name)
             return new(name, node, Expr.One);
         if (node is not Call { Function.Name: "*" or "/", Children: [var left, var right] } call)
             return null;
 
         var isProduct = call.Function == Functions.Multiply;
-        return (Of(left, sample), Of(right, sample)) switch
+        return (Of(left, category), Of(right, category)) switch
         {
             ({ } first, null) => first with { Others = isProduct ? Times(first.Others, right) : first.Others / right },
             (null, { } second) when isProduct => second with { Others = Times(second.Others, left) },

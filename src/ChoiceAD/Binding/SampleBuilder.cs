@@ -351,6 +351,7 @@ internal sealed class SampleBuilder
             new[] { (Layout.Person, personIds?.Invoke(row)), (Layout.Situation, situationIds?.Invoke(row)) }
                 .Where(id => id.Item2 is not null)
                 .Select(id => $"{id.Item1!.Text} {id.Item2}")
+                .Distinct()
         );
     }
 }

@@ -56,6 +56,11 @@ internal sealed class Scope
                     $"'{target}' holds numbers, and the new value is text",
                     "Give a number."
                 );
+            if (
+                old is ColumnValue { Category: not null }
+                || (old is ByAlternative && categories.Values.Contains(target, StringComparer.OrdinalIgnoreCase))
+            )
+                replacements[target] = new AsText(replacements[target], target);
             columns.Clear();
             DefineVariables();
         }
@@ -332,7 +337,8 @@ internal sealed class Scope
                         : Combine(group, Expr.Zero, Data, (_, later) => later)
                 );
             variables[group.Key] =
-                !value.IsText && model.Layout.Categorical.Any(name => name.Text == group.Key)
+                (!value.IsText || replacements.ContainsKey(group.Key))
+                && model.Layout.Categorical.Any(name => name.Text == group.Key)
                     ? new AsText(value, group.Key)
                     : value;
         }

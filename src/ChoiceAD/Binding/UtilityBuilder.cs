@@ -142,8 +142,20 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
     {
         var value = scope.Data(entry);
         var wasText = fitted?.Levels.ContainsKey(entry.Text);
-        if (wasText != false && !value.IsText && Interaction.Of(value, sample) is { } product)
-            return ByLevel(entry, product);
+
+        // New data may hold only the codes 0 and 1 of a category that had more in the fit.
+        var product = Interaction.Of(value, factor => DataDoubts.CodedCategory(factor, sample));
+        if (fitted?.Levels.ContainsKey(SlopesKey(entry)) ?? (product is not null && !value.IsText))
+            return ByLevel(
+                entry,
+                product
+                    ?? Interaction.Of(value, DataDoubts.Category)
+                    ?? throw new ModelException(
+                        entry.Place,
+                        $"these data do not show which factor of '{entry.Text}' is its category",
+                        "Forecast for them together with some of the fit's rows."
+                    )
+            );
         if (!(wasText ?? value.IsText))
             return [new(entry.Text, scope.Number(entry))];
 
@@ -165,7 +177,7 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
         var listedValues = model.GenericTerms.Concat(model.SpecificTerms).Concat(model.SlopeTerms).Select(scope.Data);
         var cancels =
             !model.Kernel.HasOneIndex && model.GenericTerms.Contains(entry) && !VariesWithinSituations(product.Others);
-        var key = $"{entry.Text}, with a slope";
+        var key = SlopesKey(entry);
         if (fitted is null)
             scope.Warnings.Add(
                 $"'{product.Name}' is a category, so '{entry.Text}' gets a "
@@ -181,6 +193,9 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
                 )),
         ];
     }
+
+    /// <summary>Under this name a result keeps the levels of a product that have a coefficient.</summary>
+    private static string SlopesKey(Entry entry) => $"{entry.Text}, with a slope";
 
     private static Call Indicator(Expr category, string level) => new(Functions.Equal, category, new Literal(level));
 

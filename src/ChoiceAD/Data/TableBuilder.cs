@@ -168,10 +168,10 @@ internal sealed class TableBuilder
         var top = below.TakeWhile(row => row.Numeric == 0).ToList();
         var data = below[top.Count..];
         bool IsNew(string cell, int column) =>
-            !MissingCodes.LooksMissing(cell)
-            && NumberText.Read(cell, out _) == NumberForm.Word
+            NumberText.Read(cell, out _) == NumberForm.Word
             && !data.Exists(row => row.Cells.ElementAtOrDefault(column) == cell);
-        bool IsCaption(PreviewRow row) => row.Filled > 1 && row.Cells.Where(IsNew).Count() == row.Filled;
+        bool IsCaption(PreviewRow row) =>
+            row.Filled > 1 && row.Cells.Where(IsNew).Count() == row.Filled && !row.Cells.All(MissingCodes.LooksMissing);
         return top.Count <= 3 && data.Count > 1 && data.TrueForAll(row => row.Numeric > 0) && top.TrueForAll(IsCaption)
             ? top
             : [];

@@ -20,6 +20,9 @@ internal sealed class IndirectInference(
     /// <summary>The simulated criterion on other draws, from which the noise is measured.</summary>
     public Criterion? Redrawn { get; init; }
 
+    /// <summary>The simulated criterion at one θ, as a function of ψ alone, where that is cheaper.</summary>
+    public Func<Vector, Criterion>? SimulatedAt { get; init; }
+
     private const string Finding = "the model cannot reproduce the auxiliary one";
 
     private int[] AuxiliaryFree => auxiliary.Free;
@@ -89,8 +92,11 @@ internal sealed class IndirectInference(
         var inner = Inner;
         var outer = optimiser.Free;
         var restriction = new Restriction(Vector.Build.Dense([.. theta, .. psi]), inner);
+        var objective = SimulatedAt is null
+            ? new SumObjective(simulated, restriction)
+            : new(SimulatedAt(theta.Clone()), new(psi, AuxiliaryFree));
         var state = Maximiser.Maximise(
-            new SumObjective(simulated, restriction),
+            objective,
             restriction.Start,
             auxiliary.Settings with
             {
@@ -101,10 +107,14 @@ internal sealed class IndirectInference(
         if (state.Status != SolverStatus.Converged)
             return null;
         var joint = restriction.Expand(state.Point);
-        var cross = simulated
-            .Differentiate(joint, [.. inner, .. outer], hessian: true)
-            .Hessian!.SubMatrix(0, inner.Length, inner.Length, outer.Length);
-        return (joint.SubVector(theta.Count, psi.Count), state.Information.ScaledInverse() * cross);
+        var reached = joint.SubVector(theta.Count, psi.Count);
+        var scores = simulated.AuxiliaryGaps(
+            reached,
+            AuxiliaryFree,
+            Matrix.Build.Dense(optimiser.People.Length, inner.Length)
+        );
+        var cross = scores.Jacobian(theta, outer);
+        return (reached, state.Information.ScaledInverse() * cross);
     }
 
     /// <summary>

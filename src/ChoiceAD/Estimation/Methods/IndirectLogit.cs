@@ -32,6 +32,7 @@ internal static class IndirectLogit
             auxiliary.Simulated
         )
         {
+            SimulatedAt = auxiliary.SimulatedAt,
             Redrawn = new AuxiliaryLogit(other, logit.Columns, products).Simulated,
         };
         return method.Run(

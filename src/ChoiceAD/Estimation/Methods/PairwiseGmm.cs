@@ -121,7 +121,7 @@ internal sealed class PairwiseGmm(EstimationJob job, Regressor[] columns, Estima
             return null;
 
         using var whole = job.Problem();
-        (Matrix Variance, Matrix? Jacobian) Expected(Vector values, int[]? free)
+        (Matrix Variance, Matrix Jacobian) Expected(Vector values, int[] free)
         {
             var probabilities = whole.Probabilities(values);
             var likely = everyChoice with
@@ -138,28 +138,29 @@ internal sealed class PairwiseGmm(EstimationJob job, Regressor[] columns, Estima
             };
             using var expanded = (job with { Sample = likely }).Problem();
             var criterion = moments.Criterion(expanded);
-            return (
-                likely.People.VarianceOfSum(criterion.Values(values)),
-                free is null ? null : criterion.Jacobian(values, free)
-            );
+            return (likely.People.VarianceOfSum(criterion.Values(values)), criterion.Jacobian(values, free));
         }
 
         using var problem = (job with { Sample = Paired(Sample.People) }).Problem();
-        var first = Expected(likelihood.Values, null).Variance;
+        var (first, firstJacobian) = Expected(likelihood.Values, job.Optimiser.Free);
         var kept = Algebra.IndependentColumns(first);
         var observed =
             kept.Length < first.RowCount ? moments.Criterion(problem).Columns(kept) : moments.Criterion(problem);
+
+        // The sample's Jacobian is correlated with the moments too, so the expected one says how they are combined.
+        var firstSlopes = firstJacobian.Select(kept, Algebra.Range(firstJacobian.ColumnCount));
+        var mix = firstSlopes.TransposeThisAndMultiply(first.Select(kept).ScaledInverse());
         var (estimate, found) = job.Optimiser.Match(
             "GMM",
-            observed,
+            observed.Combined(mix),
             likelihood.Values,
-            first.Select(kept).ScaledInverse()
+            (mix * firstSlopes).ScaledInverse()
         );
         if (found is null)
             return estimate;
 
         var (variance, jacobian) = Expected(estimate.Values, estimate.Interior);
-        var slopes = jacobian!.Select(kept, Algebra.Range(estimate.Interior.Length));
+        var slopes = jacobian.Select(kept, Algebra.Range(estimate.Interior.Length));
         var weight = variance.Select(kept).ScaledInverse();
         var rows = observed.Values(estimate.Values);
         var total = rows.WeightedSums(Sample.Weights);
