@@ -186,7 +186,14 @@ public class EstimatorTests
     [Fact]
     public void Pairwise_GMM_warns_of_its_errors_in_small_samples_only()
     {
-        var model = Problems.Logit.Estimate(new() { Method = Method.Gmm, Pairs = Pairs.Sorted });
+        var model = Problems.Logit.Estimate(
+            new()
+            {
+                Method = Method.Gmm,
+                Pairs = Pairs.Sorted,
+                MomentVariance = MomentVariance.Sample,
+            }
+        );
         Says(model.Fit(Logit.Data(100)).Warnings[0], "2 more moments", "errors are likely too small");
         Assert.Empty(model.Fit(Logit.Data(500)).Warnings);
     }

@@ -57,6 +57,16 @@ public class FileMeaningTests
         Assert.Equal(cells.Split(';'), Table.Parse(table.ToCsv()).Text("cost"));
     }
 
+    [Fact]
+    public void A_released_result_that_took_amounts_as_levels_still_does()
+    {
+        var saved = FitResult.Load(Path.Combine(Workspace.Root, "tests/Compatibility/format-1-amounts.json"));
+        var data = Table.Read(saved.Model.DataFile);
+        Assert.Contains("fare=$20", saved.Names);
+        Close(saved.LogLikelihood, saved.LogLikelihoodOf(data), 1e-10);
+        Assert.Equal(saved.Fingerprint, data.Fingerprint());
+    }
+
     [Theory]
     [InlineData("$10", "€15", "units")]
     [InlineData("$10", "free", "'free'")]

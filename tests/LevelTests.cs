@@ -132,6 +132,31 @@ public class LevelTests
     }
 
     [Fact]
+    public void A_solver_whose_curvature_underflows_stalls_and_does_not_crash()
+    {
+        var scale = Vector.Build.Dense([1, 1e-200]);
+        var state = new SolverState(scale, 0, scale, Matrix.Build.DenseIdentity(2), CurvatureSource.Secant, scale);
+        var open = Vector.Build.Dense(2, double.PositiveInfinity);
+        Assert.Equal(SolverStatus.Stalled, Maximiser.Step(state, null, new(-open, open)).Status);
+    }
+
+    [Fact]
+    public void A_class_that_empties_does_not_crash_the_eigenvalues()
+    {
+        var two = Model
+            .LongLayout("situation", "alternative", "choice")
+            .Person("person")
+            .Generic("x")
+            .Classes(2)
+            .Estimate(new() { Starts = 3 });
+        var design = new Design("a", "b", "c") { Situations = 8 }
+            .Attribute("x", "normal(1)")
+            .Characteristic("z", "normal(1)");
+        var data = two.Simulate(design.Generate(150, 29), Values(("x@1", 1.5), ("x@2", -1), ("class@2", 0)), 29);
+        Assert.True(Record.Exception(() => two.Classes(3).Fit(data, OneThread)) is null or IdentificationException);
+    }
+
+    [Fact]
     public void Simulated_EM_keeps_its_errors_when_tastes_do_not_vary()
     {
         foreach (var seed in new[] { 1, 2, 3 })

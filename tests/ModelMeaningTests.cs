@@ -80,21 +80,27 @@ public class ModelMeaningTests
         );
     }
 
-    [Fact]
-    public void An_added_copy_has_all_that_tests_its_template_and_a_scenario_can_still_tell_them_apart()
+    [Theory]
+    [InlineData("mode")]
+    [InlineData("alternative")]
+    public void An_added_copy_has_all_that_tests_its_template_and_a_scenario_can_still_tell_them_apart(string column)
     {
-        var model = Bare.Variable("own", "x * (alternative == 'b')")
+        var data = Table.Parse(Data.ToCsv().Replace("alternative", column));
+        var model = Model
+            .LongLayout("situation", column, "choice")
+            .Person("person")
+            .Variable("own", "x * (alternative == 'b')")
             .Generic("own", "price")
             .Available("alternative != 'b' or z < 1 or choice == 1")
             .ErrorComponent("pair", "alternative != 'a'")
             .Fix("sd:pair", 1)
             .Estimate(new() { Draws = 20 });
-        var result = model.Fit(Data);
+        var result = model.Fit(data);
         var copy = Scenario.Unchanged.Add("d", "b");
-        var same = result.Predict(Data, new() { Scenario = copy }).Shares;
+        var same = result.Predict(data, new() { Scenario = copy }).Shares;
         Close(same[1].Estimate, same[3].Estimate);
         var dearer = result
-            .Predict(Data, new() { Scenario = copy.Set("price", "if(alternative == 'd', price + 1, price)") })
+            .Predict(data, new() { Scenario = copy.Set("price", "if(alternative == 'd', price + 1, price)") })
             .Shares;
         Assert.True(dearer[3].Estimate < 0.9 * dearer[1].Estimate);
     }

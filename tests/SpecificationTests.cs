@@ -35,7 +35,12 @@ public class SpecificationTests
                     seed
                 )
             )
-            .Select(data => model.Fit(data).Test(data, new() { Only = [TestName.Overidentification] }).Tests[0])
+            .Select(data =>
+                model
+                    .Fit(data)
+                    .Test(data, new() { Only = [TestName.Overidentification], MomentVariance = MomentVariance.Sample })
+                    .Tests[0]
+            )
             .ToList();
         Says(tests.First(test => test.PValue is > 0.01 and < 0.1).Warnings.Single(), "p-value may be too small");
         Assert.Empty(tests.First(test => test.PValue > 0.2).Warnings);
@@ -240,10 +245,7 @@ public class SpecificationTests
             data,
             folds: 3
         );
-        Assert.Equal(
-            ["likelihood-ratio", "likelihood-ratio", "vuong"],
-            comparison.Tests.Select(test => test.Name.Split(',')[0])
-        );
+        Assert.Equal(["wald", "wald", "vuong"], comparison.Tests.Select(test => test.Name.Split(',')[0]));
         Says(comparison.Tests[2].Meaning, "is evidence that 'right'");
         Assert.Equal(comparison.HeldOutLogLikelihoods.Max(), comparison.HeldOutLogLikelihoods[1]);
     }

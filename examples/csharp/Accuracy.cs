@@ -29,6 +29,7 @@ internal static class Accuracy
     private static void MillsRatio()
     {
         Console.WriteLine("t, the inverse Mills ratio from logarithms, and the same from 1 + erf:");
+        TorchRuntime.Load();
         using var scope = torch.NewDisposeScope();
         for (var point = -5.0; point >= -10; point--)
         {

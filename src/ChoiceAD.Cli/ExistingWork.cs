@@ -17,7 +17,7 @@ internal static partial class ExistingWork
         if (kind is not null)
             throw new InputException(
                 path,
-                $"it is {kind}, and would be overwritten",
+                $"it exists, is {kind}, and would be overwritten",
                 "Name another file, or delete it first."
             );
     }

@@ -63,7 +63,14 @@ internal static class Algebra
     {
         if (symmetric.RowCount == 0)
             return (Vector.Build.Dense(0), symmetric);
-        var decomposition = (0.5 * (symmetric + symmetric.Transpose())).Evd(Symmetricity.Symmetric);
+
+        // Math.NET runs off the end of an array when the square of an entry underflows, so entries far below rounding
+        // are dropped.
+        var negligible = 1e-100 * symmetric.Enumerate().Max(Math.Abs);
+        var cleaned = (0.5 * (symmetric + symmetric.Transpose())).Map(value =>
+            Math.Abs(value) < negligible ? 0 : value
+        );
+        var decomposition = cleaned.Evd(Symmetricity.Symmetric);
         return (decomposition.D.Diagonal(), decomposition.EigenVectors);
     }
 

@@ -69,6 +69,10 @@ internal static class Maximiser
 
     public static SolverState Step(SolverState state, IObjective objective, SolverSettings settings)
     {
+        // A parameter that has run off until its curvature underflows leaves no scale to step by.
+        if (!state.Information.DivideBothSides(state.Scale).IsFinite())
+            return state with { Status = SolverStatus.Stalled };
+
         var step = TrustRegionStep.From(state, settings);
         state = state with { Decrement = step.Decrement };
         var exact = state.Source == CurvatureSource.Hessian;

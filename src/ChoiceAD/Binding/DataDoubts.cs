@@ -119,7 +119,10 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
             var column = uses.Key;
             var rows = uses.SelectMany(cells => cells).Select(cell => sample.Cells.Rows[cell]);
             yield return column.Doubt;
-            if (MissingCodes.Suspect(rows.Select(column.Number)) is { } code)
+            if (
+                Array.Exists(column.Numbers!, MissingCodes.IsCode)
+                && MissingCodes.Suspect(rows.Select(column.Number)) is { } code
+            )
                 yield return LikelyCode(
                     column.Name,
                     Text.Exact(code),
@@ -178,11 +181,15 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
             && (column.Numbers is not null || column.Words.Count(other => other == word) == 1);
         bool IsSum(Column column, int row)
         {
-            var above = column.Numbers is { } numbers ? numbers.Take(row).Where(double.IsFinite) : [];
-            return row >= 10
-                && column.Numbers?[row] > 3 * above.DefaultIfEmpty(double.NaN).Max()
-                && Math.Abs(above.Sum() / column.Numbers[row] - 1) < 1e-3
-                && above.Count(value => value != 0) > 5;
+            // A sum is far above the rows just before it, which spares a pass over most columns.
+            if (
+                row < 10
+                || column.Numbers is not { } numbers
+                || numbers[(row - 10)..row].Any(value => 3 * value >= numbers[row])
+            )
+                return false;
+            var above = numbers.Take(row).Where(value => double.IsFinite(value) && value != 0).ToList();
+            return above.Count > 5 && Math.Abs(above.Sum() / numbers[row] - 1) < 1e-3;
         }
 
         // Subtotals stand anywhere, as a word in a column of numbers.

@@ -10,7 +10,7 @@ internal static class OptOuts
     {
         var cells = sample.Cells;
         var terms = utilities.Terms;
-        if (!terms.Any(term => cells.Numbers(term.Attribute).Any(double.IsNaN)))
+        if (!terms.Any(term => Array.Exists(cells.Numbers(term.Attribute), double.IsNaN)))
             return utilities;
 
         var offered = sample

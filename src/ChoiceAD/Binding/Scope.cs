@@ -47,7 +47,9 @@ internal sealed class Scope
             var place = $"the change to {target}";
             var old = Lookup(target) ?? throw Unknown(target, place, Uses.Data);
             alternativeName = new(ofTemplate: false);
-            replacements[target] = Resolve(new(expression, place), Uses.Data);
+            replacements[target] = Resolve(new(expression, place), Uses.Data, name =>
+                name == "alternative" && ColumnHoldsNames ? alternativeName : null
+            );
             alternativeName = new(ofTemplate: true);
             changes.Add((target, expression));
             if (old.IsText != replacements[target].IsText && !old.IsText)
@@ -65,6 +67,12 @@ internal sealed class Scope
             DefineVariables();
         }
     }
+
+    // An added alternative has its template's rows, so a column that is itself named alternative would hide it.
+    private bool ColumnHoldsNames =>
+        model.Layout.Alternative?.Text == "alternative"
+        && alternatives!.HasAdded
+        && alternatives.Codes.SequenceEqual(alternatives.Names);
 
     public List<string> Warnings { get; } = [];
 

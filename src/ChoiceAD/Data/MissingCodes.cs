@@ -52,7 +52,7 @@ internal static partial class MissingCodes
     }
 
     /// <summary>-9, or nines of which the last may be a 7 or an 8, or a run of eights or sevens.</summary>
-    private static bool IsCode(double value)
+    public static bool IsCode(double value)
     {
         var size = Math.Abs(value);
         if (size < 77 || !double.IsInteger(size))

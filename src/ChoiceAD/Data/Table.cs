@@ -174,7 +174,16 @@ public sealed class Table
         foreach (var column in Columns)
         {
             hash.AppendData(Encoding.UTF8.GetBytes($"{column.Name}\0{string.Join('\0', column.Words ?? [])}\0"));
-            hash.AppendData(MemoryMarshal.AsBytes<double>(column.Numbers));
+
+            // An amount counts by its text alone.
+            var numbers = column.Words is { } words
+                ? column.Numbers?.Select((value, row) => words[row] is null ? value : double.NaN).ToArray()
+                : column.Numbers;
+            hash.AppendData(
+                MemoryMarshal.AsBytes<double>(
+                    column.Words is null || numbers?.All(double.IsNaN) == false ? numbers : null
+                )
+            );
         }
 
         return Convert.ToHexStringLower(hash.GetHashAndReset());

@@ -10,8 +10,6 @@ namespace ChoiceAD.Estimation;
 /// <param name="settings">The tolerance and the budget.</param>
 internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optimiser, EstimationSettings settings)
 {
-    private const int SettlingDraws = 64;
-    private const int MostSettlingRounds = 25;
     private const int MostRefinements = 8;
 
     /// <summary>The utilities that one pass over the data may compute, unless the user sets a budget.</summary>
@@ -20,11 +18,7 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
     /// <summary>The error falls about as this power of the number of draws.</summary>
     private const double Rate = 0.65;
 
-    private int iterations;
-    private Matrix? information;
-    private bool isStranded;
-    private bool isBumpy;
-    private (Vector Values, Proposals Proposals)? adapted;
+    private readonly AdaptiveClimber climber = new(problems, optimiser, settings.Tolerance);
 
     private Observations Sample => problems.Sample;
 
@@ -49,14 +43,14 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
     /// <summary>The whole fit, with its error measured.</summary>
     public Estimate Fit(Vector start)
     {
-        var estimate = Refine(Settle(start));
+        var estimate = Refine(climber.Settle(start));
 
         // Zero is a stationary point of a scale, and the other columns of a Cholesky factor can crowd one out. Leave it
         // once.
         if (
-            isStranded
+            climber.HasStrandedScale
             && Scales.Revived(optimiser.Parameters, estimate.Values, 0) is { } revived
-            && Refine(Settle(revived)) is { Converged: true } other
+            && Refine(climber.Settle(revived)) is { Converged: true } other
         )
             estimate =
                 estimate.Converged && estimate.Criterion > other.Criterion - 2 * other.SimulationError!.LogLikelihood
@@ -84,27 +78,16 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
             && (
                 Shortfall(estimate.SimulationError!) > 1 || estimate.SimulationError!.LogLikelihood > Goal.LogLikelihood
             );
-        return (isShort ? estimate.Warn(OutOfBudget(estimate)) : estimate) with { Iterations = iterations };
-    }
-
-    /// <summary>
-    /// A fit near an earlier one, such as a bootstrap's, with that one's effort and no check of its own.
-    /// </summary>
-    public Estimate Refit(Vector start, double effort)
-    {
-        var values = Settle(start);
-        using var problem = problems.Problem(Adapt(values), effort, 1);
-        var (objective, restriction, state) = Climb(problem, values, []);
-        return optimiser.Conclude(objective, restriction, state) with { Iterations = iterations };
+        return (isShort ? estimate.Warn(OutOfBudget(estimate)) : estimate) with { Iterations = climber.Iterations };
     }
 
     /// <summary>The log-likelihood at any values, with enough draws for the tolerance, and its error.</summary>
     public (double Value, double Error, AdaptiveDraws Draws) LogLikelihoodAt(
         Vector values,
-        double draws = 2 * SettlingDraws
+        double draws = 2 * AdaptiveClimber.SettlingDraws
     )
     {
-        var proposals = Adapt(values);
+        var proposals = climber.Adapt(values);
         draws = Math.Min(Budget, draws);
         while (true)
         {
@@ -131,13 +114,6 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
     /// </summary>
     private static double Growth(double shortfall) => Math.Pow(1.25 * shortfall, 1 / Rate);
 
-    private Proposals Adapt(Vector values)
-    {
-        if (adapted is not var (at, proposals) || !at.Equals(values))
-            adapted = (values, proposals = problems.Adapt(values));
-        return proposals;
-    }
-
     /// <summary>
     /// Climbs from a settled point, with more draws each time, until the estimates and their errors meet the goal.
     /// </summary>
@@ -148,8 +124,8 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
         var held = new HashSet<int>();
         for (var round = 1; ; round++)
         {
-            var (estimate, vanishing) = Attempt(values, draws, round, held);
-            if (round == MostRefinements || iterations >= optimiser.MaxIterations)
+            var (estimate, vanishing) = climber.Attempt(values, draws, round, held);
+            if (round == MostRefinements || climber.Iterations >= optimiser.MaxIterations)
                 return estimate;
             if (vanishing.Length > 0)
             {
@@ -161,7 +137,7 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
             // Noise can hide a maximum or lead the climb astray, so one that stalls is tried twice more from where it
             // began.
             var tryAgain = estimate.Convergence == Convergence.Stalled && round <= 2;
-            isBumpy |= tryAgain || estimate.SimulationError!.StandardErrors > 0.3;
+            climber.IsBumpy |= tryAgain || estimate.SimulationError!.StandardErrors > 0.3;
             if (!(tryAgain || Shortfall(estimate.SimulationError!) > 1) || draws >= Budget)
                 return estimate;
             draws *= tryAgain ? 4 : Math.Clamp(Growth(Shortfall(estimate.SimulationError!)), 1.7, 8);
@@ -169,45 +145,15 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
             // A round just short of the budget would only be followed by one at the budget.
             draws = 2 * draws > Budget ? Budget : draws;
             values = tryAgain ? settled : estimate.Values;
-            information = tryAgain ? null : information;
+            climber.Information = tryAgain ? null : climber.Information;
         }
-    }
-
-    // The posteriors move with the parameters, so nodes serve only near the point that they were adapted at.
-    private Vector Settle(Vector values)
-    {
-        var small = Math.Max(2 + 0.5 * optimiser.Free.Length, 0.02 * Sample.Weights.Sum());
-        for (var round = 0; round < MostSettlingRounds && iterations < optimiser.MaxIterations; round++)
-        {
-            var proposals = Adapt(values);
-            using var problem = problems.Problem(proposals, problems.EffortFor(proposals, SettlingDraws), -1);
-            var restriction = optimiser.Around(values);
-            var objective = new SumObjective(problem.Likelihood, restriction);
-            var before = objective.Detail(restriction.Start).Value;
-            var rough = optimiser.Settings with
-            {
-                Tolerance = 0.3,
-                Confirm = false,
-                MaxIterations = Math.Min(30, optimiser.MaxIterations - iterations),
-            };
-            var state = optimiser.Climb("adapting the draws", objective, restriction, rough);
-            iterations += state.Iterations;
-            if (state.Status == SolverStatus.Undefined)
-                break;
-
-            values = restriction.Expand(state.Point);
-            information = state.Information;
-            if (!(state.Value - before > small))
-                break;
-        }
-        return values;
     }
 
     /// <summary>The mean number of draws that the error on a few suggests.</summary>
     private double FirstGuess(Vector values)
     {
-        var proposals = Adapt(values);
-        var effort = problems.EffortFor(proposals, SettlingDraws);
+        var proposals = climber.Adapt(values);
+        var effort = problems.EffortFor(proposals, AdaptiveClimber.SettlingDraws);
         var first = problems.Evaluate(
             proposals,
             effort,
@@ -221,8 +167,8 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
         var shortfall = 2.0;
         if (first.Hessian is { } hessian && (-hessian).IsPositiveDefinite())
         {
-            information = -hessian;
-            var bread = information.ScaledInverse();
+            climber.Information = -hessian;
+            var bread = climber.Information.ScaledInverse();
             var noise = SimulationNoise.OfEstimates(
                 gaps,
                 (first.Scores - second.Scores).Transform(bread),
@@ -231,138 +177,13 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
             shortfall = noise.PointwiseDivide(bread.Diagonal().PointwiseSqrt()).Maximum() / Goal.Estimates;
         }
         var wanted =
-            SettlingDraws
+            AdaptiveClimber.SettlingDraws
             * Math.Clamp(
                 double.IsFinite(shortfall) ? Growth(shortfall) : 1,
                 problems.Model.OwnDrawDimensions > 0 ? 4 : 1,
                 16
             );
         return Math.Min(Budget, Math.Max(settings.Draws, wanted));
-    }
-
-    private (SumObjective Objective, Restriction Restriction, SolverState State) Climb(
-        Problem problem,
-        Vector values,
-        HashSet<int> held
-    )
-    {
-        var restriction = optimiser.Around(values);
-        var objective = new SumObjective(problem.Likelihood, restriction);
-        var usual = optimiser.Settings;
-        var tight = usual with
-        {
-            Upper = usual.Upper.MapIndexed((place, upper) => held.Contains(optimiser.Free[place]) ? 0 : upper),
-            Tolerance = Math.Pow(settings.Tolerance, 2) / 10,
-            MaxIterations = Math.Max(0, optimiser.MaxIterations - iterations),
-        };
-        var state = optimiser.Climb(
-            $"{Text.Count(problem.Blocks.Sum(block => (double)block.Count * block.DrawCount) / Sample.People.Length)}"
-                + " adaptive draws",
-            objective,
-            restriction,
-            tight,
-            information
-        );
-        iterations += state.Iterations;
-        information = state.Status == SolverStatus.Undefined ? null : state.Information;
-        return (objective, restriction, state with { Iterations = iterations });
-    }
-
-    private (Vector Values, Matrix Information)? Step(Vector start, double effort, int round, HashSet<int> held)
-    {
-        CriterionValue Evaluate(Vector values, int step) =>
-            problems.Evaluate(Adapt(values), effort, 100 * round + step, values, optimiser.Free, hessian: true);
-        var holding = optimiser with
-        {
-            Parameters =
-            [
-                .. optimiser.Parameters.Select((each, index) => held.Contains(index) ? each with { Upper = 0 } : each),
-            ],
-        };
-        var (values, curvature, steps) = new ShortSteps(holding, Evaluate).From(start, 10 * settings.Tolerance);
-        iterations += steps;
-        optimiser.Reached?.Invoke(values);
-        return (values, curvature);
-    }
-
-    /// <summary>
-    /// The end of short steps, in the form of a climb's. The comparison with another stream shows any slope that is
-    /// left.
-    /// </summary>
-    private (SumObjective Objective, Restriction Restriction, SolverState State) Stay(
-        Problem problem,
-        Vector values,
-        Matrix curvature
-    )
-    {
-        var restriction = optimiser.Around(values);
-        var objective = new SumObjective(problem.Likelihood, restriction);
-        var here = objective.Detail(restriction.Start);
-        var state = new SolverState(
-            restriction.Start,
-            here.Value,
-            here.Gradient,
-            curvature,
-            CurvatureSource.Hessian,
-            curvature.DiagonalScale()
-        );
-        return (objective, restriction, state with { Status = SolverStatus.Converged, Iterations = iterations });
-    }
-
-    /// <summary>Climbs on one stream, and checks the end point on the reported one.</summary>
-    private (Estimate Estimate, int[] Vanishing) Attempt(Vector start, double draws, int stream, HashSet<int> held)
-    {
-        var effort = problems.EffortFor(Adapt(start), draws);
-        var stepped = isBumpy ? Step(start, effort, stream, held) : null;
-        var proposals = Adapt(stepped?.Values ?? start);
-        using var problem = problems.Problem(proposals, effort, stream);
-        var (objective, restriction, state) = stepped is var (end, curvature)
-            ? Stay(problem, end, curvature)
-            : Climb(problem, start, held);
-        if (state.Status == SolverStatus.Undefined)
-            optimiser.Conclude(objective, restriction, state);
-
-        var values = restriction.Expand(state.Point);
-        var own = objective.Detail(state.Point);
-        proposals = Adapt(values);
-        var hasHessian = state.Source == CurvatureSource.Hessian && optimiser.Free.Length > 0;
-        var other = problems.Evaluate(
-            proposals,
-            effort,
-            AdaptiveProblems.ReportedStream,
-            values,
-            optimiser.Free,
-            hasHessian
-        );
-
-        // The Hessian is the noisiest part, so the errors rest on the mean of both.
-        var both = hasHessian ? state with { Information = 0.5 * (state.Information - other.Hessian!) } : state;
-        var comparison = new StreamComparison(optimiser, own, other, hasHessian ? state.Information : null);
-        var estimate = optimiser.Conclude(objective, restriction, both) with
-        {
-            Criterion = other.Value,
-            Decrement = double.NaN,
-            Adaptive = new(effort, problems.Integrator(proposals, effort, 0).MeanCount),
-        };
-        isStranded = hasHessian && IsStranded(values, both.Information);
-        return (estimate with { SimulationError = comparison.Error(estimate) }, comparison.Vanishing(estimate));
-    }
-
-    /// <summary>
-    /// Whether some scale lies at zero although the likelihood curves upward from there, or although other parameters
-    /// share its draw.
-    /// </summary>
-    private bool IsStranded(Vector values, Matrix curvature)
-    {
-        bool MayRise(int index, int place) =>
-            curvature[place, place] < 0
-            || optimiser.Parameters.Any(other => other.SignedBy == optimiser.Parameters[index].Name);
-        return optimiser
-            .Free.Where(
-                (index, place) =>
-                    Scales.IsScale(optimiser.Parameters[index]) && values[index] == 0 && MayRise(index, place)
-            )
-            .Any();
     }
 
     /// <summary>

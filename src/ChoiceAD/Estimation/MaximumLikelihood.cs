@@ -33,7 +33,10 @@ internal sealed class MaximumLikelihood : IDisposable
     public static Estimate Run(EstimationJob job)
     {
         if (job is { IsAdaptive: true, Effort: { } effort })
-            return new ExactLikelihood(job.Adaptive, job.Optimiser, job.Settings).Refit(job.Start!, effort.Effort);
+            return new AdaptiveClimber(job.Adaptive, job.Optimiser, job.Settings.Tolerance).Refit(
+                job.Start!,
+                effort.Effort
+            );
 
         using var method = new MaximumLikelihood(job);
         var starts =

@@ -21,7 +21,14 @@ internal static class SieveSearch
             List<string> tried = [$"1: {Text.Number(best.BicByPerson, 7)}"];
             for (var degree = 2; degree <= Math.Min(MostDegree, chosen + 2) && best.Converged; degree++)
             {
-                var next = Attempt(() => fit(best.Model.Random(name.Text, sieve.OfDegree(degree)).StartFrom(best)));
+                var next = Attempt(() =>
+                    fit(
+                        best.Model.Random(name.Text, sieve.OfDegree(degree)) with
+                        {
+                            WarmStart = best.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
+                        }
+                    )
+                );
                 if (next?.Convergence == Convergence.Cancelled)
                     return next;
                 tried.Add(

@@ -35,7 +35,7 @@ public sealed record ChainSummary(
     internal static string Unsettled(IEnumerable<ChainSummary> summaries, int length)
     {
         var worst = summaries.Where(each => each.Shortfall > 1).ToList();
-        return $"After {Text.Count(length)} steps the chains still disagree on "
+        return $"After {Text.Count(length)} steps the chains disagree on "
             + $"{Text.List(worst.Select(each => each.Name))}, or have too few effective draws: split R-hat "
             + $"reaches {Text.Number(worst.Max(each => each.SplitRHat), 3)}, and the effective size falls to "
             + $"{Text.Count(Math.Round(worst.Min(each => each.EffectiveSize)))}. Raise max_chain_length.";

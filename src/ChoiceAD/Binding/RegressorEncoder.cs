@@ -1,0 +1,186 @@
+using ChoiceAD.Data;
+
+namespace ChoiceAD.Binding;
+
+/// <summary>
+/// Turns a listed variable into regressors: itself, or an indicator or a slope for each level of a category.
+/// </summary>
+internal sealed class RegressorEncoder(
+    Model model,
+    Scope scope,
+    Sample sample,
+    Vocabulary? fitted,
+    DataProblems problems
+)
+{
+    private const int MostLevelsOfAnId = 50;
+    private readonly Dictionary<string, Regressor[]> regressors = [];
+
+    public Dictionary<string, IReadOnlyList<string>> Levels { get; } = [];
+
+    /// <summary>A variable as itself or, if it is text, as an indicator for each level but the first.</summary>
+    public Regressor[] Regressors(Entry entry)
+    {
+        lock (regressors)
+            return regressors.TryGetValue(entry.Text, out var known) ? known : regressors[entry.Text] = Encode(entry);
+    }
+
+    private Regressor[] Encode(Entry entry)
+    {
+        var value = scope.Data(entry);
+        var wasText = fitted?.Levels.ContainsKey(entry.Text);
+
+        // New data may hold only the codes 0 and 1 of a category that had more in the fit.
+        var product = Interaction.Of(value, factor => DataDoubts.CodedCategory(factor, sample));
+        if (fitted?.Levels.ContainsKey(SlopesKey(entry)) ?? (product is not null && !value.IsText))
+            return ByLevel(
+                entry,
+                product
+                    ?? Interaction.Of(value, DataDoubts.Category)
+                    ?? throw new ModelException(
+                        entry.Place,
+                        $"these data do not show which factor of '{entry.Text}' is its category",
+                        "Forecast for them together with some of the fit's rows."
+                    )
+            );
+        if (!(wasText ?? value.IsText))
+            return [new(entry.Text, scope.Number(entry))];
+
+        var levels = LevelsOf(entry, value);
+        return
+        [
+            .. levels
+                .Skip(Math.Min(1, levels.Count - 1))
+                .Select(level => new Regressor($"{entry.Text}={level}", Indicator(value, level))),
+        ];
+    }
+
+    /// <summary>A product with a category, as a slope for each level.</summary>
+    private Regressor[] ByLevel(Entry entry, Interaction product)
+    {
+        var levels = LevelsOf(entry, product.Category);
+
+        // The first level is the base if the model has the other factor's own effect, or if that would cancel.
+        var listedValues = model.GenericTerms.Concat(model.SpecificTerms).Concat(model.SlopeTerms).Select(scope.Data);
+        var cancels =
+            !model.Kernel.HasOneIndex && model.GenericTerms.Contains(entry) && !VariesWithinSituations(product.Others);
+        var key = SlopesKey(entry);
+        if (fitted is null)
+            scope.Warnings.Add(
+                $"'{product.Name}' is a category, so '{entry.Text}' gets a "
+                    + "coefficient for each level, not one for its code."
+            );
+        Levels[key] = fitted?.Levels[key] ?? [.. levels.Skip(cancels || listedValues.Contains(product.Others) ? 1 : 0)];
+        return
+        [
+            .. Levels[key]
+                .Select(level => new Regressor(
+                    product.NameOf(entry.Text, level),
+                    Indicator(product.Category, level) * product.Others
+                )),
+        ];
+    }
+
+    /// <summary>Under this name a result keeps the levels of a product that have a coefficient.</summary>
+    private static string SlopesKey(Entry entry) => $"{entry.Text}, with a slope";
+
+    private static Call Indicator(Expr category, string level) => new(Functions.Equal, category, new Literal(level));
+
+    private IReadOnlyList<string> LevelsOf(Entry entry, Expr value)
+    {
+        var labels = sample.Cells.Labels(value);
+        var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
+        var levels = Levels[entry.Text] = fitted?.Levels[entry.Text]
+            ?? Labels.Sorted(used.Select(cell => labels[cell]));
+        Limits.Require(
+            levels.Count,
+            Limits.Levels,
+            entry.Place,
+            $"levels of '{entry.Text}'",
+            "If it should be a number, correct its cells; otherwise group its levels."
+        );
+        if (fitted is null && levels.Count > MostLevelsOfAnId)
+            RefuseAnId(entry, labels);
+        var known = levels.ToHashSet();
+        foreach (
+            var cell in used.Where(cell => labels[cell] is { } label && !known.Contains(label))
+                .DistinctBy(cell => labels[cell])
+        )
+            problems.Add(
+                cell,
+                entry.Text,
+                $"the level '{labels[cell]}' was not in the data that the model was fitted to",
+                Text.Suggest(labels[cell]!, levels)
+            );
+        if (levels.Count < 2 && used.All(cell => labels[cell] is not null))
+            throw new IdentificationException(
+                [entry.Text],
+                entry.Place,
+                $"'{entry.Text}' has only the level {Text.List(levels)}",
+                "Remove it."
+            );
+        if (
+            fitted is null
+            && levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
+                is { } twins
+        )
+            scope.Warnings.Add(
+                $"The levels {Text.List(twins)} of '{entry.Text}' differ only in "
+                    + "letter case, and are taken as different."
+            );
+        scope.WarnOfHiddenCharacters(levels);
+        foreach (var code in levels.Where(MissingCodes.LooksMissing))
+            scope.Warnings.Add(
+                $"'{entry.Text}' has the level '{code}'. If that means missing, add "
+                    + $"missing_codes = [\"{code}\"] under [data]."
+            );
+        scope.Warnings.AddRange(
+            value
+                .Descendants()
+                .OfType<ColumnValue>()
+                .Select(each => each.Category is null ? each.Column.DoubtAsLabels : null)
+                .OfType<string>()
+        );
+        return levels;
+    }
+
+    // A coefficient for each person cancels from a comparison, or has no maximum for whoever never varies their choice.
+    // Finding that out by fitting would take very long.
+    private void RefuseAnId(Entry entry, string?[] labels)
+    {
+        var people = sample.People;
+        var isId =
+            people.DistinctBy(person => labels[person.FirstCell]).Count() == people.Length
+            && people.All(person =>
+                person.Situations.All(situation =>
+                    situation.Cells.All(cell => labels[cell] == labels[person.FirstCell])
+                )
+            );
+        var cancels =
+            !model.Kernel.HasOneIndex && model.GenericTerms.Any(each => each == entry && scope.Data(each).IsText);
+        bool Separates(Person person) =>
+            person
+                .Situations.Select(situation => situation.Chosen < 0 ? -1 : sample.AlternativeOf[situation.Chosen])
+                .Distinct()
+                .ToList()
+                is var chosen
+            && chosen[0] >= 0
+            && chosen.Count < (model.SpecificTerms.Contains(entry) ? sample.Alternatives.Known : 2);
+        if (isId && (cancels || people.Any(Separates)))
+            throw new IdentificationException(
+                [entry.Text],
+                entry.Place,
+                $"'{entry.Text}' has a level for each of the {Text.Count(people.Length)} people, so "
+                    + "it is their id, and its coefficients cannot be estimated",
+                "Name it as person under [data], and let tastes vary under [random]."
+            );
+    }
+
+    public bool VariesWithinSituations(Expr value)
+    {
+        var values = sample.Numbers(value);
+        return sample.Situations.Any(situation =>
+            situation.Cells.Any(cell => !values[cell].Equals(values[situation.Cells[0]]))
+        );
+    }
+}
