@@ -37,6 +37,17 @@ internal static class Limits
             );
     }
 
+    /// <summary>Checks the coverage of an interval.</summary>
+    public static void RequireLevel(double level)
+    {
+        if (!(level is > 0 and < 1))
+            throw new ModelException(
+                "level",
+                $"{Text.Number(level)} is not between 0 and 1",
+                "Give a share, such as 0.95."
+            );
+    }
+
     /// <summary>Checks a count that the user gave.</summary>
     public static int Between(int value, int least, int most, string place) =>
         value < least

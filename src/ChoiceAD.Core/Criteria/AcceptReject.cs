@@ -19,11 +19,7 @@ internal static class AcceptReject
             {
                 var model = problem.Model;
                 Tensor Conditional(Tensor at, Tensor normals) =>
-                    new Respondents(
-                        model,
-                        at,
-                        new(block, Nodes.OfNormals(block, model.Dimensions, normals))
-                    ).GivenPersonLatents();
+                    Respondents.AtNormals(model, at, block, model.Dimensions, normals).GivenPersonLatents();
                 return MeanOverAccepted(
                     Conditional,
                     parameters,

@@ -103,7 +103,7 @@ internal sealed class NormalIndex
                 var own = all.index_select(1, block.Cached("units", () => block.Tensors.Indices(block.Units)))
                     .t()
                     .unsqueeze(2);
-                return value(new(problem.Model, parameters, new(block, Nodes.OfNormals(block, Names, own))));
+                return value(Respondents.AtNormals(problem.Model, parameters, block, Names, own));
             }
         );
 }

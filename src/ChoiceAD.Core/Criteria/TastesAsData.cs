@@ -25,11 +25,7 @@ internal static class TastesAsData
             {
                 var drawnAt = block.Tensors.From(start).expand(block.Count, -1);
                 Tensor Choices(Tensor at, Tensor normals) =>
-                    new Respondents(
-                        model,
-                        at,
-                        new(block, Nodes.OfNormals(block, index.Names, normals))
-                    ).GivenPersonLatents();
+                    Respondents.AtNormals(model, at, block, index.Names, normals).GivenPersonLatents();
                 Tensor Draws() =>
                     block
                         .Integrator.NodesOf(block)

@@ -95,6 +95,8 @@ internal sealed class Call(Function function, params Expr[] arguments) : Expr(Us
 {
     public Function Function => function;
 
+    public bool IsComparison => function.Name is "==" or "!=" or "<" or "<=" or ">" or ">=";
+
     public override bool IsText { get; } = function == Functions.If && (arguments[1].IsText || arguments[2].IsText);
 }
 

@@ -36,6 +36,9 @@ internal abstract record Observations(Person[] People)
 
     public bool IsPanel => People.Any(person => person.Situations.Length > 1);
 
+    /// <summary>Whether each person makes one choice, without weights or clusters.</summary>
+    public bool HasIndependentChoices => IsSimple && !IsPanel;
+
     /// <summary>
     /// Whether information equals the variance of the score under the model, which likelihood ratios rely on.
     /// </summary>

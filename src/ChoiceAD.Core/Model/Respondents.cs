@@ -13,6 +13,15 @@ internal sealed class Respondents(LatentModel model, Tensor parameters, BlockVie
 
     public Tastes Tastes { get; } = model.Tastes(parameters, view.Nodes.Count, view.Nodes.Draw, view.Covariate);
 
+    /// <summary>A block's people at given standard normals [U, dimensions, R], in place of their own draws.</summary>
+    public static Respondents AtNormals(
+        LatentModel model,
+        Tensor parameters,
+        ChoiceBlock block,
+        IReadOnlyList<string> dimensions,
+        Tensor normals
+    ) => new(model, parameters, new(block, Nodes.OfNormals(block, dimensions, normals)));
+
     /// <summary>[U, T, J, R].</summary>
     public Tensor Utilities() => Compute(contrasts: false);
 

@@ -74,7 +74,7 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
         // Comparing codes, even by order, makes no arithmetic of them.
         IEnumerable<string> Names(Expr node) =>
             CodedCategory(node, sample) is { } name ? [name]
-            : node is Call { Function.Name: "==" or "!=" or "<" or "<=" or ">" or ">=" or "missing" } ? []
+            : node is Call { IsComparison: true } or Call { Function.Name: "missing" } ? []
             : node.Children.SelectMany(Names);
         return Names(input)
             .Distinct()

@@ -56,12 +56,7 @@ public sealed record Uncertainty
         Func<int[], Matrix> jacobian
     )
     {
-        if (!(Level is > 0 and < 1))
-            throw new ModelException(
-                "level",
-                $"{Text.Number(Level)} is not between 0 and 1",
-                "Give a share, such as 0.95."
-            );
+        Limits.RequireLevel(Level);
         var values = function(fitted.Outcome.Values);
         var inside = fitted.Outcome.Interior;
         if (fitted.Variance is not { } variance || inside.Length == 0 || Method == IntervalMethod.None)

@@ -140,8 +140,7 @@ internal sealed class ElasticityCalculator
         {
             bool Moves(Expr node) => variable.Any(each => each.Moves(node));
             bool IsStep(Expr node) =>
-                node is AsText or Call { Function.Name: "==" or "!=" or "<" or "<=" or ">" or ">=" or "floor" }
-                && Moves(node);
+                node is AsText or Call { IsComparison: true } or Call { Function.Name: "floor" } && Moves(node);
             if (!inputs.SelectMany(input => input.Descendants()).Any(IsStep))
             {
                 kept.AddRange(variable);

@@ -84,11 +84,7 @@ internal sealed record Price(string Unit, DataDirection Direction, double Size =
         };
 
     private static bool IsFlag(Expr node) =>
-        node
-            is Call
-            {
-                Function.Name: "==" or "!=" or "<" or "<=" or ">" or ">=" or "and" or "or" or "not" or "missing"
-            };
+        node is Call { IsComparison: true } or Call { Function.Name: "and" or "or" or "not" or "missing" };
 
     /// <summary>What a coefficient multiplies, without the constants and conditions around it.</summary>
     private static IEnumerable<Expr> Amounts(EstimationJob job, Expr node)

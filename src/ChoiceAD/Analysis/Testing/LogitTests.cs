@@ -27,11 +27,6 @@ internal sealed class LogitTests
 
     private Sample Sample => job.Sample;
 
-    /// <summary>
-    /// A logit takes a person's choices as independent, and only then are its likelihood ratios chi-squared.
-    /// </summary>
-    private bool HasIndependentChoices => Sample is { IsSimple: true, IsPanel: false };
-
     private double[] Probabilities => field ??= logit.Probabilities();
 
     // Leaving out an alternative that few choose changes too little to test, and misleads the robust forms.
@@ -162,7 +157,7 @@ internal sealed class LogitTests
         );
         var lost = named.Except(larger.Columns).Select(each => each.Name[6..]).ToList();
         return (
-            HasIndependentChoices
+            Sample.HasIndependentChoices
                 ? ratio with
                 {
                     Forms = [wald],
@@ -189,7 +184,7 @@ internal sealed class LogitTests
         // Corrected errors would only cost time here.
         var onPairs = OnPairs(options);
         var variance =
-            options.MomentVariance == MomentVariance.Automatic && !HasIndependentChoices
+            options.MomentVariance == MomentVariance.Automatic && !Sample.HasIndependentChoices
                 ? MomentVariance.Sample
                 : options.MomentVariance;
         var gmm = Converged(
@@ -271,7 +266,7 @@ internal sealed class LogitTests
         var valid = HausmanTest.Of("always-valid form", Sample.People, difference, influence, robust, finding);
         if (valid.DegreesOfFreedom == 0)
             throw new NotApplicableException("the two estimators are the same on these data");
-        if (!HasIndependentChoices)
+        if (!Sample.HasIndependentChoices)
             return valid.Warn(
                 "With a panel, sampling weights or clusters neither estimator is "
                     + "efficient, so this is the always-valid form."

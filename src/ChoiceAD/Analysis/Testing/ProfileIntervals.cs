@@ -16,12 +16,7 @@ public sealed class ProfileIntervals : Printable
     {
         if (!result.Model.Settings.IsLikelihood)
             throw new ModelException("the profile", "it needs a likelihood fit", "Fit with the method 'likelihood'.");
-        if (!(level is > 0 and < 1))
-            throw new ModelException(
-                "level",
-                $"{Text.Number(level)} is not between 0 and 1",
-                "Give a share, such as 0.95."
-            );
+        Limits.RequireLevel(level);
         foreach (var name in names.Where(name => !result.IsFree(result[name].Name)))
             throw new ModelException("the profile", $"'{name}' is fixed", "Name parameters that are estimated.");
 

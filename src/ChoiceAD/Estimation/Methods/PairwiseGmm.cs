@@ -23,13 +23,11 @@ internal sealed class PairwiseGmm(EstimationJob job, Regressor[] columns, Estima
 
     private Sample Sample => job.Sample;
 
-    private bool HasIndependentChoices => Sample is { IsSimple: true, IsPanel: false };
-
     public Estimate Fit()
     {
         var wanted = job.Settings.MomentVariance;
         job.Require(
-            wanted != MomentVariance.Model || HasIndependentChoices,
+            wanted != MomentVariance.Model || Sample.HasIndependentChoices,
             "independent choices for the model's own variance, and so no panel, ranking, weights or clusters"
         );
         if (wanted == MomentVariance.Model)
@@ -39,10 +37,10 @@ internal sealed class PairwiseGmm(EstimationJob job, Regressor[] columns, Estima
                     "the moments of every possible choice are too many",
                     "Use fewer pairs, or moment_variance = \"windmeijer\"."
                 );
-        if (wanted != MomentVariance.Automatic || !HasIndependentChoices || job.Settings.Pairs != Pairs.All)
+        if (wanted != MomentVariance.Automatic || !Sample.HasIndependentChoices || job.Settings.Pairs != Pairs.All)
             return BySample(
                 corrected: wanted == MomentVariance.Windmeijer
-                    || (wanted == MomentVariance.Automatic && !HasIndependentChoices)
+                    || (wanted == MomentVariance.Automatic && !Sample.HasIndependentChoices)
             );
 
         var implied = ByModel();
