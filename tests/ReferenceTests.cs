@@ -25,10 +25,11 @@ public class ReferenceTests
     [InlineData("reports", "cases/reports")]
     [InlineData("shapes", "cases/shapes")]
     [InlineData("families", "cases/families")]
+    [InlineData("conjoint", "cases/conjoint")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
         Skip.If(
-            group is "exact" or "reports" or "shapes" or "families"
+            group is "exact" or "reports" or "shapes" or "families" or "conjoint"
                 && Environment.GetEnvironmentVariable("CHOICEAD_SLOW_TESTS") != "1",
             "This group is slow. Set CHOICEAD_SLOW_TESTS=1 to run it."
         );

@@ -63,14 +63,27 @@ internal static class Terminal
         if ((Console.IsErrorRedirected && !SpeaksJson) || SinceProgress.ElapsedMilliseconds < 100)
             return;
         SinceProgress.Restart();
-        var state = double.IsNaN(report.Value)
-            ? $"{report.Step} done"
-            : $"iteration {report.Step}, {Text.Number(report.Value, 9)}";
+        var line = Describe(report);
         showsProgress = !SpeaksJson;
         if (SpeaksJson)
-            SayJson(("progress", $"{report.Stage}: {state}"));
+            SayJson(("progress", line));
         else
-            Say($"\r{TableWriter.Inert(report.Stage)}: {state}{WindowsConsole.RestOfLine}");
+            Say($"\r{TableWriter.Inert(line)}{WindowsConsole.RestOfLine}");
+    }
+
+    private static string Describe(ProgressReport report)
+    {
+        var state =
+            !double.IsNaN(report.Value) ? $": iteration {report.Step}, {Text.Number(report.Value, 7)}"
+            : report.Step > 0 ? $": {report.Step} done"
+            : "";
+        var error = double.IsNaN(report.SimulationError)
+            ? ""
+            : $"; error {Text.Number(report.SimulationError, 2)} s.e.";
+        var left = double.IsNaN(report.SecondsLeft)
+            ? ""
+            : $"; about {Text.Count(Math.Ceiling(report.SecondsLeft))} s left";
+        return report.Stage + state + error + left;
     }
 
     private static void ClearProgress()

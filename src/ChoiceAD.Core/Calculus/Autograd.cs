@@ -13,35 +13,41 @@ internal static class Autograd
 
     /// <summary>The vector-Jacobian product, or zeros where the output does not depend on the input.</summary>
     public static Tensor Pull(Tensor output, Tensor seed, Tensor input, bool differentiable = false) =>
-        TryPull(output, seed, input, differentiable) ?? TensorFactory.Beside(input).Full(0, input.shape);
+        TryPull(output, seed, input, differentiable) ?? Zeros(input);
 
     /// <summary>The gradient of the sum of the output.</summary>
     public static Tensor PullSum(Tensor output, Tensor input, bool differentiable = false) =>
         Pull(output, TensorFactory.Beside(output).Full(1, output.shape), input, differentiable);
 
-    /// <summary>The sum of several outputs' products, in one pass.</summary>
-    public static Tensor Pull(Tensor[] outputs, Tensor[] seeds, Tensor input)
-    {
-        var live = outputs.Zip(seeds).Where(pair => pair.First.requires_grad).ToList();
-        return (
-            live.Count == 0
-                ? null
-                : Backward([.. live.Select(pair => pair.First)], [.. live.Select(pair => pair.Second)], input, false)
-        ) ?? TensorFactory.Beside(input).Full(0, input.shape);
-    }
+    /// <summary>The sum of several outputs' products, for each of several inputs, in one pass.</summary>
+    public static Tensor[] PullEach(Tensor[] outputs, Tensor[] seeds, Tensor[] inputs) =>
+        [.. Backward(outputs, seeds, inputs, false).Zip(inputs, (gradient, input) => gradient ?? Zeros(input))];
 
     public static Tensor? TryPull(Tensor output, Tensor seed, Tensor input, bool differentiable = false) =>
-        output.requires_grad ? Backward([output], [seed], input, differentiable) : null;
+        Backward([output], [seed], [input], differentiable)[0];
 
-    private static Tensor? Backward(Tensor[] outputs, Tensor[] seeds, Tensor input, bool differentiable)
+    private static Tensor Zeros(Tensor like) => TensorFactory.Beside(like).Full(0, like.shape);
+
+    private static Tensor?[] Backward(Tensor[] outputs, Tensor[] seeds, Tensor[] inputs, bool differentiable)
     {
+        var live = Array.FindAll(Algebra.Range(outputs.Length), index => outputs[index].requires_grad);
+        if (live.Length == 0)
+            return new Tensor?[inputs.Length];
 #pragma warning disable RS0030
-        torch.autograd.backward(outputs, seeds, retain_graph: true, create_graph: differentiable, inputs: [input]);
+        torch.autograd.backward(
+            Array.ConvertAll(live, index => outputs[index]),
+            Array.ConvertAll(live, index => seeds[index]),
+            retain_graph: true,
+            create_graph: differentiable,
+            inputs: inputs
+        );
 #pragma warning restore RS0030
-        var gradient = input.grad?.alias();
+        var gradients = Array.ConvertAll(inputs, input => input.grad?.alias());
+
         // A kept gradient would add to the next one, and would hold its own graph alive.
-        input.grad = null;
-        return gradient;
+        foreach (var input in inputs)
+            input.grad = null;
+        return gradients;
     }
 
     /// <summary>
@@ -64,6 +70,34 @@ internal static class Autograd
         var at = Variable(parameters);
         var value = contributions(at);
         return (value, PullSum(value, at, parameters.requires_grad));
+    }
+
+    /// <summary>
+    /// An output's derivatives [U, columns, ...] in the listed columns of each unit's own parameters [U, P], and those
+    /// rows [columns, P] of the Hessian of its product with a seed. A pullback is linear in its seed, so one pass from
+    /// each of its elements gives both.
+    /// </summary>
+    public static (Tensor Slopes, Tensor Bends) SlopesAndBends(
+        Tensor output,
+        Tensor seed,
+        Tensor parameters,
+        int[] columns
+    )
+    {
+        var seeds = seed.detach().requires_grad_();
+        var pulled = Pull(output, seeds, parameters, differentiable: true);
+        var tensors = TensorFactory.Beside(parameters);
+        var axes = tensors.Identity(parameters.shape[1]);
+        var slopes = tensors.Full(0, [output.shape[0], columns.Length, .. output.shape[1..]]);
+        var bends = tensors.Full(0, columns.Length, parameters.shape[1]);
+        foreach (var (place, column) in columns.Index())
+        {
+            using var work = new TensorWork();
+            var both = PullEach([pulled], [axes[column].expand_as(pulled)], [parameters, seeds]);
+            bends[place].copy_(both[0].SumOver(0));
+            slopes.select(1, place).copy_(both[1]);
+        }
+        return (slopes, bends);
     }
 
     /// <summary>

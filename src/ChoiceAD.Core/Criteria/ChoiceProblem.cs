@@ -29,7 +29,7 @@ internal sealed class ChoiceProblem(
         var blocks = criterion.Blocks.Zip(Blocks, (each, block) =>
             each with
             {
-                Fast = FastEvaluators.For(
+                Fast = StructuredEvaluator.For(
                     Model,
                     block,
                     new(ChoiceCriteria.PairwiseLogLikelihood, ChoiceCriteria.PairwiseTerms)

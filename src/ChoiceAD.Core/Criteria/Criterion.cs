@@ -13,10 +13,7 @@ internal sealed record CriterionBlock(int[] Units, Func<Tensor, Tensor> Contribu
     public IReadOnlyList<Func<Tensor, Tensor>>? LogParts { get; init; }
 
     /// <summary>A faster way to the same derivatives, if the block has one.</summary>
-    public IFastEvaluator? Fast { get; init; }
-
-    /// <summary>Likewise where no Hessian is wanted.</summary>
-    public Func<Tensor, (Tensor Values, Tensor Scores)>? FastScores { get; init; }
+    public StructuredEvaluator? Fast { get; init; }
 
     /// <summary>Likewise for moments: the Jacobian [Q, P] of their weighted sum.</summary>
     public Func<Tensor, Tensor, Tensor>? JacobianShortcut { get; init; }
@@ -92,13 +89,8 @@ internal sealed record Criterion(
     {
         double[] Of(CriterionBlock block)
         {
-            var all =
-                (hessian || SuitsNewton) && block.Fast is { } fast
-                    ? fast.Differentiate(Tensors.From(parameters), BlockWeights(block)).Only(Tensors.Indices(free))
-                : !hessian && block.FastScores?.Invoke(Tensors.From(parameters)) is var (values, scores)
-                    ? new(values, scores.index_select(1, Tensors.Indices(free)), () =>
-                        throw new NotSupportedException("No Hessian was asked for.")
-                    )
+            var all = block.Fast is { } fast
+                ? fast.Differentiate(Tensors.From(parameters), BlockWeights(block), hessian).Only(Tensors.Indices(free))
                 : PlainEvaluator.Differentiate(block, Copies(parameters, block), BlockWeights(block), free, hessian);
             var rows = torch.cat([all.Values.unsqueeze(0), all.Scores.t()]).flatten();
             return (hessian ? torch.cat([all.Hessian().flatten(), rows]) : rows).ToValues();

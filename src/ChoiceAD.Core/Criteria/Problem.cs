@@ -218,13 +218,23 @@ internal class Problem : IDisposable
     private CriterionBlock LikelihoodOf(ChoiceBlock block)
     {
         var parts = Parts(block);
+        if (parts is null && Model.IsMixed && Model.OnlyWeightsMove)
+            return new(block.Units, parameters => OnConstantDensities(parameters, block));
+
         var ofContrasts = parts is null ? OfContrasts : null;
         return new(block.Units, parameters => Model.LogLikelihood(parameters, block))
         {
             LogParts = parts,
-            Fast = ofContrasts is null ? null : FastEvaluators.For(Model, block, ofContrasts),
-            FastScores = ofContrasts is null ? null : FastEvaluators.ForScores(Model, block, ofContrasts),
+            Fast = ofContrasts is null ? null : StructuredEvaluator.For(Model, block, ofContrasts),
         };
+    }
+
+    /// <summary>The likelihood where only the weights move, so that the outcomes are computed once for all passes.</summary>
+    private Tensor OnConstantDensities(Tensor parameters, ChoiceBlock block)
+    {
+        var people = new Respondents(Model, parameters, block);
+        var given = block.KeptIfRoom((Model, "densities"), people.GivenPersonLatents);
+        return Core.Likelihood.LogExpectation(given, people.LogWeights());
     }
 
     private Func<ChoiceBlock, CriterionBlock> ForgetfulIfWide(Func<ChoiceBlock, CriterionBlock> make)

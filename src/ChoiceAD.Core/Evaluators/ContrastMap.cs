@@ -22,18 +22,18 @@ internal sealed class ContrastMap
     /// <summary>[P, C].</summary>
     private readonly Tensor toParameters;
 
-    public ContrastMap(UtilitySlopes slopes, IndexedTerms indexed, ChoiceBlock block)
+    public ContrastMap(LinearPoint at)
     {
-        this.indexed = indexed;
-        this.block = block;
-        features = slopes.Features;
+        indexed = at.Linear.Indexed;
+        block = at.Block;
+        features = at.Features;
 
         // With constants alone no pair moves. One with no weight then keeps every tensor from being empty.
         var size = (int)features.shape[1];
-        int[] moving = [.. slopes.Moving().DefaultIfEmpty(0)];
+        int[] moving = [.. at.Linear.MovingCells.DefaultIfEmpty(0)];
         featureOf = Array.ConvertAll(moving, cell => cell % size);
-        attributes = slopes.Design.index_select(2, block.Tensors.Indices(moving.Select(cell => cell / size)));
-        toParameters = block.Tensors.From(slopes.Slopes.Columns(moving));
+        attributes = at.Design.index_select(2, block.Tensors.Indices(moving.Select(cell => cell / size)));
+        toParameters = block.Tensors.From(at.Linear.Slopes.Columns(moving));
     }
 
     /// <summary>[U, C, R].</summary>
@@ -42,15 +42,13 @@ internal sealed class ContrastMap
     public OuterProducts NoProducts() =>
         new(block.Tensors, featureOf.Length, indexed.IsEmpty ? 0 : toParameters.shape[0]);
 
-    /// <summary>[U, P], the posterior mean of the gradients in the parameters.</summary>
-    public Tensor Scores(Tensor gradients, Tensor posterior)
+    /// <summary>[U, P, R], the gradient in the parameters at each node.</summary>
+    public Tensor ByNode(Tensor gradients)
     {
-        var scores = (DenseByPerson(gradients) * posterior).SumOver(2).mm(toParameters.t());
-        if (indexed.IsEmpty)
-            return scores;
-
-        var mean = (gradients * posterior.unsqueeze(1)).SumOver(3, true);
-        return scores.scatter_add(1, indexed.Places(block).flatten(1), BySlot(mean).flatten(1));
+        var dense = toParameters.expand(block.Count, -1, -1).bmm(DenseByPerson(gradients));
+        if (Placed(gradients, block.Count) is not var (values, places))
+            return dense;
+        return dense.scatter_add_(1, places.unsqueeze(2).expand_as(values), values);
     }
 
     /// <summary>Adds each contrast's gradient times itself, with weights [U, T, J - 1, R].</summary>

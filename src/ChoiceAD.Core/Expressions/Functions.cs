@@ -12,6 +12,9 @@ internal sealed record Function(
     Func<Tensor[], Tensor> OnTensors
 )
 {
+    /// <summary>False if it has a step or a kink.</summary>
+    public bool IsSmooth => !Functions.WithStepsOrKinks.Contains(Name);
+
     public bool Equals(Function? other) => ReferenceEquals(this, other);
 
     public override int GetHashCode() => Name.GetHashCode(StringComparison.Ordinal);
@@ -40,6 +43,24 @@ internal static class Functions
             : y,
         all => torch.where(all[0].ne(0), all[1], all[2])
     );
+
+    public static readonly string[] WithStepsOrKinks =
+    [
+        "==",
+        "!=",
+        "<",
+        "<=",
+        ">",
+        ">=",
+        "if",
+        "and",
+        "or",
+        "not",
+        "abs",
+        "floor",
+        "min",
+        "max",
+    ];
 
     public static readonly IReadOnlyDictionary<string, Function> ByName = new[]
     {

@@ -25,7 +25,7 @@ internal static class Posteriors
 
                 var (rows, prior) = problem.Model.OverPersonLatents(
                     parameters,
-                    new(block, nodes with { Draw = Draw }),
+                    new(block, nodes with { Draw = Draw, Motion = null }),
                     Rows
                 );
                 var posterior = (rows.select(1, 0) + prior).softmax(1).unsqueeze(2);

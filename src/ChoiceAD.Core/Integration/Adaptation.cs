@@ -1,9 +1,9 @@
 namespace ChoiceAD.Core;
 
 /// <summary>
-/// Fits a proposal to each person's posterior: first to its mode and curvature, and then to the weighted moments of
-/// draws, which also see skewness, steps and other modes. People whose weights stay uneven get further rounds with more
-/// draws. The result depends on nothing but the person, the parameters and the seed.
+/// Fits a proposal to each person's posterior: first to its mode and curvature, and then to weighted draws, which also
+/// see skewness, steps and other modes. The same draws give the person's <see cref="Site"/>. People whose weights stay
+/// uneven get further rounds with more draws.
 /// </summary>
 /// <param name="problemOn">Makes the problem of some people with an integrator.</param>
 /// <param name="model">The model.</param>
@@ -18,6 +18,15 @@ internal sealed class Adaptation(
 {
     private const int Rounds = 4;
 
+    /// <summary>Weights this many times as uneven as a person's best are more than the noise in measuring them.</summary>
+    private const double Setback = 8;
+
+    /// <summary>
+    /// Where posteriors keep this share of the population's variance even along their narrowest axis, as they do after
+    /// one choice, nodes that move are no less noisy than those that stay.
+    /// </summary>
+    private const double WideEnoughToHold = 0.45;
+
     // Each person's rounds are their own, so ranks need not wait for one another.
     private readonly Observations sample = everyone with { Pool = Pool.Alone };
 
@@ -26,8 +35,7 @@ internal sealed class Adaptation(
     private int FirstDraws =>
         Size <= 1 ? 32
         : Size <= 3 ? 64
-        : Size <= 10 ? 128
-        : 256;
+        : 128;
 
     /// <summary>
     /// The relative variance of the weights that needs no further round. The proposal's own tails add a little in each
@@ -35,37 +43,41 @@ internal sealed class Adaptation(
     /// </summary>
     private double Even => 2 * Math.Pow(1.05, Size) - 1;
 
+    /// <summary>Proposals that depend on nothing but the person, the parameters and the seed.</summary>
     public Proposals At(Vector values)
     {
-        var proposals = Proposals.Standard(Size, sample.People.Length);
-        if (Size == 0)
-            return proposals;
+        var standard = Proposals.Standard(Size, sample.People.Length);
+        return Size == 0 || model.SuitsGrid ? standard : Refine(values, Modes(values, standard), isRough: false);
+    }
 
-        proposals = Modes(values, proposals);
-        var open = Algebra.Range(sample.People.Length);
-        for (var round = 0; round < Rounds && open.Length > 0; round++)
+    /// <summary>Rougher ones, where the posteriors are known to have one mode. They serve for a single pass.</summary>
+    public Proposals RoughlyAt(Vector values) =>
+        Size > 0 && model.HasConcavePosterior
+            ? Refine(values, Modes(values, Proposals.Standard(Size, sample.People.Length)), isRough: true)
+            : At(values);
+
+    /// <summary>Rougher ones, made quickly from those of other parameters nearby.</summary>
+    public Proposals Near(Vector values, Proposals earlier)
+    {
+        if (!earlier.Move || model.Branches > 1)
+            return At(values);
+
+        Tensor Moved(Tensor parameters, ChoiceBlock block)
         {
-            foreach (var (unit, row) in open.Zip(Refined(values, open, proposals.Select(open), round)))
-                proposals.Rows[unit] = row;
-            open = Array.FindAll(open, unit => proposals.WeightVariance(unit) > Even);
+            var shift = new NodeMotion(model, block, earlier).ShiftAt(parameters, 0);
+            return earlier.Of(block).Through(shift.Matrix).Rows();
         }
-        return proposals;
+        var moved = OfEachPerson(values, Moved);
+        return moved.Rows.All(row => row.All(double.IsFinite)) ? Refine(values, moved, isRough: true) : At(values);
     }
 
     private Proposals Modes(Vector values, Proposals standard)
     {
-        int[] counts = [.. Enumerable.Repeat(8, sample.People.Length)];
-        using var problem = problemOn(sample, new AdaptiveIntegrator(model, sample, standard, counts, seed));
-        var criterion = problem.Criterion(
-            (parameters, block) =>
-                torch.cat(
-                    [new PosteriorMode(model, parameters, block).Find().Rows(), block.Tensors.Full(1, block.Count, 1)],
-                    1
-                )
-        );
         try
         {
-            return new(Size, criterion.Values(values).ToRowArrays());
+            return OfEachPerson(values, (parameters, block) =>
+                new PosteriorMode(model, parameters, block).Find().Rows()
+            );
         }
         catch (System.Runtime.InteropServices.ExternalException)
         {
@@ -74,46 +86,89 @@ internal sealed class Adaptation(
         }
     }
 
-    private double[][] Refined(Vector values, int[] units, Proposals current, int round)
+    /// <summary>Proposals from a function that needs no draws, and gives their rows.</summary>
+    private Proposals OfEachPerson(Vector values, Func<Tensor, ChoiceBlock, Tensor> rows)
     {
-        var some = sample with { People = Array.ConvertAll(units, unit => sample.People[unit]) };
-        int[] counts = [.. Enumerable.Repeat(FirstDraws << round, units.Length)];
-        var integrator = new AdaptiveIntegrator(model, some, current, counts, (long)RandomStream.Hash(seed, round, 21));
-        using var problem = problemOn(some, integrator);
-        return problem
-            .Criterion((parameters, block) => Moments(parameters, block, integrator, current.Of(block)))
-            .Values(values)
-            .ToRowArrays();
+        const int FewDraws = 8;
+        int[] counts = [.. Enumerable.Repeat(FewDraws, sample.People.Length)];
+        var standard = Proposals.Standard(Size, sample.People.Length);
+        using var problem = problemOn(sample, new AdaptiveIntegrator(model, sample, standard, counts, seed));
+        var criterion = problem.Criterion(
+            (parameters, block) => torch.cat([rows(parameters, block), block.Tensors.Full(1, block.Count, 1)], 1)
+        );
+        return new(Size, criterion.Values(values).ToRowArrays());
     }
 
-    /// <summary>The rows of the proposal that matches the weighted draws.</summary>
-    private Tensor Moments(Tensor parameters, BlockView view, AdaptiveIntegrator integrator, ProposalBlock current)
+    private Proposals Refine(Vector values, Proposals first, bool isRough)
     {
-        var normals = integrator.Normals(view.Nodes);
-        var standard = current.Standardise(normals);
-        var posterior = PosteriorMode
-            .LogJointByNode(model, parameters, view)
-            .nan_to_num(Kernel.Excluded, Kernel.Excluded, Kernel.Excluded)
-            .softmax(1);
+        var moving =
+            model.NodesCanMove && first.MeanNarrowest < WideEnoughToHold
+                ? new SmoothDimensions(model, sample, values).Find()
+                : [];
+        var proposals = new Proposals(Size, [.. first.Rows]);
+        if (moving.Length > 0)
+            proposals = proposals with
+            {
+                Anchor = values,
+                Move = true,
+                SiteWidth = Site.Width(Size, model.Sites.Count),
+                BendCount =
+                    !isRough && model.Branches == 1 && model.Sites.Curved.Length < Size ? model.Sites.Curved.Length : 0,
+            };
 
-        // The same draws, weighted to the current normal, should have mean 0 and covariance I. Taking off what they
-        // miss by removes most of the noise.
-        var control = (view.Nodes.LogWeights + 0.5 * (normals.square() - standard.square()).SumOver(1)).softmax(1);
-        var weighted = standard * (posterior - control).unsqueeze(1);
-        var shift = weighted.SumOver(2, true);
-        var change = weighted.bmm(standard.transpose(1, 2)) - shift.bmm(shift.transpose(1, 2));
+        // The best proposal of each person whose weights have been uneven, as it was measured.
+        var best = new Dictionary<int, double[]>();
+        double[] First(int unit, double[] found)
+        {
+            if (proposals.BendCount > 0 || proposals.WeightVarianceIn(found) > Even)
+                best[unit] = proposals.AsMeasured(unit, found);
+            return found;
+        }
 
-        // A covariance that rests on a few draws is trusted only a little.
-        var concentration = posterior.square().SumOver(1, true);
-        var trust = (1 + (Size + 2) * concentration).reciprocal().unsqueeze(2);
-        var covariance = current
-            .Root.bmm(view.Block.Tensors.Identity(Size) + trust * change)
-            .bmm(current.Root.transpose(1, 2));
-        var next = ProposalBlock.Of(
-            current.Mean + current.Root.bmm(shift),
-            covariance,
-            0.05 * current.Variances.amin([1], true)
-        );
-        return torch.cat([next.Rows(), (view.Nodes.Count * concentration - 1).clamp_min(0)], 1);
+        // A fit that rests on one or two draws can be worse than what it replaces, and the next is then worse still. So
+        // the best is taken up again. Uneven weights show only when a rare draw falls, so half of the variance that was
+        // last seen is remembered.
+        double[] Later(int unit, double[] found, bool isLast)
+        {
+            var variance = proposals.WeightVarianceIn(found);
+            var least = proposals.WeightVarianceIn(best[unit]);
+            if (variance < least)
+                best[unit] = proposals.AsMeasured(unit, found);
+            var isDoubtful = variance > Even && (isLast || variance > Setback * least);
+            var remembered = Math.Max(Math.Min(variance, Setback * least), 0.5 * proposals.WeightVariance(unit));
+            return proposals.WithVariance(isDoubtful ? best[unit] : found, remembered);
+        }
+
+        var open = Algebra.Range(sample.People.Length);
+        for (var round = 0; round < (isRough ? 1 : Rounds) && open.Length > 0; round++)
+        {
+            var some = sample with { People = Array.ConvertAll(open, unit => sample.People[unit]) };
+            var current = proposals.Select(open);
+            int[] counts =
+            [
+                .. Enumerable.Repeat(
+                    isRough ? FirstDraws / 2 : FirstDraws << Math.Max(0, proposals.BendCount > 0 ? round - 1 : round),
+                    open.Length
+                ),
+            ];
+            var integrator = new AdaptiveIntegrator(
+                model,
+                some,
+                current,
+                counts,
+                (long)RandomStream.Hash(seed, round, 21)
+            );
+            var fit = new ProposalFit(model, integrator, current, moving);
+
+            using var problem = problemOn(some, integrator);
+            foreach (var (unit, found) in open.Zip(problem.Criterion(fit.Rows).Values(values).ToRowArrays()))
+                proposals.Rows[unit] =
+                    round == 0 ? First(unit, found) : Later(unit, found, isLast: round == Rounds - 1);
+
+            // The first round's draws have no bend, so they say nothing of how well one serves.
+            if (round > 0 || proposals.BendCount == 0)
+                open = Array.FindAll(open, unit => proposals.WeightVariance(unit) > Even);
+        }
+        return proposals;
     }
 }

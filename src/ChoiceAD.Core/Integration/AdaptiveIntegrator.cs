@@ -18,6 +18,7 @@ internal sealed class AdaptiveIntegrator : Integrator
     private readonly int[] ownCounts;
     private readonly UniformSource own;
     private readonly UniformSource population;
+    private readonly NormaliserRule normaliser;
     private readonly KernelDraws kernel;
     private readonly Integrator? within;
     private readonly UniformSource forForecasts;
@@ -41,6 +42,7 @@ internal sealed class AdaptiveIntegrator : Integrator
                 return Lattice.Source(key);
             return total <= Sobol.MostDimensions ? Sobol.Source(total, key) : UniformDraws.LatinHypercube(key);
         }
+        normaliser = new(model, (long)RandomStream.Hash(seed, 5));
         forForecasts = UniformDraws.LatinHypercube((long)RandomStream.Hash(seed, 4));
         if (model.SituationDimensions is [_, ..] inner)
             within = new SituationIntegrator(
@@ -49,6 +51,7 @@ internal sealed class AdaptiveIntegrator : Integrator
                 (long)RandomStream.Hash(seed, 3)
             );
         own = Source(0, mayBeLattice: model.OwnDrawDimensions == 0);
+
         population = HasPopulationShare ? Source(1, mayBeLattice: model.OwnDrawDimensions == 0) : own;
         kernel = new(
             model,
@@ -61,31 +64,43 @@ internal sealed class AdaptiveIntegrator : Integrator
 
     public override Integrator WithinSituations => within ?? this;
 
+    public override bool MovesNodes => proposals.Move;
+
     public double MeanCount => pool.Mean(Algebra.Range(ownCounts.Length).Select(unit => (double)CountFor(unit)));
 
     /// <summary>
     /// A posterior that is not proved log-concave may have a second mode or a long flat tail. A fifth of the nodes then
     /// come from the population, so that no part of it goes unseen.
     /// </summary>
-    private bool HasPopulationShare => Size > 0 && !model.HasConcavePosterior;
+    private bool HasPopulationShare => SharesWithPopulation(model);
 
     private int Size => proposals.Size;
 
     /// <summary>
     /// Each person's draws: the effort times their need, to the nearest power of two. Those who weigh more get more.
     /// </summary>
-    public static int[] Counts(Observations sample, Proposals proposals, double effort)
+    public static int[] Counts(Observations sample, Proposals proposals, double effort) =>
+        Array.ConvertAll(Needs(sample, proposals), need => Rounded(effort * need));
+
+    /// <summary>The greatest effort that gives people no more than this many draws on average, or else the least.</summary>
+    public static double EffortFor(LatentModel model, Observations sample, Proposals proposals, double meanDraws)
     {
-        var meanWeight = sample.Pool.Mean(sample.Weights);
-        int Count(Person person, int unit)
+        // Rounding changes a count by less than a factor of 2 either way, so the answer lies in this range.
+        const int Halvings = 7;
+        var needs = Needs(sample, proposals);
+        var own = meanDraws / WithPopulation(model, FewestDraws) * FewestDraws;
+        var low = 0.5 * own / sample.Pool.Mean(needs);
+        var high = 4 * low;
+        for (var halving = 0; halving < Halvings; halving++)
         {
-            var wanted = effort * proposals.Need(unit) * Math.Sqrt(meanWeight > 0 ? person.Weight / meanWeight : 1);
-            return 1 << (int)Math.Round(Math.Log2(Math.Clamp(wanted, FewestDraws, MostDraws)));
+            var middle = Math.Sqrt(low * high);
+            var isWithin = sample.Pool.Mean(needs.Select(need => (double)Rounded(middle * need))) <= own;
+            (low, high) = isWithin ? (middle, high) : (low, middle);
         }
-        return [.. sample.People.Select(Count)];
+        return low;
     }
 
-    public override int CountFor(int unit) => ownCounts[unit] + (HasPopulationShare ? ownCounts[unit] / 4 : 0);
+    public override int CountFor(int unit) => WithPopulation(model, ownCounts[unit]);
 
     public override Nodes NodesOf(ChoiceBlock block)
     {
@@ -94,11 +109,11 @@ internal sealed class AdaptiveIntegrator : Integrator
             {
                 KernelUniforms = dimensions => kernel.Uniforms(block, dimensions),
             };
-        return NodesFrom(block, block.KeptIfRoom(this, () => Table(block)), kept: true) with
+        return NodesFrom(block, block.KeptIfRoom(this, () => Table(block))) with
         {
             KernelUniforms = dimensions => kernel.Uniforms(block, dimensions),
-            Population = () =>
-                NodesFrom(block, block.KeptIfRoom((this, "population"), () => PopulationTable(block)), kept: false),
+            Population = () => normaliser.NodesOf(block, ownCounts[block.Units[0]]),
+            Motion = MovesNodes ? new(model, block, proposals) : null,
         };
     }
 
@@ -106,14 +121,30 @@ internal sealed class AdaptiveIntegrator : Integrator
     public Tensor Normals(Nodes nodes) =>
         nodes.OnesAnd([.. model.Dimensions.Select(name => new DrawKey(name, DrawKind.Normal))]).narrow(1, 1, Size);
 
-    private Nodes NodesFrom(ChoiceBlock block, Tensor table, bool kept)
+    private static bool SharesWithPopulation(LatentModel model) =>
+        !model.Dimensions.IsEmpty && !model.HasConcavePosterior && !model.SuitsGrid;
+
+    private static int WithPopulation(LatentModel model, int own) => own + (SharesWithPopulation(model) ? own / 4 : 0);
+
+    private static double[] Needs(Observations sample, Proposals proposals)
+    {
+        var meanWeight = sample.Pool.Mean(sample.Weights);
+        double Need(Person person, int unit) =>
+            proposals.Need(unit) * Math.Sqrt(meanWeight > 0 ? person.Weight / meanWeight : 1);
+        return [.. sample.People.Select(Need)];
+    }
+
+    private static int Rounded(double wanted) =>
+        1 << (int)Math.Round(Math.Log2(Math.Clamp(wanted, FewestDraws, MostDraws)));
+
+    private Nodes NodesFrom(ChoiceBlock block, Tensor table)
     {
         Tensor Row(DrawKey key) =>
             key.Level == Level.Situation
                 ? OfSituation(block, key, (int)table.shape[2])
                 : key.FromNormal(table.select(1, 1 + model.Dimensions.IndexOf(key.Dimension)));
         Tensor Draw(DrawKey key) =>
-            kept && key.Kind != DrawKind.Normal ? block.KeptIfRoom((this, key), () => Row(key)) : Row(key);
+            key.Kind != DrawKind.Normal ? block.KeptIfRoom((this, key), () => Row(key)) : Row(key);
         bool AreTheFirstRows(ImmutableArray<DrawKey> keys) =>
             keys.Index()
                 .All(each =>
@@ -131,21 +162,19 @@ internal sealed class AdaptiveIntegrator : Integrator
         var count = ownCounts[block.Units[0]];
         var proposal = proposals.Of(block);
         var (points, logDensity) = proposal.Draw(own.Of(block, Size, count));
+        var offsets = proposals.Offsets(block, model);
+        if (offsets is not null)
+            points += offsets(points);
         if (!HasPopulationShare)
             return Weighted(points, logDensity + Math.Log(count));
 
         // Each node is weighted as a draw from the mixture of the two (Hesterberg 1995).
         var standard = ProposalBlock.Standard(block.Tensors, block.Count, Size);
         var (wide, wideLogDensity) = standard.Draw(population.Of(block, Size, count / 4));
-        var ofOwn = torch.cat([logDensity, proposal.LogDensity(wide)], 1) + Math.Log(count);
+        var straightened = offsets is null ? wide : wide - offsets(wide);
+        var ofOwn = torch.cat([logDensity, proposal.LogDensity(straightened)], 1) + Math.Log(count);
         var ofPopulation = torch.cat([standard.LogDensity(points), wideLogDensity], 1) + Math.Log(count / 4);
         return Weighted(torch.cat([points, wide], 2), ofOwn.logaddexp(ofPopulation));
-    }
-
-    private Tensor PopulationTable(ChoiceBlock block)
-    {
-        var normals = StandardNormal.Quantile(population.Of(block, Size, ownCounts[block.Units[0]]));
-        return Weighted(normals, StandardNormal.LogDensity(normals).SumOver(1) + Math.Log(normals.shape[2]));
     }
 
     /// <param name="points">[U, D, R].</param>

@@ -5,6 +5,9 @@ internal enum DrawKind
     Normal,
     Uniform,
     Triangular,
+
+    /// <summary>No draw, but an amount that is added to a coefficient at each node, to find the slope in it.</summary>
+    Shift,
 }
 
 /// <summary>Whether a latent is drawn, or an outcome seen, once for each person or once for each situation.</summary>
@@ -20,6 +23,8 @@ internal enum Level
 internal readonly record struct DrawKey(string Dimension, DrawKind Kind, Level Level = Level.Person)
 {
     public static DrawKey Numbered(int number, DrawKind kind) => new($"#{number}", kind);
+
+    public static DrawKey Shift(string coefficient) => new(coefficient, DrawKind.Shift);
 
     public static DrawKey Within(int number, DrawKind kind) => new($"within #{number}", kind, Level.Situation);
 

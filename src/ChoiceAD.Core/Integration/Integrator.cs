@@ -9,6 +9,9 @@ internal abstract class Integrator
     /// <summary>The rule for the latents that are drawn afresh in each situation.</summary>
     public virtual Integrator WithinSituations => this;
 
+    /// <summary>Whether the nodes follow the parameters.</summary>
+    public virtual bool MovesNodes => false;
+
     /// <summary>
     /// The number of draws of the person at this place in the sample. People who share a block have equally many.
     /// </summary>

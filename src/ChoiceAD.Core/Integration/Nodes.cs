@@ -1,7 +1,8 @@
 namespace ChoiceAD.Core;
 
 /// <summary>
-/// The points at which a block's people are evaluated, and their weights. All are constants to autograd.
+/// The points at which a block's people are evaluated, and their weights. They are constants to autograd, unless a
+/// <see cref="Motion"/> has moved them.
 /// </summary>
 /// <param name="Count">R, the points for each person.</param>
 /// <param name="Draw">One standard draw at every point, [U, R].</param>
@@ -26,6 +27,15 @@ internal sealed record Nodes(int Count, Func<DrawKey, Tensor> Draw, Tensor LogWe
     /// </summary>
     public Func<string, Tensor>? Part { get; init; }
 
+    /// <summary>Whether every dimension has the same points, so that each must be summed over by itself.</summary>
+    public bool IsOneLine { get; init; }
+
+    /// <summary>How these nodes follow the parameters; null if they stay still.</summary>
+    public NodeMotion? Motion { get; init; }
+
+    /// <summary>The map that has moved them; null if none has.</summary>
+    public NodeMap? Map { get; init; }
+
     /// <summary>Points of equal weight.</summary>
     public static Nodes Even(ChoiceBlock block, int count, Func<DrawKey, Tensor> draw) =>
         new(count, draw, block.Tensors.Full(-Math.Log(count)).expand(block.Count, count));
@@ -42,11 +52,21 @@ internal sealed record Nodes(int Count, Func<DrawKey, Tensor> Draw, Tensor LogWe
         Stacked?.Invoke(keys)
         ?? torch.stack([TensorFactory.Beside(LogWeights).Full(1, LogWeights.shape), .. keys.Select(Draw)], 1);
 
+    /// <summary>
+    /// Two factors whose product is some weights [U, any, 1 + keys] times <see cref="OnesAnd"/>. The second is a
+    /// constant wherever that can be had, so that nothing is differentiated at every node.
+    /// </summary>
+    public (Tensor Weights, Tensor Points) Factors(Tensor weights, ImmutableArray<DrawKey> keys) =>
+        Map is { } map && NodeMap.IsLinearIn(keys)
+            ? (map.OnPoints(weights, keys), map.Points)
+            : (weights, OnesAnd(keys));
+
     /// <summary>Some of the points, with the weights that they have among all.</summary>
     public Nodes Range(int first, int count) =>
         new(count, key => Draw(key).narrow(1, first, count), LogWeights.narrow(1, first, count))
         {
             Stacked = keys => Stacked?.Invoke(keys)?.narrow(2, first, count),
             Population = Population ?? (() => this),
+            Motion = Motion,
         };
 }

@@ -5,11 +5,17 @@ namespace ChoiceAD.Core;
 /// logistic x. Its tails are heavier than any posterior's, which keeps the weights bounded.
 /// </summary>
 /// <param name="Mean">[U, D, 1].</param>
-/// <param name="Root">[U, D, D], a root of the posterior's covariance, whose columns are its principal axes.</param>
+/// <param name="Root">[U, D, D], a root of the posterior's covariance. Its columns are the axes of the draws.</param>
 internal sealed record ProposalBlock(Tensor Mean, Tensor Root)
 {
-    /// <summary>The logistic's scale. It makes the proposal about 15% wider than the posterior.</summary>
-    private const double Scale = 0.63;
+    /// <summary>An axis that carries a skewed coefficient is this much wider, for the sake of its long tail.</summary>
+    private const double WiderIfSkewed = 1.15;
+
+    /// <summary>
+    /// The logistic's scale, at which 0.55 has the posterior's spread. Extra width is a safeguard that costs a factor in
+    /// each dimension, so there is 15% in a few dimensions and 5% in many.
+    /// </summary>
+    private double Scale => Root.shape[1] <= 4 ? 0.63 : 0.58;
 
     /// <summary>The population's own distribution.</summary>
     public static ProposalBlock Standard(TensorFactory tensors, int units, int size) =>
@@ -38,6 +44,32 @@ internal sealed record ProposalBlock(Tensor Mean, Tensor Root)
     /// <summary>[U, D], the variance along each axis.</summary>
     public Tensor Variances => Root.square().SumOver(1);
 
+    /// <summary>[U, D, D], the inverse of the root.</summary>
+    public Tensor Inverse => field ??= torch.linalg.inv(Root);
+
+    /// <summary>
+    /// The same mean and covariance, with axes turned so that only the first k move along some directions [U, D, k].
+    /// Each of those then has a logistic's whole tail, which a sum of many axes would lack.
+    /// </summary>
+    public ProposalBlock Leading(Tensor directions)
+    {
+        var turn = torch.linalg.qr(Root.transpose(1, 2).bmm(directions), torch.linalg.QRMode.Complete).Q;
+        var widen = TensorFactory
+            .Beside(Root)
+            .From(
+                [.. Algebra.Range((int)Root.shape[1]).Select(axis => axis < directions.shape[2] ? WiderIfSkewed : 1)],
+                Root.shape[1]
+            );
+        return new(Mean, Root.bmm(turn) * widen);
+    }
+
+    /// <summary>The proposal of Z [1; z], for a map Z [U, D, 1 + D].</summary>
+    public ProposalBlock Through(Tensor map)
+    {
+        var slopes = map.narrow(2, 1, Root.shape[1]);
+        return new(map.narrow(2, 0, 1) + slopes.bmm(Mean), slopes.bmm(Root));
+    }
+
     public Tensor Rows() => torch.cat([Mean.flatten(1), Root.flatten(1)], 1);
 
     /// <summary>The points z [U, D, R] that some uniforms give, and the log density [U, R] there.</summary>
@@ -53,7 +85,7 @@ internal sealed record ProposalBlock(Tensor Mean, Tensor Root)
     }
 
     /// <summary>[U, D, R], points in standard deviations along each axis.</summary>
-    public Tensor Standardise(Tensor points) => (Root.transpose(1, 2) / Variances.unsqueeze(2)).bmm(points - Mean);
+    public Tensor Standardise(Tensor points) => Inverse.bmm(points - Mean);
 
     /// <summary>[U, R], at any points.</summary>
     public Tensor LogDensity(Tensor points)
@@ -62,5 +94,6 @@ internal sealed record ProposalBlock(Tensor Mean, Tensor Root)
         return (below - below.exp().log1p_().mul_(2)).SumOver(1) - LogVolume;
     }
 
-    private Tensor LogVolume => (0.5 * Variances.log() + Math.Log(Scale)).SumOver(1, true);
+    private Tensor LogVolume =>
+        field ??= (torch.linalg.slogdet(Root).Item2 + Root.shape[1] * Math.Log(Scale)).unsqueeze(1);
 }

@@ -6,9 +6,12 @@ namespace ChoiceAD.Core;
 /// </summary>
 internal sealed class SituationIntegrator(ImmutableArray<string> dimensions, int count, long seed) : Integrator
 {
-    private readonly UniformSource source =
-        dimensions.Length <= Lattice.MostDimensions ? Lattice.Source(seed)
-        : dimensions.Length <= Sobol.MostDimensions ? Sobol.Source(dimensions.Length, seed)
+    private readonly UniformSource source = SourceFor(dimensions.Length, seed);
+
+    /// <summary>The most even points that so many dimensions allow.</summary>
+    public static UniformSource SourceFor(int size, long seed) =>
+        size <= Lattice.MostDimensions ? Lattice.Source(seed)
+        : size <= Sobol.MostDimensions ? Sobol.Source(size, seed)
         : UniformDraws.LatinHypercube(seed);
 
     /// <summary>
@@ -21,7 +24,7 @@ internal sealed class SituationIntegrator(ImmutableArray<string> dimensions, int
 
     public override Nodes NodesOf(ChoiceBlock block)
     {
-        var table = block.KeptIfRoom(this, () => Table(block));
+        var table = block.KeptIfRoom(this, () => Table(block, source, dimensions.Length, count));
         return new(
             count,
             key => key.FromNormal(table.select(1, dimensions.IndexOf(key.Dimension))),
@@ -29,11 +32,11 @@ internal sealed class SituationIntegrator(ImmutableArray<string> dimensions, int
         );
     }
 
-    /// <summary>[U, D + 1, S]: the nodes, and their log weights.</summary>
-    private Tensor Table(ChoiceBlock block)
+    /// <summary>[U, size + 1, count]: nodes that stand for the population, and their log weights.</summary>
+    public static Tensor Table(ChoiceBlock block, UniformSource source, int size, int count)
     {
-        var uniforms = source.Of(block, dimensions.Length, count);
-        if (dimensions.Length > Lattice.MostDimensions)
+        var uniforms = source.Of(block, size, count);
+        if (size > Lattice.MostDimensions)
             return torch.cat(
                 [StandardNormal.Quantile(uniforms), block.Tensors.Full(-Math.Log(count), block.Count, 1, count)],
                 1
@@ -41,7 +44,7 @@ internal sealed class SituationIntegrator(ImmutableArray<string> dimensions, int
 
         // A proposal with heavier tails makes the integrand vanish at the lattice's edges, where it is then very
         // accurate.
-        var (points, logDensity) = ProposalBlock.Standard(block.Tensors, block.Count, dimensions.Length).Draw(uniforms);
+        var (points, logDensity) = ProposalBlock.Standard(block.Tensors, block.Count, size).Draw(uniforms);
         var logWeights = (StandardNormal.LogDensity(points).SumOver(1) - logDensity).log_softmax(1);
         return torch.cat([points.clamp(-8, 8), logWeights.unsqueeze(1)], 1);
     }

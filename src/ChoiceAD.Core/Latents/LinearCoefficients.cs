@@ -66,6 +66,12 @@ internal sealed class LinearCoefficients
 
     public Matrix Slopes { get; }
 
+    /// <summary>The loadings that some parameter moves, as columns of <see cref="Slopes"/>.</summary>
+    public int[] MovingCells =>
+        field ??= Array.FindAll(Algebra.Range(Slopes.ColumnCount), cell =>
+            Slopes.Column(cell).Any(slope => slope != 0)
+        );
+
     /// <summary>The terms whose coefficients are computed on every draw.</summary>
     public Term[] Others { get; }
 
@@ -78,6 +84,13 @@ internal sealed class LinearCoefficients
         var intercepts = block.KeptIfRoom((this, "intercepts"), () => block.Tensors.From(Intercepts));
         var slopes = block.KeptIfRoom((this, "slopes"), () => block.Tensors.From(Slopes));
         return intercepts.addmm(parameters, slopes).view(parameters.shape[0], Attributes.Length, -1);
+    }
+
+    /// <summary>[U, K, 1 + draws], what a change [U, P] in the parameters adds to the loadings.</summary>
+    public Tensor LoadingChanges(Tensor changes, ChoiceBlock block)
+    {
+        var slopes = block.KeptIfRoom((this, "slopes"), () => block.Tensors.From(Slopes));
+        return changes.mm(slopes).view(changes.shape[0], Attributes.Length, -1);
     }
 
     public Tensor Design(ChoiceBlock block, bool contrasts) =>

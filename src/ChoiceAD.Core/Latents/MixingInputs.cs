@@ -87,16 +87,19 @@ public sealed class MixingInputs
             return Spread(start) * OwnDraw(random.Name, DrawKind.Normal);
         var earlier = tastes
             .Mixing.Correlated.Take(Row)
-            .Select(other =>
-                Companion($"chol:{Coefficient}:{other}", 0, $"chol:{other}:{other}") * OwnDraw(other, DrawKind.Normal)
-            )
+            .Select(other => (Entry(other), new DrawKey(other, DrawKind.Normal)))
             .ToList();
-        return WithVariance(
-            earlier.Aggregate(
-                Scale($"chol:{Coefficient}:{Coefficient}", start) * OwnDraw(random.Name, DrawKind.Normal),
-                (sum, term) => sum + term
-            )
-        );
+        return WithVariance(tastes.Combination([(Entry(random.Name), new(random.Name, DrawKind.Normal)), .. earlier]));
+
+        Tensor Entry(string column)
+        {
+            var name = $"chol:{Coefficient}:{(column == random.Name ? Coefficient : column)}";
+            ParameterDeclaration declared =
+                column == random.Name
+                    ? new(name, start, ParameterRole.Scale, 0)
+                    : new(name, 0, ParameterRole.Shape) { SignedBy = $"chol:{column}:{column}" };
+            return tastes.Parameter(declared with { InCholesky = (Row, tastes.Mixing.Correlated.IndexOf(column)) });
+        }
     }
 
     /// <summary>

@@ -42,8 +42,15 @@ internal sealed record MixingPlan(
     /// <summary>The discrete latents of mixtures and grids.</summary>
     public PartPlan Parts { get; init; } = PartPlan.None;
 
+    /// <summary>The dimensions whose normals are drawn as half normals: see <see cref="FoldedDraws"/>.</summary>
+    public ImmutableArray<string> Folded { get; init; } = [];
+
     /// <summary>Whether some distribution puts weights of its own on the draws.</summary>
-    public bool HasWeights => Randoms.Any(random => random.Distribution.LogWeight is not null);
+    public bool HasWeights => Weighted.Any();
+
+    /// <summary>The coefficients whose distributions do.</summary>
+    public IEnumerable<RandomCoefficient> Weighted =>
+        Randoms.Where(random => random.Distribution.LogWeight is not null);
 
     /// <summary>
     /// With the nonparametric coefficients on these points, one list for each, and with given or estimated shares.

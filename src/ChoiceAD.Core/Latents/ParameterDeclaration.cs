@@ -24,6 +24,9 @@ internal sealed record ParameterDeclaration(
     /// </summary>
     public string? SignedBy { get; init; }
 
+    /// <summary>Its place in the Cholesky factor of the correlated coefficients, if it has one.</summary>
+    public (int Row, int Column)? InCholesky { get; init; }
+
     public bool IsFixed => Lower == Upper;
 
     public bool HasUserStart { get; init; }

@@ -9,6 +9,12 @@ internal sealed record TasteSources(
 {
     /// <summary>Each mixture's part at every node, [1, R]; null for the first part.</summary>
     public Func<string, Tensor>? Part { get; init; }
+
+    /// <summary>Whether <see cref="Draw"/> also gives a shift for each random coefficient.</summary>
+    public bool HasShifts { get; init; }
+
+    /// <summary>The map that has moved the draws, if one has.</summary>
+    public NodeMap? Map { get; init; }
 }
 
 /// <summary>The latent seam: coefficients [U, R] from parameters, draws and covariates, each computed once.</summary>
@@ -18,6 +24,9 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
     private readonly Dictionary<string, Tensor?> randoms = [];
     private readonly Dictionary<DrawKey, Tensor> drawn = [];
     private readonly Dictionary<object, Tensor[]> joint = [];
+
+    private readonly List<string> randomsReadDirectly = [];
+    private readonly List<string> dimensionsReadDirectly = [];
 
     public MixingPlan Mixing => mixing;
 
@@ -38,7 +47,26 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
             ? value
             : parameters[declaration.Name] = sources.Parameter(declaration);
 
-    public Tensor Draw(DrawKey key) => drawn.TryGetValue(key, out var value) ? value : drawn[key] = sources.Draw(key);
+    public Tensor Draw(DrawKey key)
+    {
+        if (Current is null)
+            dimensionsReadDirectly.Add(key.Dimension);
+        if (drawn.TryGetValue(key, out var known))
+            return known;
+        var draw = sources.Draw(key);
+        return drawn[key] = mixing.Folded.Contains(key.Dimension) ? FoldedDraws.Fold(draw) : draw;
+    }
+
+    /// <summary>[U, R], the sum of some weights [U, 1] times normal draws.</summary>
+    public Tensor Combination(IReadOnlyList<(Tensor Weight, DrawKey Key)> terms)
+    {
+        if (sources.Map is not { } map)
+            return terms.Select(term => term.Weight * Draw(term.Key)).Aggregate((sum, term) => sum + term);
+
+        // Taking the weights through the map first spares a derivative at every node of every draw.
+        var weights = torch.stack([tensors.Full(0, units, 1), .. terms.Select(term => term.Weight)], 2);
+        return map.OnPoints(weights, terms.Select(term => term.Key)).bmm(map.Points).squeeze(1);
+    }
 
     public Tensor Covariate(Expr expression) => sources.Covariate(expression);
 
@@ -46,6 +74,12 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
 
     /// <summary>The dimensions of the draws asked for so far.</summary>
     public IEnumerable<string> Dimensions => drawn.Keys.Select(key => key.Dimension).Distinct();
+
+    /// <summary>The random coefficients asked for so far by something other than a distribution.</summary>
+    public IEnumerable<string> RandomsReadDirectly => randomsReadDirectly.Distinct();
+
+    /// <summary>Likewise the dimensions of the draws.</summary>
+    public IEnumerable<string> DimensionsReadDirectly => dimensionsReadDirectly.Distinct();
 
     public bool HasComputed(string name) => randoms.ContainsKey(name);
 
@@ -80,23 +114,10 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
 
     public Tensor Random(string name)
     {
-        var random = mixing.Find(name);
-        if (randoms.TryGetValue(name, out var known))
-            return known
-                ?? throw new ModelException(
-                    random.Place,
-                    $"the distribution of '{name}' depends on itself",
-                    "Break the circle."
-                );
-        randoms[name] = null;
-        var outer = Current;
-        var inputs = new MixingInputs(this, random);
-        Current = random;
-        var value = Call(random, () => inputs.Value());
-        Current = outer;
-        if (IsDeclaring)
-            RequireAllUsed(random, inputs);
-        return randoms[name] = value;
+        if (Current is not null)
+            return Unshifted(name);
+        randomsReadDirectly.Add(name);
+        return sources.HasShifts ? Unshifted(name) + sources.Draw(DrawKey.Shift(name)) : Unshifted(name);
     }
 
     /// <summary>
@@ -122,17 +143,16 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
     /// <summary>
     /// The log weights [U, R] that distributions put on their draws, not normalised; null if none does.
     /// </summary>
-    public Tensor? LogWeights()
+    public Tensor? LogWeights() =>
+        mixing.HasWeights ? mixing.Weighted.Select(LogWeightOf).Aggregate((sum, own) => sum + own) : null;
+
+    /// <summary>One distribution's share of those.</summary>
+    public Tensor LogWeightOf(RandomCoefficient random)
     {
-        Tensor? sum = null;
-        foreach (var random in mixing.Randoms.Where(random => random.Distribution.LogWeight is not null))
-        {
-            Current = random;
-            var own = Call(random, () => random.Distribution.LogWeight!(new(this, random))).expand(units, draws);
-            sum = sum is null ? own : sum + own;
-        }
+        Current = random;
+        var own = Call(random, () => random.Distribution.LogWeight!(new(this, random))).expand(units, draws);
         Current = null;
-        return sum;
+        return own;
     }
 
     public string Describe() =>
@@ -140,6 +160,27 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
             parameters.Keys.TakeLast(12),
             parameters.Values.TakeLast(12).Select(value => value.ToValues()[0])
         );
+
+    private Tensor Unshifted(string name)
+    {
+        var random = mixing.Find(name);
+        if (randoms.TryGetValue(name, out var known))
+            return known
+                ?? throw new ModelException(
+                    random.Place,
+                    $"the distribution of '{name}' depends on itself",
+                    "Break the circle."
+                );
+        randoms[name] = null;
+        var outer = Current;
+        var inputs = new MixingInputs(this, random);
+        Current = random;
+        var value = Call(random, () => inputs.Value());
+        Current = outer;
+        if (IsDeclaring)
+            RequireAllUsed(random, inputs);
+        return randoms[name] = value;
+    }
 
     private Tensor? Leaf(Expr node) =>
         node switch

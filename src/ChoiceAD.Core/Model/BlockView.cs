@@ -11,6 +11,9 @@ internal sealed record BlockView(ChoiceBlock Block, Nodes Nodes)
     /// </summary>
     public Func<Expr, Tensor?>? Nudge { get; init; }
 
+    /// <summary>Whether the nodes also give a shift for each of the model's <see cref="SiteCoefficients"/>.</summary>
+    public bool HasShifts { get; init; }
+
     public static implicit operator BlockView(ChoiceBlock block) => new(block, block.Integrator.NodesOf(block));
 
     /// <summary>[U, T, J, 1].</summary>

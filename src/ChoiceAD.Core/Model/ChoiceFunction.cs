@@ -33,6 +33,10 @@ internal sealed class ChoiceFunction(
         );
     }
 
+    /// <summary>The same likelihood in the form that suits adaptive draws best.</summary>
+    public ChoiceFunction ForAdapting =>
+        field ??= FoldedDraws.In(this) is [_, ..] folded ? With(Mixing with { Folded = folded }) : this;
+
     public ChoiceFunction With(MixingPlan mixing) => new(Utilities, mixing, Kernel, Classes, Settings, Outcomes[1..]);
 
     /// <summary>With other utilities, whose new parameters all classes may share.</summary>

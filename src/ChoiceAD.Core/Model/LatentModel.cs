@@ -85,6 +85,50 @@ internal class LatentModel
 
     public LinearCoefficients Linear { get; }
 
+    /// <summary>The coefficients that adaptive nodes follow.</summary>
+    public SiteCoefficients Sites => field ??= new(this);
+
+    /// <summary>
+    /// Whether adaptive nodes may follow the parameters. On a line a lattice is nearly exact without that. With indexed
+    /// terms, which may be thousands, the Hessian of moving nodes would cost more than the draws that it saves.
+    /// </summary>
+    public bool NodesCanMove =>
+        Dimensions.Length > 1 && !Mixing.Randoms.IsEmpty && Linear.Indexed.IsEmpty && !OnlyWeightsMove && !SuitsGrid;
+
+    /// <summary>
+    /// Whether one even grid over the population serves better than nodes adapted to each person. Distributions that
+    /// put weights on their draws can heap mass anywhere, at the very edges too, which gives posteriors several modes.
+    /// In one or two dimensions a grid sees them all.
+    /// </summary>
+    public bool SuitsGrid => Mixing.HasWeights && Dimensions.Length <= Lattice.MostDimensions;
+
+    /// <summary>
+    /// Whether every parameter is proved to reach the likelihood through the nodes' weights alone, as those of
+    /// logit-mixed distributions and of a grid's shares do. The outcomes' density at each node is then a constant.
+    /// </summary>
+    public bool OnlyWeightsMove =>
+        !IsPlain
+        && Classes.Count == 1
+        && Linear.Indexed.IsEmpty
+        && Linear.MovingCells.Length == 0
+        && !Sites.ReadParameters;
+
+    /// <summary>For each distribution that puts weights on its draws, the dimensions that those weights read.</summary>
+    public string[][] WeightedDimensions
+    {
+        get
+        {
+            string[] ReadBy(RandomCoefficient random)
+            {
+                using var work = new TensorWork();
+                var tastes = TastesAt(TensorFactory.Cpu.From(Starts));
+                tastes.LogWeightOf(random);
+                return [.. tastes.Dimensions];
+            }
+            return field ??= [.. Mixing.Weighted.Select(ReadBy)];
+        }
+    }
+
     /// <summary>The terms that are not indexed, and the offset as one more.</summary>
     public Term[] TermsWithColumns =>
         field ??= [
@@ -152,7 +196,9 @@ internal class LatentModel
         long draws,
         Func<DrawKey, Tensor> draw,
         Func<Expr, Tensor> covariate,
-        Func<string, Tensor>? part = null
+        Func<string, Tensor>? part = null,
+        NodeMap? map = null,
+        bool hasShifts = false
     )
     {
         Tensor[]? columns = null;
@@ -176,7 +222,12 @@ internal class LatentModel
             TensorFactory.Beside(classParameters),
             classParameters.shape[0],
             draws,
-            new(Parameter, draw, covariate) { Part = part }
+            new(Parameter, draw, covariate)
+            {
+                Part = part,
+                Map = map,
+                HasShifts = hasShifts,
+            }
         );
     }
 

@@ -16,15 +16,18 @@ internal sealed class Respondents
     {
         this.model = model;
         this.parameters = parameters;
-        ownNodes = view.Nodes;
-        this.view = model.Mixing.Parts.Count == 1 ? view : view with { Nodes = model.Mixing.Parts.Expand(ownNodes) };
+        ownNodes = view.Nodes.Motion?.Apply(view.Nodes, parameters, classIndex) ?? view.Nodes;
+        var nodes = model.Mixing.Parts.Expand(ownNodes);
+        this.view = view with { Nodes = nodes };
         ClassIndex = classIndex;
         Tastes = model.Tastes(
             parameters,
-            this.view.Nodes.Count,
-            this.view.Nodes.Draw,
+            nodes.Count,
+            nodes.Draw,
             view.Covariate,
-            this.view.Nodes.Part
+            nodes.Part,
+            nodes.Map,
+            view.HasShifts
         );
     }
 
@@ -67,17 +70,15 @@ internal sealed class Respondents
     /// </summary>
     public Tensor LogWeights()
     {
-        Tensor Weights(Nodes nodes) =>
-            (
-                nodes == view.Nodes ? Tastes : model.Tastes(parameters, nodes.Count, nodes.Draw, view.Covariate)
-            ).LogWeights()! + nodes.LogWeights;
+        if (!model.Mixing.HasWeights)
+            return model.Mixing.Parts.Weigh(ownNodes.LogWeights, Tastes);
 
-        var logWeights =
-            !model.Mixing.HasWeights ? ownNodes.LogWeights
-            : ownNodes.Population?.Invoke() is { } population
-                ? Weights(ownNodes) - Weights(population).logsumexp(1, true)
-            : Weights(ownNodes).log_softmax(1);
-        return model.Mixing.Parts.Weigh(logWeights, Tastes);
+        var tastes = ownNodes == view.Nodes ? Tastes : TastesOn(ownNodes);
+        var weighted = tastes.LogWeights()! + ownNodes.LogWeights;
+        var normalised = ownNodes.Population?.Invoke() is { } population
+            ? weighted - LogNormaliser(population)
+            : weighted.log_softmax(1);
+        return model.Mixing.Parts.Weigh(normalised, Tastes);
     }
 
     /// <summary>
@@ -109,7 +110,7 @@ internal sealed class Respondents
             Part = outer.Part is null ? null : Part,
             KernelUniforms = outer.KernelUniforms is null ? null : Uniforms,
         };
-        var pairs = new BlockView(block, nodes);
+        var pairs = new BlockView(block, nodes) { HasShifts = view.HasShifts };
         return (
             new(model, ForEachSituation(parameters), pairs, ClassIndex),
             OverPairs(inner.LogWeights.unsqueeze(1)).flatten(0, 1)
@@ -132,6 +133,18 @@ internal sealed class Respondents
     /// <summary>[U, T, J, G], each slot's coefficient in each group of indexed terms.</summary>
     public Tensor IndexedCoefficients() => model.Linear.Indexed.Coefficients(parameters, Block);
 
+    private Tastes TastesOn(Nodes nodes) => model.Tastes(parameters, nodes.Count, nodes.Draw, view.Covariate);
+
+    /// <summary>[U, 1], the log of the mean over the population of the distributions' own weights.</summary>
+    private Tensor LogNormaliser(Nodes population)
+    {
+        var tastes = TastesOn(population);
+        var factors = population.IsOneLine ? model.Mixing.Weighted.Select(tastes.LogWeightOf) : [tastes.LogWeights()!];
+        return factors
+            .Select(each => (each + population.LogWeights).logsumexp(1, true))
+            .Aggregate((sum, each) => sum + each);
+    }
+
     private Tensor Compute(bool contrasts)
     {
         var linear = model.Linear;
@@ -141,6 +154,11 @@ internal sealed class Respondents
         var weights = linear.Apply(parameters, Block, contrasts);
         var utilities =
             linear.Draws.IsEmpty && linear.Others.Length == 0 && count == 1 ? weights : Product(weights, contrasts);
+        if (view.HasShifts)
+        {
+            var shifts = torch.stack([.. model.Sites.OfLinearTerms.Select(view.Nodes.Draw)], 1);
+            utilities += linear.Design(Block, contrasts).bmm(shifts);
+        }
         utilities = utilities.view(Block.Count, Block.Situations, -1, count);
 
         foreach (var rest in new[] { Remainder(), Nudges(), IndexedNudges() }.OfType<Tensor>())
@@ -151,7 +169,7 @@ internal sealed class Respondents
     private Tensor Product(Tensor weights, bool contrasts)
     {
         var linear = model.Linear;
-        var draws = view.Nodes.OnesAnd(linear.Draws);
+        (weights, var draws) = view.Nodes.Factors(weights, linear.Draws);
         if (linear.Others.Length == 0)
             return weights.bmm(draws);
 

@@ -185,7 +185,7 @@ internal static class Maximiser
         var expected = information * move;
         var miss = change - expected;
         if (
-            information + miss.OuterProduct(miss) / miss.DotProduct(move) is var rankOne
+            information + Square(miss, miss.DotProduct(move)) is var rankOne
             && (rankOne - 0.3 * information).IsPositiveDefinite()
             && (3 * information - rankOne).IsPositiveDefinite()
         )
@@ -194,12 +194,13 @@ internal static class Maximiser
         var observed = move.DotProduct(change);
         if (observed < 0.2 * modelled)
             change = expected + 0.8 * modelled / (modelled - observed) * (change - expected);
-        var updated =
-            information
-            - expected.OuterProduct(expected) / modelled
-            + change.OuterProduct(change) / move.DotProduct(change);
+        var updated = information - Square(expected, modelled) + Square(change, move.DotProduct(change));
         return updated.IsFinite() ? updated : information;
     }
+
+    // Math.NET throws on a division by zero, which on level ground should only rule the update out.
+    private static Matrix Square(Vector vector, double divisor) =>
+        divisor == 0 ? double.NaN * vector.OuterProduct(vector) : vector.OuterProduct(vector) / divisor;
 
     private static Matrix MakeDefinite(Matrix information)
     {

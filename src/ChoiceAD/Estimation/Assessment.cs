@@ -60,7 +60,7 @@ internal static class Assessment
     private static Estimate OfFixedDraws(EstimationJob job, Estimate estimate) =>
         estimate.Converged && job.Settings.MeasureSimulationError
             ? estimate.With(
-                FixedDrawError.Of(job.Adaptive, estimate, estimate.Contributions!, job.Draws.Count),
+                FixedDrawError.Of(job.Adaptive, job.Optimiser, estimate, estimate.Contributions!, job.Draws.Count),
                 UseAdaptive
             )
             : estimate with
@@ -72,6 +72,6 @@ internal static class Assessment
     private static double OfEstimates(EstimationJob job, Estimate estimate) =>
         estimate.SimulationError?.Estimates
         ?? FixedDrawError
-            .Of(job.Adaptive, estimate, new double[job.Sample.People.Length], DrawSet.UsualCount)
+            .Of(job.Adaptive, job.Optimiser, estimate, new double[job.Sample.People.Length], DrawSet.UsualCount)
             .Estimates;
 }

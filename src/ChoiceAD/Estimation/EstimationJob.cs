@@ -19,6 +19,9 @@ internal sealed record EstimationJob(
 
     public Action<Vector>? Reached { get; init; }
 
+    /// <summary>Told of each point whose simulation error has been measured.</summary>
+    public Action<Estimate>? Measured { get; init; }
+
     /// <summary>How many adaptive draws to take, once a fit has found out.</summary>
     public AdaptiveDraws? Effort { get; init; }
 
@@ -36,15 +39,13 @@ internal sealed record EstimationJob(
             || Sample.People.All(person => person.Situations.Count(situation => situation.Stage == 0) == 1)
         );
 
-    public AdaptiveProblems Adaptive =>
-        new(Function, Sample, Settings.Seed, (sample, integrator) =>
-            new ChoiceProblem(Function, sample, integrator, Session.Machine)
-        );
+    public AdaptiveProblems Adaptive => AdaptiveFor(Function.ForAdapting);
 
     public Optimiser Optimiser =>
         new(Session, Function.Parameters, Sample.People, Settings.MaxIterations)
         {
             Reached = Reached,
+            Measured = Measured,
             Pool = Sample.Pool,
         };
 
@@ -104,6 +105,12 @@ internal sealed record EstimationJob(
         };
         return On(DrawSet.Of(Function, Sample, independent).Integrator);
     }
+
+    /// <summary>Problems on adaptive draws, of this job's model in some form.</summary>
+    public AdaptiveProblems AdaptiveFor(ChoiceFunction function) =>
+        new(function, Sample, Settings.Seed, (sample, integrator, depth) =>
+            new ChoiceProblem(function, sample, integrator, Session.Machine, depth.Least, depth.AtEachNode)
+        );
 
     public ChoiceProblem On(Integrator integrator, double leastDepth = 1, double nodeDepth = 1) =>
         new(Function, Sample, integrator, Session.Machine, leastDepth, nodeDepth);

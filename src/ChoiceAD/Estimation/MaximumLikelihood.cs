@@ -34,10 +34,7 @@ internal sealed class MaximumLikelihood : IDisposable
     public static Estimate Run(EstimationJob job)
     {
         if (job is { IsAdaptive: true, Effort: { } effort })
-            return new AdaptiveClimber(job.Adaptive, job.Optimiser, job.Settings.Tolerance).Refit(
-                job.Start!,
-                effort.Effort
-            );
+            return Refit(job, effort.Effort);
 
         using var method = new MaximumLikelihood(job);
         var starts =
@@ -75,6 +72,15 @@ internal sealed class MaximumLikelihood : IDisposable
     {
         full.Dispose();
         coarse?.Dispose();
+    }
+
+    private static Estimate Refit(EstimationJob job, double effort)
+    {
+        Estimate From(EstimationJob on, Vector start) =>
+            new AdaptiveClimber(on.Adaptive, on.Optimiser, on.Settings.Tolerance).Refit(start, effort);
+        return Reordering.Of(job, job.Start!) is { } reordering
+            ? reordering.Back(From(reordering.Job, reordering.Forward(job.Start!)))
+            : From(job, job.Start!);
     }
 
     private Estimate OnFixedDraws(Vector start, bool thin)
@@ -124,13 +130,31 @@ internal sealed class MaximumLikelihood : IDisposable
                 1,
                 Math.Min(100, optimiser.MaxIterations)
             );
-            start = Scales.Revived(Parameters, start, 0.05) ?? start;
+            start = Scales.Restarted(Parameters, start, 0.05) ?? start;
         }
         Dispose();
+        var estimate = Exact(LatentClasses.InStableOrder(job, start) ?? start);
+        return LatentClasses.InStableOrder(job, estimate.Values) is { } ordered ? Exact(ordered) : estimate;
+    }
 
-        Estimate From(Vector values) => new ExactLikelihood(job.Adaptive, optimiser, job.Settings).Fit(values);
-        var estimate = From(LatentClasses.InStableOrder(job, start) ?? start);
-        return LatentClasses.InStableOrder(job, estimate.Values) is { } ordered ? From(ordered) : estimate;
+    /// <summary>The exact maximum, climbed to in whichever order of the correlated coefficients suits it.</summary>
+    private Estimate Exact(Vector start)
+    {
+        static ExactLikelihood Of(EstimationJob each) => new(each.Adaptive, each.Optimiser, each.Settings);
+        var exact = Of(job);
+        var settled = exact.Settle(start, isEnough: values => Reordering.Of(job, values) is not null);
+        if (job.Settings.MaxIterations == 0 || Reordering.Of(job, settled) is not { } reordering)
+            return exact.Finish(exact.Maximum(settled));
+
+        var twin = Of(reordering.Job);
+        var estimate = reordering.Back(twin.Maximum(twin.Settle(reordering.Forward(settled))));
+        return exact.Finish(
+            estimate with
+            {
+                Iterations = exact.Iterations + estimate.Iterations,
+            },
+            isFromElsewhere: true
+        );
     }
 
     private (Vector Values, SolverState State) Search(Vector start, EstimationJob on, bool confirm)
@@ -152,7 +176,7 @@ internal sealed class MaximumLikelihood : IDisposable
         // Zero is a stationary point of a scale, and with finite draws it can be a small local maximum. Leave it once,
         // the other way round.
         var values = best.Restriction.Expand(best.State.Point);
-        if (best.State.Status != SolverStatus.Converged || Scales.Revived(Parameters, values, 0) is not { } again)
+        if (best.State.Status != SolverStatus.Converged || Scales.Restarted(Parameters, values, 0) is not { } again)
             return best;
         var other = ClimbOnce(again, on, thin: false, confirm);
         return other.State.Status == SolverStatus.Converged && other.State.Value > best.State.Value + 1e-7
@@ -188,10 +212,10 @@ internal sealed class MaximumLikelihood : IDisposable
             if (near.Status == SolverStatus.Converged)
             {
                 var values = restriction.Expand(near.Point);
-                var revived = Scales.Revived(Parameters, values, 0.05);
-                restriction = optimiser.Around(revived ?? values);
+                var restarted = Scales.Restarted(Parameters, values, 0.05);
+                restriction = optimiser.Around(restarted ?? values);
                 information =
-                    revived is null
+                    restarted is null
                     && rough.Evaluate(near.Point, Curvature.Exact).Information is { } exact
                     && exact.IsPositiveDefinite()
                         ? exact

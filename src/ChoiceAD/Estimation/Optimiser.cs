@@ -19,6 +19,9 @@ internal sealed record Optimiser(
     /// <summary>Told of each point that the solver reaches, so that an interrupted fit can keep it.</summary>
     public Action<Vector>? Reached { get; init; }
 
+    /// <summary>Likewise of each point whose log-likelihood and simulation error have been measured.</summary>
+    public Action<Estimate>? Measured { get; init; }
+
     /// <summary>The processes that hold the other people.</summary>
     public Pool Pool { get; init; } = Pool.Alone;
 
@@ -131,7 +134,7 @@ internal sealed record Optimiser(
         estimate = estimate
             .WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread, Pool)
             .With(Covariance.Hessian, bread)
-            .Warn(onBound.Select(index => OnBound(index, estimate.Values)));
+            .Warn(OnBounds(onBound, estimate.Values));
         if (finding.Flat.Length > 0)
             estimate = estimate.Warn(
                 "With a parameter on its bound, the data cannot determine "
@@ -270,6 +273,28 @@ internal sealed record Optimiser(
                     + "a bound further inside under [parameters]."
                 : "Use more draws, or a distribution with a lighter tail, and look for a step or kink in the model."
         );
+
+    /// <summary>The empty columns of a Cholesky factor get one sentence together, which names the rank.</summary>
+    private List<string> OnBounds(List<int> onBound, Vector values)
+    {
+        var warnings = new List<string>();
+        var rest = onBound.ToList();
+        foreach (var factor in CholeskyFactor.In(Parameters))
+        {
+            var rank = factor.Rank(values);
+            if (rank == factor.Size || rest.RemoveAll(factor.Entries.Contains) == 0)
+                continue;
+            var classIndex = Parameters[factor.Entries.First()].Class;
+            warnings.Add(
+                $"The covariance of the correlated coefficients{(classIndex < 0 ? "" : $" in class {classIndex + 1}")} "
+                    + $"has rank {rank} of {factor.Size}: the data show no variation in "
+                    + $"{(factor.Size - rank == 1 ? "one combination" : $"{factor.Size - rank} combinations")} of them. "
+                    + "The Cholesky entries that are zero for that reason get no standard error. The means, spreads and "
+                    + "correlations have theirs, which take the rank as given."
+            );
+        }
+        return [.. warnings, .. rest.Select(index => OnBound(index, values))];
+    }
 
     private string OnBound(int index, Vector values) =>
         $"'{Parameters[index].Name}' lies on its bound, {Text.Number(values[index])}. It gets no "

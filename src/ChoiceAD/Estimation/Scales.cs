@@ -6,31 +6,32 @@ internal static class Scales
     public static bool IsScale(ParameterDeclaration each) =>
         each is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 };
 
-    /// <summary>
-    /// The point with each scale that has fallen to this share of its usual start put back, the other way round; null
-    /// if none has.
-    /// </summary>
-    public static Vector? Revived(ImmutableArray<ParameterDeclaration> parameters, Vector values, double share)
-    {
-        double Usual(int index) => parameters[index].Start > 0 ? parameters[index].Start : 0.5;
-        var stranded = Algebra
-            .Range(values.Count)
-            .Where(index => IsScale(parameters[index]) && values[index] <= share * Usual(index))
-            .ToList();
-        if (stranded.Count == 0)
-            return null;
+    /// <summary>A value of a scale that would matter.</summary>
+    public static double Usual(ParameterDeclaration scale) => scale.Start > 0 ? scale.Start : 0.5;
 
-        var revived = values.Clone();
-        foreach (var scale in stranded)
+    /// <summary>
+    /// The point with each scale restarted that has fallen to this share of its usual value; null if none has.
+    /// </summary>
+    public static Vector? Restarted(ImmutableArray<ParameterDeclaration> parameters, Vector values, double share)
+    {
+        bool HasFallen(int index) => IsScale(parameters[index]) && values[index] <= share * Usual(parameters[index]);
+        var fallen = Array.FindAll(Algebra.Range(values.Count), HasFallen);
+        return fallen.Length == 0 ? null : Restarted(parameters, values, fallen);
+    }
+
+    /// <summary>The point with these scales put back, and whatever shares their draws turned the other way.</summary>
+    public static Vector Restarted(ImmutableArray<ParameterDeclaration> parameters, Vector values, int[] scales)
+    {
+        var restarted = values.Clone();
+        foreach (var scale in scales)
         {
-            revived[scale] = Usual(scale);
-            foreach (
-                var companion in Algebra
-                    .Range(values.Count)
-                    .Where(index => parameters[index].SignedBy == parameters[scale].Name)
-            )
-                revived[companion] = -values[companion];
+            restarted[scale] = Usual(parameters[scale]);
+            var companions = Algebra
+                .Range(values.Count)
+                .Where(index => parameters[index].SignedBy == parameters[scale].Name);
+            foreach (var companion in companions)
+                restarted[companion] = -values[companion];
         }
-        return revived;
+        return restarted;
     }
 }

@@ -28,6 +28,7 @@ public sealed partial class FitResult
             .. base.Fields(),
             ("distributions", Distributions),
             ("correlations", Correlations),
+            .. Facts.ReducedRank is { } rank ? [("rank", rank)] : Array.Empty<(string, object?)>(),
             ("classShares", ClassShares),
             ("partShares", PartShares),
             (

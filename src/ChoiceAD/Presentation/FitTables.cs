@@ -96,6 +96,9 @@ internal static class FitTables
                 ];
         var model = result.Model;
         var hasBase = !model.Kernel.HasOneIndex && (model.HasConstants || !model.SpecificTerms.IsEmpty);
+        (string, object)[] rank = facts.ReducedRank is { } reduced
+            ? [("Rank of the covariance", $"{reduced} of {model.CorrelatedNames.Length}")]
+            : [];
         var size = model.Settings.SampleAlternatives;
         (string, object)[] sampled =
             size == 0
@@ -108,6 +111,7 @@ internal static class FitTables
                 ("Situations", Text.Count(result.Situations)),
                 ("Persons", Text.Count(result.Persons)),
                 ("Parameters", result.FreeCount),
+                .. rank,
                 .. simulated,
                 .. sampled,
                 .. hasBase

@@ -203,6 +203,7 @@ internal static class SavedResult
         )
         {
             Signature = root.Optional("signature") is null ? [] : root.List("signature", Number),
+            ReducedRank = root.Optional("rank")?.GetInt32(),
         };
         var vocabulary = new Vocabulary(
             Texts(root.GetProperty("alternatives")),

@@ -17,4 +17,7 @@ internal sealed record FitFacts(
     /// What the distributions that were written in code gave at a few fixed draws, by which they are known again.
     /// </summary>
     public double[] Signature { get; init; } = [];
+
+    /// <summary>The rank of the correlated coefficients' covariance, if it is reduced; with classes, the least.</summary>
+    public int? ReducedRank { get; init; }
 }

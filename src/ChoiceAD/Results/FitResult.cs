@@ -70,6 +70,12 @@ public sealed partial class FitResult : Estimates
     /// <summary>The implied correlations of coefficients that share draws.</summary>
     public IReadOnlyList<Quantity> Correlations => tastes.Value.Correlations;
 
+    /// <summary>
+    /// The rank of the correlated coefficients' covariance: their number, unless the data show no variation in some
+    /// combination of them. With classes it is the least of theirs.
+    /// </summary>
+    public int CovarianceRank => Facts.ReducedRank ?? Model.CorrelatedNames.Length;
+
     /// <summary>Each latent class's share of the sample.</summary>
     public IReadOnlyList<Quantity> ClassShares => tastes.Value.ClassShares;
 
@@ -131,6 +137,7 @@ public sealed partial class FitResult : Estimates
         )
         {
             Signature = job.Function.Signature(outcome.Values),
+            ReducedRank = outcome.Converged ? CholeskyFactor.LeastReducedRank(parameters, outcome.Values) : null,
         };
         return new(
             bound.Model,

@@ -28,9 +28,11 @@ internal static class Fitting
             return GridSearch.Run(bound, session, placed => Fit(placed, session));
 
         Vector? reached = null;
+        Estimate? measured = null;
         var job = SampledAlternatives.Apply(EstimationJob.For(bound, session)) with
         {
             Reached = values => reached = values,
+            Measured = each => measured = each,
         };
         IReadOnlyList<string> early = [];
         Estimate? estimate = null;
@@ -55,20 +57,16 @@ internal static class Fitting
         }
         catch (OperationCanceledException) when (session.Options.Cancellation.IsCancellationRequested)
         {
-            var best = new Estimate(
-                estimate?.Values ?? reached ?? job.Start ?? job.Function.Starts,
-                Convergence.Cancelled,
-                0,
-                double.NaN
-            );
+            var best = Stopped(estimate ?? measured, reached ?? job.Start ?? job.Function.Starts);
+            var logLikelihood = job.Settings.IsLikelihood ? best.Criterion : double.NaN;
             return FitResult.Of(
                 bound,
                 job,
-                best.Warn([
-                    .. bound.Warnings,
-                    "The fit was stopped. These are the best values so far; a new fit can start from them.",
-                ]),
-                double.NaN
+                best with
+                {
+                    Warnings = [.. bound.Warnings, .. best.Warnings],
+                },
+                logLikelihood
             );
         }
         catch (IdentificationException error)
@@ -102,6 +100,19 @@ internal static class Fitting
             model.WarmStart.Keys.Order(),
             model.WarmStart.OrderBy(each => each.Key).Select(each => each.Value)
         );
+
+    /// <summary>What a stopped fit keeps: the last point whose error was measured, or else the last that it reached.</summary>
+    private static Estimate Stopped(Estimate? measured, Vector reached)
+    {
+        var best = measured is null
+            ? new Estimate(reached, Convergence.Cancelled, 0, double.NaN)
+            : new Estimate(measured.Values, Convergence.Cancelled, measured.Iterations, measured.Criterion)
+            {
+                SimulationError = measured.SimulationError,
+                Adaptive = measured.Adaptive,
+            };
+        return best.Warn("The fit was stopped. These are the best values so far; a new fit can start from them.");
+    }
 
     // The collector cannot see the tensors that come next, and would sit on a large table's scratch arrays beside them.
     private static void Reclaim(BoundModel bound)

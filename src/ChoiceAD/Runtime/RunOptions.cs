@@ -14,7 +14,14 @@ public enum Device
 /// <param name="Stage">What it is doing, in words.</param>
 /// <param name="Step">The iteration or replication.</param>
 /// <param name="Value">The criterion so far, or NaN for replications.</param>
-public sealed record ProgressReport(string Stage, int Step, double Value);
+public sealed record ProgressReport(string Stage, int Step, double Value)
+{
+    /// <summary>The simulation error of the worst estimate so far, in its standard errors; NaN if not known.</summary>
+    public double SimulationError { get; init; } = double.NaN;
+
+    /// <summary>A rough forecast of the time that the fit still needs; NaN if not known.</summary>
+    public double SecondsLeft { get; init; } = double.NaN;
+}
 
 /// <summary>
 /// How a job runs. None of this changes its answer beyond rounding, and the thread count changes no bit of it.
@@ -38,7 +45,7 @@ public sealed record RunOptions
     /// </summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Called after each iteration or replication.</summary>
+    /// <summary>Called after each iteration or replication, and about once a second during a long one.</summary>
     public Action<ProgressReport> Progress { get; init; } = _ => { };
 
     /// <summary>A file in which finished work is recorded; empty for none.</summary>

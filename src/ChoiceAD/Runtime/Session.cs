@@ -5,6 +5,7 @@ internal sealed class Session : IWorkers
 {
     private static readonly Lock ThreadSetting = new();
     private readonly Checkpoint? checkpoint;
+    private readonly ProgressClock progress;
     private int stages;
 
     /// <param name="options">What the user asked for, or null for the defaults.</param>
@@ -15,6 +16,8 @@ internal sealed class Session : IWorkers
     {
         Options = options ?? new();
         Limits.Between(Options.Threads, 1, 4096, "threads");
+        progress = new(Options.Progress);
+        Heartbeat = progress.RepeatIfSilent;
         if (identity is not null && Options.Checkpoint.Length > 0)
             checkpoint = new(Options, identity);
         var plan = MemoryPlan.For(Options);
@@ -46,11 +49,23 @@ internal sealed class Session : IWorkers
     /// <summary>Whether each rank has its own people. It then works on all of their blocks, and on no others.</summary>
     public bool HasOwnPeople { get; init; }
 
+    /// <summary>Keeps the reports of the whole job coming, of which this may be a part.</summary>
+    private Action Heartbeat { get; init; }
+
     private Ranks Sharers => HasOwnPeople ? Ranks.Alone : Options.Ranks;
 
     /// <summary>For work that is itself one of many pieces: one thread, no progress and no checkpoint.</summary>
     public Session Inner(int threads = 1) =>
-        new(Options with { Threads = threads, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" });
+        new(Options with { Threads = threads, Ranks = Ranks.Alone, Progress = _ => { }, Checkpoint = "" })
+        {
+            Heartbeat = Heartbeat,
+        };
+
+    /// <summary>Reports that a stage has begun which has no steps to count.</summary>
+    public void Announce(string stage) => progress.Report(new(stage, 0, double.NaN));
+
+    /// <summary>Sets what later reports say of the error reached and of the time left; NaN for nothing.</summary>
+    public void Expect(double error, double secondsLeft) => progress.Expect(error, secondsLeft);
 
     public int Batch => 2 * (Sharers.Count > 1 ? 4 * Sharers.Count : Options.Threads);
 
@@ -77,7 +92,7 @@ internal sealed class Session : IWorkers
                 checkpoint?.Add([id, index], result);
             }
 
-            Options.Progress(new($"{stage}, of {count}", done += batch.Length, double.NaN));
+            progress.Report(new($"{stage}, of {count}", done += batch.Length, double.NaN));
         }
 
         return results!;
@@ -98,7 +113,7 @@ internal sealed class Session : IWorkers
             start,
             settings,
             information,
-            state => Options.Progress(new(stage, state.Iterations, state.Value))
+            state => progress.Report(new(stage, state.Iterations, state.Value))
         );
 
     private double[][] OnThreads(int count, Func<int, double[]> work)
@@ -116,6 +131,7 @@ internal sealed class Session : IWorkers
                     Options.Cancellation.ThrowIfCancellationRequested();
                     results[index] = work(index);
                     Allocator.ReleaseIfGrown();
+                    Heartbeat();
                 }
                 catch (Exception error)
                 {
@@ -130,7 +146,8 @@ internal sealed class Session : IWorkers
             .Select(_ => Task.Run(Work))
             .ToArray();
         Work();
-        Task.WaitAll(helpers);
+        while (!Task.WaitAll(helpers, ProgressClock.Beat))
+            Heartbeat();
         if (errors.FirstOrDefault(error => error is not null) is { } first)
             System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(first);
         return results;

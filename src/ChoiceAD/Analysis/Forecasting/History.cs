@@ -43,11 +43,13 @@ internal sealed class History
         future = Align(future);
         return future.IsAdaptive
             ? future.On(
-                future.Adaptive.Integrator(
-                    past.Adaptive.Adapt(past.Start!).Select(matches),
-                    Boost * past.Effort!.Effort,
-                    AdaptiveProblems.ReportedStream
-                )
+                future
+                    .AdaptiveFor(future.Function)
+                    .Integrator(
+                        past.AdaptiveFor(past.Function).Adapt(past.Start!).Select(matches),
+                        Boost * past.Effort!.Effort,
+                        AdaptiveProblems.ReportedStream
+                    )
             )
             : future.Problem();
     }

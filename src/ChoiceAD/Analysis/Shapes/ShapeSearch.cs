@@ -84,7 +84,7 @@ internal sealed class ShapeSearch(Table data, string coefficient, ShapeOptions o
 
     private Contender Fit(string name, Model model)
     {
-        session.Options.Progress(new($"shape {name}", 0, double.NaN));
+        session.Announce($"shape {name}");
         var bound = BoundModel.Bind(model, data);
         Identification.Check(bound);
         var result = Fitting.Fit(bound, session);

@@ -45,8 +45,8 @@ internal sealed class CustomMethods(TableRows rows, Session session) : IDisposab
             Tolerance = rows.Layout.Tolerance,
             MaxDraws = rows.Layout.MaxDraws,
         };
-        var adaptive = new AdaptiveProblems(outcome.Model, rows, settings.Seed, (people, integrator) =>
-            new(outcome.Model, people, integrator, session.Machine)
+        var adaptive = new AdaptiveProblems(outcome.Model, rows, settings.Seed, (people, integrator, depth) =>
+            new(outcome.Model, people, integrator, session.Machine, depth.Least, depth.AtEachNode)
         );
         var count = rows.Layout.Draws > 0 ? Draws : 64;
         var onFixedDraws = ProblemOf(outcome, 1, count).Likelihood;
@@ -62,6 +62,7 @@ internal sealed class CustomMethods(TableRows rows, Session session) : IDisposab
                 : estimate.With(
                     FixedDrawError.Of(
                         adaptive,
+                        optimiser,
                         estimate,
                         onFixedDraws.Values(estimate.Values).Column(0).ToArray(),
                         count
