@@ -10,6 +10,24 @@ internal static class Measure
     public const string ModelFolder = "benchmarks/models";
     public const string Tool = "src/ChoiceAD.Cli/bin/Release/net10.0/ChoiceAD.Cli.dll";
 
+    private static readonly string[] BankAttributes =
+    [
+        "Med_FInt",
+        "Low_FInt",
+        "Med_VInt",
+        "Rewrd_2",
+        "Rewrd_3",
+        "Rewrd_4",
+        "Med_Fee",
+        "Low_Fee",
+        "Bank_B",
+        "Out_State",
+        "Med_Rebate",
+        "High_Rebate",
+        "High_CredLine",
+        "Long_Grace",
+    ];
+
     public static double PeakMegabytes => Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
 
     public static (double Seconds, T Result) Once<T>(Func<T> work)
@@ -60,6 +78,37 @@ internal static class Measure
         return timed;
     }
 
+    /// <summary>Runs the tool, and gives its peak megabytes.</summary>
+    public static double Watch(string[] line)
+    {
+        using var process = Process.Start(
+            new ProcessStartInfo("dotnet", [Tool, .. line])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
+        process.BeginOutputReadLine();
+        var errors = process.StandardError.ReadToEndAsync();
+        var peak = 0L;
+        while (!process.WaitForExit(20))
+        {
+            try
+            {
+                process.Refresh();
+                peak = Math.Max(peak, process.PeakWorkingSet64);
+            }
+            catch (InvalidOperationException)
+            {
+                // It has just ended.
+            }
+        }
+
+        return process.ExitCode == 0
+            ? peak / 1e6
+            : throw new InvalidOperationException($"{string.Join(' ', line)}: {errors.Result}");
+    }
+
     /// <summary>Another benchmark in a process of its own, so that its peak memory is its own.</summary>
     public static double[] Child(params string[] arguments) =>
         Numbers(
@@ -74,6 +123,8 @@ internal static class Measure
         name switch
         {
             "electricity_correlated" => Case("electricity_mixed").Correlated("pf", "cl", "loc", "wk", "tod", "seas"),
+            "camera_lognormal" => Case("camera").Random("price", Distribution.LogNormal.Negated()),
+            "bank" => Case("bank_independent").Correlated(BankAttributes),
             _ => Model.Read($"{ModelFolder}/{name}.toml"),
         };
 

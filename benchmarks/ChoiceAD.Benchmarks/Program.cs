@@ -8,6 +8,7 @@ var benchmarks = new Dictionary<string, Action<string[]>>
 {
     ["speed"] = Speed.AgainstPeers,
     ["accuracy"] = _ => Accuracy.AgainstTime(),
+    ["conjoint"] = Conjoint.AgainstLogitr,
     ["overhead"] = _ => Accuracy.Overhead(),
     ["stated-errors"] = StatedErrors.Study,
     ["levels"] = _ => Levels.Study(),

@@ -10,6 +10,9 @@ internal static class StatedErrors
 {
     private const int Seeds = 10;
 
+    /// <summary>Larger models are so far off on a few fixed draws that they often find no maximum.</summary>
+    private const int MostParametersOnFixedDraws = 20;
+
     public static void Study(string[] only)
     {
         Header(
@@ -22,30 +25,31 @@ internal static class StatedErrors
             "Standard errors: stated",
             "True"
         );
-        foreach (var (name, make) in Designs().Where(each => only.Length == 0 || only.Any(each.Name.StartsWith)))
+        foreach (var (name, make) in Designs().Where(each => only.Length == 0 || only.Contains(each.Name)))
         {
             var (model, data) = make();
             var exact = model
                 .Estimate(
                     new()
                     {
-                        Tolerance = 0.015,
+                        Tolerance = 0.025,
                         Seed = 1000,
-                        MaxDraws = 12_000,
+                        MaxDraws = 6_000,
                     }
                 )
                 .Fit(data);
             Compare(name, exact, seed => model.Estimate(new() { Seed = seed }).Fit(data));
-            Compare(name, exact, seed => model
-                    .Estimate(
-                        new()
-                        {
-                            Seed = seed,
-                            Sequence = Sequence.Sobol,
-                            Draws = 256,
-                        }
-                    )
-                    .Fit(data));
+            if (exact.Parameters.Count <= MostParametersOnFixedDraws)
+                Compare(name, exact, seed => model
+                        .Estimate(
+                            new()
+                            {
+                                Seed = seed,
+                                Sequence = Sequence.Sobol,
+                                Draws = 256,
+                            }
+                        )
+                        .Fit(data));
         }
     }
 
@@ -57,9 +61,20 @@ internal static class StatedErrors
                 fits.Select(of).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average(value => value * value)
             );
         double Worst(Func<Quantity, double> of) =>
-            exact
-                .Parameters.Where(each => each.StandardError > 0)
-                .Max(each => Rms(one => (of(one[each.Name]) - of(each)) / each.StandardError));
+            Determined(exact)
+                .Index()
+                .Where(each => each.Item.StandardError > 0)
+                .Max(each => Rms(one => (of(Determined(one)[each.Index]) - of(each.Item)) / each.Item.StandardError));
+
+        // With a reduced rank the Cholesky entries are barely determined, and what they imply is.
+        IReadOnlyList<Quantity> Determined(FitResult one) =>
+            exact.CovarianceRank > 0 && exact.Parameters[^1].Estimate == 0
+                ?
+                [
+                    .. one.Distributions.SelectMany(each => new[] { each.Mean, each.StandardDeviation }),
+                    .. one.Correlations,
+                ]
+                : one.Parameters;
         Row(
             fits.Count == Seeds ? name : $"{name} ({fits.Count} converged)",
             $"{fits.Average(each => each.Draws):N0} {fits[0].Sequence.ToString().ToLowerInvariant()}",
@@ -83,7 +98,11 @@ internal static class StatedErrors
             ("10 normal", () => Simulated(10, 12, Distribution.Normal, 0.7)),
             ("20 normal", () => Simulated(20, 20, Distribution.Normal, 0.7)),
             ("electricity", () => WithData(Case("electricity_mixed"))),
-            ("crackers, the hard case", () => WithData(Crackers())),
+            ("crackers", () => WithData(Crackers())),
+            ("camera", () => WithData(Case("camera"))),
+            ("camera, lognormal price", () => WithData(Case("camera_lognormal"))),
+            ("bank, independent", () => WithData(Case("bank_independent"))),
+            ("bank, correlated", () => WithData(Case("bank"))),
         ];
 
     private static (Model, Table) WithData(Model model) => (model, Table.Read(model.DataFile));

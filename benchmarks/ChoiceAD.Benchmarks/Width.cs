@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using static ChoiceAD.Benchmarks.Measure;
 
 namespace ChoiceAD.Benchmarks;
@@ -87,37 +86,6 @@ internal static class Width
                     .Select(run => $"{run.Seconds:F1} ({run.Result:F0})"),
             ]);
         Directory.Delete(folder, recursive: true);
-    }
-
-    /// <summary>Runs the tool, and gives its peak megabytes.</summary>
-    private static double Watch(string[] line)
-    {
-        using var process = Process.Start(
-            new ProcessStartInfo("dotnet", [Tool, .. line])
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
-        process.BeginOutputReadLine();
-        var errors = process.StandardError.ReadToEndAsync();
-        var peak = 0L;
-        while (!process.WaitForExit(20))
-        {
-            try
-            {
-                process.Refresh();
-                peak = Math.Max(peak, process.PeakWorkingSet64);
-            }
-            catch (InvalidOperationException)
-            {
-                // It has just ended.
-            }
-        }
-
-        return process.ExitCode == 0
-            ? peak / 1e6
-            : throw new InvalidOperationException($"{string.Join(' ', line)}: {errors.Result}");
     }
 
     /// <summary>Writes STEM.toml and STEM.csv, and gives the stem.</summary>

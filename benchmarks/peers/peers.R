@@ -39,6 +39,12 @@ logitr_electricity <- function(...) {
     obsID = "chid", panelID = "id", pars = electricity, randPars = normal(electricity), numDraws = draws, ...
   )
 }
+logitr_conjoint <- function(name, ...) {
+  data <- read(name)
+  pars <- setdiff(names(data), c("id", "task", "alt", "choice", "age", "income", "gender"))
+  data$situation <- cumsum(!duplicated(data[c("id", "task")]))
+  with_logitr(data, obsID = "situation", panelID = "id", pars = pars, randPars = normal(pars), numDraws = draws, ...)
+}
 with_apollo <- function() {
   script <- sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE))
   source(file.path(dirname(script), "apollo", paste0(arguments[3], ".R")))
@@ -57,6 +63,8 @@ fit <- switch(paste(arguments[2], arguments[3]),
   "apollo train_within" = with_apollo(),
   "logitr electricity_mixed" = logitr_electricity(),
   "logitr electricity_correlated" = logitr_electricity(correlation = TRUE),
+  "logitr camera" = logitr_conjoint("camera_long.csv", correlation = TRUE),
+  "logitr bank_independent" = logitr_conjoint("bank_long.csv"),
   "logitr vehicle_mixed6" = with_logitr(
     vehicles(),
     obsID = "id", pars = vehicle, numDraws = 250, randPars = normal(c("ev", "cng", "size", "space", "cost", "station"))
