@@ -37,7 +37,7 @@ internal static class AccuracyPlot
         {
             var line = string.Join(' ', series.Select(point => $"{X(point.Seconds):F0},{Y(point.Distance):F0}"));
             Add($"<g fill='{Colours[index]}'><polyline points='{line}' fill='none' stroke='{Colours[index]}'/>");
-            Add($"<text x='620' y='{280 + 18 * index}' font-weight='bold' font-size='14'>{series.Key}</text>");
+            Add($"<text x='540' y='{280 + 18 * index}' font-weight='bold' font-size='14'>{series.Key}</text>");
             foreach (var point in series)
             {
                 Add($"<g transform='translate({X(point.Seconds):F0} {Y(point.Distance):F0})'><circle r='4'/>");

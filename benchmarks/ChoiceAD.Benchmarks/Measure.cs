@@ -64,7 +64,7 @@ internal static class Measure
     }
 
     /// <summary>The median time of the whole fit command on two threads, and its result.</summary>
-    public static (double Seconds, FitResult Result) Command(Model model)
+    public static (double Seconds, FitResult Result) Command(Model model, int runs = 5)
     {
         var folder = Directory.CreateTempSubdirectory().FullName;
         var file = Path.Combine(folder, "model.toml");
@@ -73,7 +73,7 @@ internal static class Measure
         string[] Fit() =>
             Run("dotnet", Tool, "fit", file, "--data", model.DataFile, "--threads", "2", "--out", saved)
             ?? throw new InvalidOperationException("The tool failed.");
-        var timed = (Median(Fit, 5).Seconds, FitResult.Load(saved));
+        var timed = (Median(Fit, runs).Seconds, FitResult.Load(saved));
         Directory.Delete(folder, recursive: true);
         return timed;
     }
