@@ -26,6 +26,8 @@ public class ReferenceTests
     [InlineData("shapes", "cases/shapes")]
     [InlineData("families", "cases/families")]
     [InlineData("conjoint", "cases/conjoint")]
+    [InlineData("field", "cases/field")]
+    [InlineData("pairs", "cases/pairs")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
         Skip.If(

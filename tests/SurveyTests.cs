@@ -115,7 +115,9 @@ public class SurveyTests
     [Fact]
     public void Numbered_flags_and_ranks_are_not_taken_for_tasks()
     {
-        Assert.Empty(SurveyGuess.Tasks(Table.Parse("choice1,choice2,x1,x2\n1,0,3,4\n0,1,5,2\n"), null));
-        Assert.Empty(SurveyGuess.Tasks(Table.Parse("choice1,choice2,choice3\n1,2,3\n3,1,2\n"), null));
+        Assert.Empty(
+            SurveyGuess.Tasks(Table.Parse("choice1,choice2,x1,x2\n1,0,3,4\n0,1,5,2\n"), null, hasDesign: false)
+        );
+        Assert.Empty(SurveyGuess.Tasks(Table.Parse("choice1,choice2,choice3\n1,2,3\n3,1,2\n"), null, hasDesign: false));
     }
 }

@@ -50,6 +50,9 @@ public sealed class UserFunctionException : ChoiceException
 {
     internal UserFunctionException(string place, string cause, string remedy, Exception? inner = null)
         : base(place, cause, remedy, inner) { }
+
+    /// <summary>The parameters at which a climb found the criterion undefined.</summary>
+    internal MathNet.Numerics.LinearAlgebra.Vector<double>? Point { get; init; }
 }
 
 /// <summary>The job is past a stated limit, or cannot fit in memory.</summary>

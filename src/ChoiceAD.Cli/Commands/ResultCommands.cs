@@ -47,6 +47,11 @@ internal static class ResultCommands
         var data = command.Data();
         var folds = command.Option<int>("--folds", "K", "Add K-fold validation by person");
         var seed = command.Option<int?>("--seed", "N", "Fixes the folds");
+        var nested = command.Option<bool>(
+            "--nested",
+            "",
+            "Each model is known to be a special case of the larger ones"
+        );
         command.Resumable();
         return command.Runs(run =>
         {
@@ -63,7 +68,9 @@ internal static class ResultCommands
                 )
                 .Select(each => (each.Name, each.Result, DataOf(each.Result.Model)))
                 .ToArray();
-            run.Print(Comparison.Of(fits, run.Get(folds), run.Get(seed) ?? 1, run.Options(resumable: true)));
+            run.Print(
+                Comparison.Of(fits, run.Get(folds), run.Get(seed) ?? 1, run.Options(resumable: true), run.Get(nested))
+            );
             return fits.All(fit => fit.Result.Converged) ? ExitCode.Done : ExitCode.NoMaximum;
         });
     }

@@ -175,11 +175,39 @@ internal sealed class Population
         )
             most = 1000;
         var directions = used.Count <= 1 ? axes : IndexDirections(parameters, classIndex, coefficients) ?? axes;
-        return directions.shape[1] switch
+        var rule = directions.shape[1] switch
         {
             <= 1 => PopulationRule.Line(directions.SumOver(1), most),
             2 => PopulationRule.Plane(directions, most),
             _ => PopulationRule.Cloud(Dimensions.Length, most),
+        };
+        var isWritten = model
+            .Mixing.Randoms.SelectMany(random => random.WithParts)
+            .Any(random => random.Formula is not null || random.Distribution.IsCoded);
+        return isWritten ? WithoutLostCorners(rule, parameters, classIndex, coefficients) : rule;
+    }
+
+    /// <summary>
+    /// Far out, a user's uniform rounds to 1 and its quantile to infinity. That is the arithmetic's fault and no sign of
+    /// a heavy tail, which the points just inside would show, so those points are left out.
+    /// </summary>
+    private PopulationRule WithoutLostCorners(
+        PopulationRule rule,
+        Tensor parameters,
+        int classIndex,
+        Expr[] coefficients
+    )
+    {
+        const double FarOut = 6;
+        var count = rule.Normals.shape[1];
+        var values = torch.stack([.. On(rule, parameters, classIndex, coefficients).Select(spread => spread.Values)]);
+        var isFinite = values.view(-1, count).abs().SumOver(0).isfinite();
+        var isNear = rule.Normals.square().SumOver(0).lt(FarOut * FarOut);
+        var kept = isFinite.logical_or(isNear).nonzero().squeeze(1);
+        return rule with
+        {
+            Normals = rule.Normals.index_select(1, kept),
+            LogWeights = rule.LogWeights.index_select(1, kept),
         };
     }
 

@@ -18,6 +18,9 @@ internal sealed class Adaptation(
 {
     private const int Rounds = 4;
 
+    /// <summary>The new proposals are held several times over on their way out of the tensors, so few are made at once.</summary>
+    private const int PeopleAtOnce = 8192;
+
     /// <summary>Weights this many times as uneven as a person's best are more than the noise in measuring them.</summary>
     private const double Setback = 8;
 
@@ -139,8 +142,7 @@ internal sealed class Adaptation(
             return proposals.WithVariance(isDoubtful ? best[unit] : found, remembered);
         }
 
-        var open = Algebra.Range(sample.People.Length);
-        for (var round = 0; round < (isRough ? 1 : Rounds) && open.Length > 0; round++)
+        void Fit(int[] open, int round)
         {
             var some = sample with { People = Array.ConvertAll(open, unit => sample.People[unit]) };
             var current = proposals.Select(open);
@@ -164,10 +166,17 @@ internal sealed class Adaptation(
             foreach (var (unit, found) in open.Zip(problem.Criterion(fit.Rows).Values(values).ToRowArrays()))
                 proposals.Rows[unit] =
                     round == 0 ? First(unit, found) : Later(unit, found, isLast: round == Rounds - 1);
+        }
+
+        var uneven = Algebra.Range(sample.People.Length);
+        for (var round = 0; round < (isRough ? 1 : Rounds) && uneven.Length > 0; round++)
+        {
+            foreach (var people in uneven.Chunk(PeopleAtOnce))
+                Fit(people, round);
 
             // The first round's draws have no bend, so they say nothing of how well one serves.
             if (round > 0 || proposals.BendCount == 0)
-                open = Array.FindAll(open, unit => proposals.WeightVariance(unit) > Even);
+                uneven = Array.FindAll(uneven, unit => proposals.WeightVariance(unit) > Even);
         }
         return proposals;
     }

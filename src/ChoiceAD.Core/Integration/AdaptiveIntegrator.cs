@@ -104,8 +104,9 @@ internal sealed class AdaptiveIntegrator : Integrator
 
     public override Nodes NodesOf(ChoiceBlock block)
     {
+        var points = model.PairsPartsWithOwnDraws ? block.DrawCount : 1;
         if (Size == 0)
-            return Nodes.Even(block, 1, key => OfSituation(block, key, 1)) with
+            return Nodes.Even(block, points, key => OfSituation(block, key, points)) with
             {
                 KernelUniforms = dimensions => kernel.Uniforms(block, dimensions),
             };

@@ -12,7 +12,7 @@ internal sealed class KernelDraws(LatentModel model, Observations sample, Unifor
     /// Halton's and Sobol's are.
     /// </summary>
     public static bool NeedShuffling(LatentModel model, Observations sample) =>
-        !model.Dimensions.IsEmpty && sample.IsPanel && !model.DrawsByPath;
+        (!model.Dimensions.IsEmpty || model.PairsPartsWithOwnDraws) && sample.IsPanel && !model.DrawsByPath;
 
     /// <summary>[U, T, dimensions, R], or [U, 1, dimensions, R] for whole paths.</summary>
     public Tensor Uniforms(ChoiceBlock block, int dimensions) =>

@@ -27,6 +27,12 @@ internal sealed record ParameterDeclaration(
     /// <summary>Its place in the Cholesky factor of the correlated coefficients, if it has one.</summary>
     public (int Row, int Column)? InCholesky { get; init; }
 
+    /// <summary>The value at which it has no effect, and against which it is tested.</summary>
+    public double NullValue { get; init; }
+
+    /// <summary>An indicator's noise below this counts as none, and the exact likelihood does not follow it further.</summary>
+    public double Floor { get; init; } = double.NegativeInfinity;
+
     public bool IsFixed => Lower == Upper;
 
     public bool HasUserStart { get; init; }

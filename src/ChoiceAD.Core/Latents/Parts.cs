@@ -61,8 +61,9 @@ internal sealed class PartPlan(ImmutableArray<PartLatent> latents)
         return new(Count * nodes.Count, key => nodes.Draw(key).repeat(1, Count), nodes.LogWeights.repeat(1, Count))
         {
             Part = name => PartOf(name, nodes.Count, tensors),
+            // A simulated kernel pairs its own draws with the nodes, so they are copied alike.
             KernelUniforms = nodes.KernelUniforms is { } uniforms
-                ? dimensions => Repeated(uniforms(dimensions), nodes.Count)
+                ? dimensions => uniforms(dimensions).repeat(1, 1, 1, Count)
                 : null,
         };
     }
@@ -88,14 +89,4 @@ internal sealed class PartPlan(ImmutableArray<PartLatent> latents)
         );
         return (shares.Aggregate((sum, each) => sum + each).unsqueeze(2) + logWeights.unsqueeze(1)).flatten(1);
     }
-
-    /// <summary>A simulated kernel pairs its own draws with the nodes, so they are copied alike.</summary>
-    private Tensor Repeated(Tensor uniforms, int nodes) =>
-        uniforms.shape[3] == nodes
-            ? uniforms.repeat(1, 1, 1, Count)
-            : throw new ModelException(
-                "the mixture",
-                "a simulated probit needs a continuous part in it",
-                "Add one, such as a normal, or use [classes]."
-            );
 }

@@ -81,7 +81,7 @@ internal class LatentModel
 
     /// <summary>Each dimension's place in a sequence of draws; null if there is none.</summary>
     public Func<string, int>? DrawPosition =>
-        AllDimensions.IsEmpty ? null : dimension => AllDimensions.IndexOf(dimension);
+        AllDimensions.IsEmpty && !PairsPartsWithOwnDraws ? null : dimension => AllDimensions.IndexOf(dimension);
 
     public LinearCoefficients Linear { get; }
 
@@ -138,6 +138,12 @@ internal class LatentModel
 
     /// <summary>The uniforms that each draw of a simulated outcome needs.</summary>
     public int OwnDrawDimensions => Outcomes.Max(outcome => outcome.DrawDimensions);
+
+    /// <summary>
+    /// Whether a simulated outcome meets the parts of a mixture. Each part then needs a node for each of the outcome's
+    /// draws, even if no latent is drawn.
+    /// </summary>
+    public bool PairsPartsWithOwnDraws => Mixing.Parts.Count > 1 && OwnDrawDimensions > 0;
 
     public bool DrawsByPath => Outcomes.Any(outcome => outcome.DrawsByPath);
 

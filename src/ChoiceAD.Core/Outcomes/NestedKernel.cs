@@ -85,7 +85,7 @@ internal sealed class NestedKernel(int leaves, IReadOnlyList<Nest> nests) : Kern
     private static Tensor Lambda(Nest nest, Tastes tastes)
     {
         var lambda = nest.Lambda is null
-            ? tastes.Parameter(new(nest.OwnLambda, 0.8, ParameterRole.Kernel, 1e-3))
+            ? tastes.Parameter(new(nest.OwnLambda, 0.8, ParameterRole.Kernel, 1e-3) { NullValue = 1 })
             : tastes.Evaluate(nest.Lambda);
         return lambda.Where(lambda > 0, double.NaN).expand(tastes.Units, 1).reshape(-1, 1, 1, 1);
     }

@@ -112,7 +112,7 @@ internal sealed class ScaledKernel(Kernel inner, ImmutableArray<Regressor> sourc
     protected override Tensor Changed(Tensor utilities, Respondents people) => utilities * Scales(people);
 
     private static Tensor Scale(Regressor source, Tastes tastes) =>
-        tastes.Parameter(new($"scale:{source.Name}", 1, ParameterRole.Kernel, 1e-3));
+        tastes.Parameter(new($"scale:{source.Name}", 1, ParameterRole.Kernel, 1e-3) { NullValue = 1 });
 
     /// <summary>[U, T, 1, 1].</summary>
     private Tensor Scales(Respondents people) =>

@@ -39,7 +39,7 @@ internal static class FirstModel
         var generic = new List<string>();
         var constant = new List<string>();
         var left = new List<string>();
-        var constants = true;
+        var constants = !layout.Layout.NumbersRows;
         foreach (var name in guess.Candidates.Take(MostVariables))
         {
             var fault = Fault(layout.Generic(name), table, null);
@@ -120,7 +120,7 @@ internal static class FirstModel
     {
         var model = Model.Start("choice", null);
         var steps = new List<string>();
-        if (SurveyGuess.Tasks(table, choice) is [_, ..] tasks)
+        if (SurveyGuess.Tasks(table, choice, hasDesign: design is not null) is [_, ..] tasks)
         {
             model = model.TasksSideBySide(tasks);
             steps.Add(

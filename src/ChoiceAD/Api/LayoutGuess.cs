@@ -29,24 +29,20 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .ThenByDescending(column => ChoiceName().IsMatch(column.Name))
             .ToList();
         bool IsLikely(ColumnProfile column) => given is not null || ChoiceName().IsMatch(column.Name) || column.IsFlag;
-        return outcomes
-            .Where(IsLikely)
-            .Take(12)
-            .Select(choice => Long(columns, choice))
-            .FirstOrDefault(guess => guess is not null)
-            ?? outcomes
-                .Where(column => column.Count <= MostLabels)
-                .Select(choice => Wide(columns, choice))
-                .FirstOrDefault(guess => guess is not null)
+        LayoutGuess? First(IEnumerable<ColumnProfile> choices, Func<ColumnProfile, LayoutGuess?> layout) =>
+            choices.Select(choice => layout(choice)?.WithoutSkipped(choice)).FirstOrDefault(guess => guess is not null);
+
+        // The readings that explain every column's name go before those that explain only some.
+        var likely = outcomes.FindAll(IsLikely);
+        var byName = likely.FindAll(column => !column.IsFlag || given is not null || ChoiceName().IsMatch(column.Name));
+        var labels = outcomes.FindAll(column => column.Count <= MostLabels);
+        return First(likely.Take(12), choice => Long(columns, choice, isLabelled: true))
+            ?? First(labels, choice => Wide(columns, choice, isExact: true))
             ?? (given is null ? Ranking(columns) : null)
-            ?? outcomes
-                .Where(IsLikely)
-                .Select(choice => CodedLayout.Guess(columns, choice))
-                .FirstOrDefault(guess => guess is not null)
-            ?? outcomes
-                .Where(column => column.Count <= MostLabels && IsLikely(column))
-                .Select(choice => Plain(columns, choice))
-                .FirstOrDefault()
+            ?? First(likely, choice => CodedLayout.Guess(columns, choice))
+            ?? First(labels, choice => Wide(columns, choice, isExact: false))
+            ?? First(byName.Take(12), choice => Long(columns, choice, isLabelled: false))
+            ?? First(labels.Where(IsLikely), choice => Plain(columns, choice))
             ?? throw new InputException(
                 table.Source,
                 given is null
@@ -56,7 +52,25 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             );
     }
 
-    private static LayoutGuess? Long(List<ColumnProfile> columns, ColumnProfile choice)
+    /// <summary>The guess with its unanswered tasks left out, and without other answers among its variables.</summary>
+    private LayoutGuess WithoutSkipped(ColumnProfile choice)
+    {
+        var stem = choice.Name.TrimEnd([.. "0123456789"]);
+        bool IsAnotherAnswer(string name) => stem != choice.Name && name.TrimEnd([.. "0123456789"]) == stem;
+        var guess = this with { Candidates = Array.FindAll(Candidates, name => !IsAnotherAnswer(name)) };
+        return choice.IsComplete || Model.Layout.Ranked
+            ? guess
+            : guess with
+            {
+                Model = Model.DropMissing(),
+                Description = $"{Description}; situations with a blank in '{choice.Name}' are left out",
+            };
+    }
+
+    /// <param name="columns">All of the table's.</param>
+    /// <param name="choice">The one taken for the choices.</param>
+    /// <param name="isLabelled">Whether a column must name the alternatives, or they go by the order of the rows.</param>
+    private static LayoutGuess? Long(List<ColumnProfile> columns, ColumnProfile choice, bool isLabelled)
     {
         var ids = columns
             .Where(column => column != choice && column.IsComplete && column.IsWhole && column.Count > 1)
@@ -99,7 +113,10 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 .OrderByDescending(column => AlternativeName().IsMatch(column.Name))
                 .ThenBy(column => column.Count)
                 .FirstOrDefault();
-            if (alternative is null || (!marked && !keys.All(key => IdName().IsMatch(key.Name))))
+            if (
+                (isLabelled ? alternative is null : !marked)
+                || (!marked && !keys.All(key => IdName().IsMatch(key.Name)))
+            )
                 continue;
             var person =
                 keys.Length == 2
@@ -110,20 +127,26 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                         id != keys[0] && PersonName().IsMatch(id.Name) && id.Count < count && IsConstant(id)
                     );
             var situation = keys.First(key => key != person);
-            var model = Model.LongLayout(situation.Name, alternative.Name, choice.Name);
+            var model = alternative is null
+                ? Model.UnlabelledLayout(situation.Name, choice.Name)
+                : Model.LongLayout(situation.Name, alternative.Name, choice.Name);
             model = isRank ? model.Ranked() : model;
             var worst = choice.IsFlag
                 ? columns.Find(column => column != choice && column.IsFlag && WorstName().IsMatch(column.Name))
                 : null;
             model = worst is null ? model : model.Worst(worst.Name);
-            model = choice.IsComplete || isRank ? model : model.DropMissing();
+
             var available = columns.Find(column =>
                 column != choice && column.IsFlag && AvailableName().IsMatch(column.Name)
             );
             model = available is null ? model : model.Available($"`{available.Name}`");
             return new(
                 $"one row for each alternative: {Text.Count(count)} situations and "
-                    + $"{Text.Count(alternative.Count)} alternatives",
+                    + (
+                        alternative is null
+                            ? "no column that names the alternatives"
+                            : $"{Text.Count(alternative.Count)} alternatives"
+                    ),
                 person is null ? model : model.Person(person.Name),
                 [
                     .. Variables(
@@ -138,7 +161,10 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
         return null;
     }
 
-    private static LayoutGuess? Wide(List<ColumnProfile> columns, ColumnProfile choice)
+    /// <param name="columns">All of the table's.</param>
+    /// <param name="choice">The one taken for the choices.</param>
+    /// <param name="isExact">Whether numbered columns must run over just the numbers that were chosen.</param>
+    private static LayoutGuess? Wide(List<ColumnProfile> columns, ColumnProfile choice, bool isExact)
     {
         IEnumerable<(string Stem, ColumnProfile Column)> Of(string label) =>
             columns
@@ -160,7 +186,15 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .GroupBy(each => each.Stem, each => each.Column, StringComparer.OrdinalIgnoreCase)
             .Where(stem => stem.Distinct().Count() == choice.Count)
             .ToList();
-        if (stems.Count == 0)
+        // In a2_x1 the last number runs over the attributes, and so past the answers.
+        var next = choice.Column.Words is null
+            ? Text.Exact(choice.Labels.Max(label => double.Parse(label, CultureInfo.InvariantCulture)) + 1)
+            : null;
+        var runsOn =
+            next is not null
+            && Of(next)
+                .Any(each => stems.Exists(stem => stem.Key.Equals(each.Stem, StringComparison.OrdinalIgnoreCase)));
+        if (stems.Count == 0 || (isExact && runsOn) || stems.Exists(stem => stem.Contains(choice)))
             return null;
         var model = WithPerson(Model.WideLayout(choice.Name, choice.Labels), columns);
         var available = stems.Find(stem => AvailableName().IsMatch(stem.Key));
@@ -264,7 +298,7 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
             .Select(column => column.Name);
 
     [GeneratedRegex(
-        @"choi|chose|best|^most|select|pick|rank|depvar|outcome|^y$|^mode$|^decision$|^response$|^wahl$|^gew",
+        @"choi|chose|best|^most|^pref|select|pick|rank|depvar|outcome|^y$|^mode$|^decision$|^response$|^wahl$|^gew",
         RegexOptions.IgnoreCase
     )]
     public static partial Regex ChoiceName();

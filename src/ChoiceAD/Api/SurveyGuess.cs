@@ -11,7 +11,8 @@ internal static partial class SurveyGuess
     /// </summary>
     /// <param name="table">The data.</param>
     /// <param name="named">One column of choices, if the user has said which.</param>
-    public static string[] Tasks(Table table, string? named)
+    /// <param name="hasDesign">Whether a design goes with it, so that its questions may have any name.</param>
+    public static string[] Tasks(Table table, string? named, bool hasDesign)
     {
         var families = table
             .Columns.SelectMany(column => Digits().Matches(column.Name).Select(digits => new Member(column, digits)))
@@ -28,11 +29,13 @@ internal static partial class SurveyGuess
         var answers = families
             .Where(family =>
                 named is null
-                    ? AnswerName().IsMatch(family[0].Stem)
+                    ? hasDesign || AnswerName().IsMatch(family[0].Stem)
                     : family.Exists(member => member.Column.Name.Equals(named, StringComparison.OrdinalIgnoreCase))
             )
             .Where(family => AreChoices(family, table.RowCount))
             .OrderByDescending(family => LayoutGuess.ChoiceName().IsMatch(family[0].Stem))
+            .ThenByDescending(family => AnswerName().IsMatch(family[0].Stem))
+            .ThenByDescending(family => hasDesign ? family.Count : 0)
             .FirstOrDefault();
         if (answers is null)
             return [];
@@ -112,7 +115,7 @@ internal static partial class SurveyGuess
     [GeneratedRegex("[0-9]{1,6}")]
     private static partial Regex Digits();
 
-    [GeneratedRegex("choi|chose|select|pick|answer|cbc|dce|^task$|^q$|^$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("choi|chose|select|pick|answer|cbc|dce|random$|^task$|^q$|^$", RegexOptions.IgnoreCase)]
     private static partial Regex AnswerName();
 
     [GeneratedRegex("(^|[._ -])(task|set|cs|t|q|s)[._ -]?$", RegexOptions.IgnoreCase)]

@@ -3,15 +3,6 @@ using ChoiceAD.Specification;
 
 namespace ChoiceAD.Binding;
 
-/// <summary>
-/// The alternatives and category levels that a fit met. A saved result keeps them, so new data get the same parameters.
-/// </summary>
-internal sealed record Vocabulary(
-    IReadOnlyList<string> Alternatives,
-    IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
-    int Periods
-);
-
 /// <summary>Finds the alternatives in the model, the data and the scenario.</summary>
 internal sealed class AlternativeSet : IAlternatives
 {

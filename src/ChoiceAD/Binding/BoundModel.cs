@@ -20,8 +20,16 @@ internal sealed record BoundModel(
     /// <summary>The table as it was given, before missing codes were blanked or rows numbered.</summary>
     public required Table Given { get; init; }
 
+    /// <summary>For each opt-out, the terms that add nothing to its utility.</summary>
+    public required IReadOnlyDictionary<string, IReadOnlyList<string>> OptOuts { get; init; }
+
     public Vocabulary Vocabulary =>
-        new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods);
+        new([.. Sample.Alternatives.Names.Take(Sample.Alternatives.Known)], Builder.Levels, Periods)
+        {
+            OptOuts = OptOuts,
+            OmittedLevels = Builder.OmittedLevels,
+            DesignFingerprint = Model.Layout.Design?.Contents.Value.Fingerprint(),
+        };
 
     public IEnumerable<string> Warnings
     {
@@ -56,7 +64,7 @@ internal sealed record BoundModel(
         var original = new Scope(model, table, alternatives, Scenario.Unchanged);
         var scope = scenario.Changes.IsEmpty ? original : new Scope(model, table, alternatives, scenario);
         var ids = new SampleBuilder(model, table, alternatives, original);
-        var sample = ids.Build(Offered(model, scope, scenario), withChoices);
+        var sample = ids.Build(Offered(model, scope, scenario), withChoices, isAfterFit: fitted is not null);
         DividedPeople.RequireWholePeople(ids, sample.Cells);
         CheckAlternatives(model, sample, ids, scope, fitted is null);
         var taskWeight = withChoices ? model.Layout.TaskWeight : null;
@@ -66,7 +74,8 @@ internal sealed record BoundModel(
             // Dropping a situation can remove a level, and so change the terms.
             RequirePeople(sample, ids, table);
             var builder = new UtilityBuilder(model, scope, sample, fitted, ids.Problems);
-            var utilities = OptOuts.Filled(builder.Build(), sample, scope);
+            var optOuts = new OptOuts(builder.Build(), sample, scope, fitted);
+            var utilities = optOuts.Filled();
             var mixing = MixingBuilder.Of(model, scope, builder);
             var kernel = new KernelBinder(model, scope, original, builder, ids, sample, withChoices).Bind(
                 fitted?.Periods
@@ -122,6 +131,7 @@ internal sealed record BoundModel(
                 )
                 {
                     Given = given,
+                    OptOuts = optOuts.Found,
                 };
             }
             sample = complete;

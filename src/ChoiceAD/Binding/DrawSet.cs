@@ -45,6 +45,14 @@ internal sealed record DrawSet(Sequence Sequence, int Count, Integrator Integrat
             kernel = UniformDraws.Antithetic(kernel);
         }
         var inner = settings.WithinDraws > 0 ? settings.WithinDraws : Math.Min(count, UsualWithinCount);
+        if (!model.SituationDimensions.IsEmpty)
+            Limits.Require(
+                (double)count * inner,
+                Limits.Draws,
+                "within_draws",
+                "draws times within_draws",
+                "Use fewer of either."
+            );
         if (own is not null && !model.SituationDimensions.IsEmpty)
             throw new ModelException(
                 "draws_file",

@@ -128,7 +128,12 @@ internal sealed class IndicatorBuilder(Model model, Sample sample, IReadOnlyList
         var shift = (question.IsOrdered ? 1 : -1) * loadings.Sum(each => each.Start * GuessOf(each.Latent).Estimate);
         var own = Origins(question).Select(each => each with { Start = each.Start + shift }).ToImmutableArray();
         if (!question.IsOrdered)
-            own = own.Add(new($"sd:{question.Column.Text}", 0.8 * Deviation(question), ParameterRole.Kernel, 1e-9));
+            own = own.Add(
+                new($"sd:{question.Column.Text}", 0.8 * Deviation(question), ParameterRole.Kernel, 1e-9)
+                {
+                    Floor = 0.05 * Deviation(question),
+                }
+            );
         return new(
             question.Column.Text,
             ByCell(question, value => double.IsFinite(value) ? value : 0),

@@ -18,6 +18,9 @@ internal sealed class RegressorEncoder(
 
     public Dictionary<string, IReadOnlyList<string>> Levels { get; } = [];
 
+    /// <summary>For each level that effects coding leaves out, the regressors of the other levels.</summary>
+    public Dictionary<string, IReadOnlyList<string>> OmittedLevels { get; } = [];
+
     /// <summary>A variable as itself or, if it is text, as an indicator for each level but the first.</summary>
     public Regressor[] Regressors(Entry entry)
     {
@@ -27,11 +30,13 @@ internal sealed class RegressorEncoder(
 
     private Regressor[] Encode(Entry entry)
     {
-        var value = scope.Data(entry);
+        var value = scope.Listed(entry);
         var wasText = fitted?.Levels.ContainsKey(entry.Text);
 
         // New data may hold only the codes 0 and 1 of a category that had more in the fit.
-        var product = Interaction.Of(value, factor => DataDoubts.CodedCategory(factor, sample));
+        var product = Interaction.Of(value, factor =>
+            scope.WordsIn(factor) ?? DataDoubts.CodedCategory(factor, sample)
+        );
         if (fitted?.Levels.ContainsKey(SlopesKey(entry)) ?? (product is not null && !value.IsText))
             return ByLevel(
                 entry,
@@ -47,14 +52,33 @@ internal sealed class RegressorEncoder(
             return [new(entry.Text, scope.Number(entry))];
 
         var levels = LevelsOf(entry, value);
-        var hasEffects = model.Layout.EffectsCoded.Any(each =>
-            each.Text.Equals(entry.Text, StringComparison.OrdinalIgnoreCase)
-        );
         var coded = levels.Skip(Math.Min(1, levels.Count - 1)).ToList();
-        var values = hasEffects
-            ? coded.Select(level => Indicator(value, level) + -Indicator(value, levels[0]))
-            : ForEachLevel(entry, value, coded, Expr.One);
-        return [.. coded.Zip(values, (level, each) => new Regressor($"{entry.Text}={level}", each))];
+        string Name(string level) => $"{entry.Text}={level}";
+        return HasEffects(entry.Text)
+            ? Effects(value, levels, Expr.One, Name)
+            :
+            [
+                .. coded.Zip(ForEachLevel(entry, value, coded, Expr.One), (level, each) =>
+                    new Regressor(Name(level), each)
+                ),
+            ];
+    }
+
+    private bool HasEffects(string category) =>
+        model.Layout.EffectsCoded.Any(each => each.Text.Equals(category, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>A value for each level but the first, and minus that value in the cells of the first.</summary>
+    private Regressor[] Effects(Expr category, IReadOnlyList<string> levels, Expr value, Func<string, string> name)
+    {
+        var coded = levels.Skip(Math.Min(1, levels.Count - 1)).ToList();
+        OmittedLevels[name(levels[0])] = coded.ConvertAll(level => name(level));
+        return
+        [
+            .. coded.Select(level => new Regressor(
+                name(level),
+                (Indicator(category, level) + -Indicator(category, levels[0])) * value
+            )),
+        ];
     }
 
     /// <summary>A value in the cells of each level, and 0 in the rest. Many are indexed.</summary>
@@ -81,7 +105,7 @@ internal sealed class RegressorEncoder(
         var levels = LevelsOf(entry, product.Category);
 
         // The first level is the base if the model has the other factor's own effect, or if that would cancel.
-        var listedValues = model.GenericTerms.Concat(model.SpecificTerms).Concat(model.SlopeTerms).Select(scope.Data);
+        var listedValues = model.GenericTerms.Concat(model.SpecificTerms).Concat(model.SlopeTerms).Select(scope.Listed);
         var cancels =
             !model.Kernel.HasOneIndex && model.GenericTerms.Contains(entry) && !VariesWithinSituations(product.Others);
         var key = SlopesKey(entry);
@@ -91,6 +115,14 @@ internal sealed class RegressorEncoder(
                     + "coefficient for each level, not one for its code."
             );
         Levels[key] = fitted?.Levels[key] ?? [.. levels.Skip(cancels || listedValues.Contains(product.Others) ? 1 : 0)];
+
+        // A result from before products were effects coded has no omitted level for them, and keeps its indicators.
+        var omitted = product.NameOf(entry.Text, levels[0]);
+        var isCoded = fitted?.OmittedLevels.ContainsKey(omitted)
+            ?? (HasEffects(product.Name) && Levels[key].Count < levels.Count);
+        if (isCoded)
+            return Effects(product.Category, levels, product.Others, level => product.NameOf(entry.Text, level));
+
         var values = ForEachLevel(entry, product.Category, Levels[key], product.Others);
         return [.. Levels[key].Zip(values, (level, each) => new Regressor(product.NameOf(entry.Text, level), each))];
     }
@@ -106,6 +138,12 @@ internal sealed class RegressorEncoder(
         var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
         var levels = Levels[entry.Text] = fitted?.Levels[entry.Text]
             ?? Labels.InOrder(sample.Pool.Union(used.Select(cell => labels[cell])), ColumnValue.OrderOf(value));
+        if (levels.Count == 0)
+            throw new ModelException(
+                entry.Place,
+                $"'{entry.Text}' is blank on every row that is used",
+                "Fill it in, or remove it from the model."
+            );
         Limits.Require(
             levels.Count,
             Limits.Levels,
@@ -173,7 +211,7 @@ internal sealed class RegressorEncoder(
                 )
             );
         var cancels =
-            !model.Kernel.HasOneIndex && model.GenericTerms.Any(each => each == entry && scope.Data(each).IsText);
+            !model.Kernel.HasOneIndex && model.GenericTerms.Any(each => each == entry && scope.Listed(each).IsText);
         bool Separates(Person person) =>
             person
                 .Situations.Select(situation => situation.Chosen < 0 ? -1 : sample.AlternativeOf[situation.Chosen])

@@ -61,6 +61,9 @@ internal sealed class SampleBuilder
     /// <summary>Situations left out for a missing value.</summary>
     public int Dropped { get; set; }
 
+    /// <summary>The rows that keep has left out.</summary>
+    public int RowsNotKept { get; private set; }
+
     /// <summary>The kept cells of each situation, offered or not.</summary>
     public List<int[]> Groups { get; private set; } = [];
 
@@ -84,10 +87,24 @@ internal sealed class SampleBuilder
 
     /// <param name="offered">Where an alternative is on offer.</param>
     /// <param name="withChoices">Whether to read the choices.</param>
-    public Sample Build(Expr offered, bool withChoices)
+    /// <param name="isAfterFit">Whether a fitted model is being used on these data.</param>
+    public Sample Build(Expr offered, bool withChoices, bool isAfterFit)
     {
         var keep = Filter(withChoices);
         var kept = cells.Numbers(keep);
+        if (isAfterFit && Array.TrueForAll(kept, value => value == 0))
+        {
+            // These are the rows that were held out of the fit, and the user has asked for them.
+            scope.Warnings.Add(
+                $"keep = \"{Layout.Keep!.Text}\" would leave out all of these data, so it is not applied."
+            );
+            kept = cells.Numbers(keep = Expr.One);
+        }
+        RowsNotKept = Algebra
+            .Range(cells.Count)
+            .Where(cell => kept[cell] == 0)
+            .DistinctBy(cell => cells.Rows[cell])
+            .Count();
         var open = cells.Numbers(offered);
         var groups = Groups = Group([.. Algebra.Range(cells.Count).Where(cell => kept[cell] != 0 && HasIds(cell))]);
         IResponseReader? choices =
@@ -332,6 +349,11 @@ internal sealed class SampleBuilder
             !withChoices && Optional(Layout.Trials) is { } trials ? (frequency ?? Expr.One) * trials : frequency;
         if (!withChoices && Layout.Response == ResponseKind.Count && AmountReader.AreIn(Layout, scope))
             frequency = (frequency ?? Expr.One) * TotalOf(AmountReader.Of(Layout, scope));
+        else if (!withChoices && Layout.Response == ResponseKind.Count)
+            scope.Warnings.Add(
+                "These data lack the counts, whose totals weighted the fit, so shares and other means give their "
+                    + "situations equal weight. Add counts with the right totals, split in any way."
+            );
         var cluster = Layout.Cluster is null || !withChoices ? null : scope.Data(Layout.Cluster);
         var clusters = cluster is null
             ? null

@@ -101,6 +101,43 @@ internal sealed class Scope
                 : throw Unknown(source.Text, source.Place, Uses.Data)
         );
 
+    /// <summary>A listed variable. It is like <see cref="Data"/>, but one factor of a product may be a category of words.</summary>
+    public Expr Listed(Entry source)
+    {
+        static IEnumerable<Expr> FactorsOf(Expr node) =>
+            node is Symbol { IsCall: true, Name: "*" } ? node.Children.SelectMany(FactorsOf)
+            : node is Symbol { IsCall: true, Name: "/" } ? FactorsOf(node.Children[0])
+            : [node];
+        if (Lookup(source.Text) is not null || !source.Text.Any("*/".Contains))
+            return Data(source);
+        var parsed = ExpressionParser.Parse(source);
+        var words = FactorsOf(parsed)
+            .OfType<Symbol>()
+            .Where(each => !each.IsCall && Lookup(each.Name) is { } named && WordsIn(named) is not null)
+            .ToList();
+        var uses = parsed
+            .Descendants()
+            .OfType<Symbol>()
+            .Count(each => !each.IsCall && each.Name == words.FirstOrDefault()?.Name);
+        if (words is not [var category] || uses > 1)
+            return Data(source);
+
+        // The other factors are resolved with a 1 in the category's place, which is then taken out again.
+        static Expr WithoutOnes(Expr node) =>
+            node is Call { Function.Name: "*" } product
+                ? WithoutOnes(product.Children[0]) * WithoutOnes(product.Children[1])
+                : node;
+        var others = Resolve(source, Uses.Data, name => name == category.Name ? Expr.One : null);
+        return new Call(Functions.Multiply, Lookup(category.Name)!, WithoutOnes(others));
+    }
+
+    /// <summary>The name of the column or variable that an expression is, if it holds words that count as no number.</summary>
+    public string? WordsIn(Expr value) =>
+        IsNumeric(value)
+            ? null
+            : (value as ColumnValue)?.Column.Name
+                ?? variables.Keys.Concat(Stems()).FirstOrDefault(name => Lookup(name) == value);
+
     /// <summary>Whether the data have every name that an expression uses.</summary>
     public bool CanResolve(Entry source) =>
         Lookup(source.Text) is not null
@@ -423,24 +460,25 @@ internal sealed class Scope
             );
     }
 
+    private bool IsNumeric(Expr node) =>
+        !node.IsText
+        || node switch
+        {
+            ColumnValue { Column: var column } => column.Numbers is not null
+                || table.Pool.Any(
+                    column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Data.Column.Truth(word)))
+                ),
+            ByAlternative or AsText => node.Children.All(IsNumeric),
+            _ => false,
+        };
+
     private Expr RequireNumber(Expr value, string text, string place)
     {
-        bool Numeric(Expr node) =>
-            !node.IsText
-            || node switch
-            {
-                ColumnValue { Column: var column } => column.Numbers is not null
-                    || table.Pool.Any(
-                        column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Data.Column.Truth(word)))
-                    ),
-                ByAlternative or AsText => node.Children.All(Numeric),
-                _ => false,
-            };
         var what = value is ColumnValue column
             ? $"the column '{column.Column.Name}' holds text, such as "
                 + $"'{column.Column.Words?.FirstOrDefault(word => word is not null)}',"
             : "there is text";
-        return Numeric(value)
+        return IsNumeric(value)
             ? value
             : throw new ModelException(
                 place,

@@ -9,6 +9,8 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
 
     public Dictionary<string, IReadOnlyList<string>> Levels => encoder.Levels;
 
+    public Dictionary<string, IReadOnlyList<string>> OmittedLevels => encoder.OmittedLevels;
+
     private AlternativeSet Alternatives => sample.Alternatives;
 
     private Expr Position =>

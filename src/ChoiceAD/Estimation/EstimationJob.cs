@@ -25,6 +25,23 @@ internal sealed record EstimationJob(
     /// <summary>How many adaptive draws to take, once a fit has found out.</summary>
     public AdaptiveDraws? Effort { get; init; }
 
+    /// <summary>Lower bounds by name, in place of those at which the model is not defined.</summary>
+    public ImmutableDictionary<string, double> Floors { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>The parameters, with the bounds that a climb keeps to.</summary>
+    public ImmutableArray<ParameterDeclaration> Bounded =>
+        Floors.IsEmpty
+            ? Function.Parameters
+            :
+            [
+                .. Function.Parameters.Select(each =>
+                    each with
+                    {
+                        Lower = Floors.GetValueOrDefault(each.Name, each.Lower),
+                    }
+                ),
+            ];
+
     public bool IsAdaptive => Function.IsSimulated && Settings.Sequence == Sequence.Adaptive;
 
     /// <summary>
@@ -42,7 +59,7 @@ internal sealed record EstimationJob(
     public AdaptiveProblems Adaptive => AdaptiveFor(Function.ForAdapting);
 
     public Optimiser Optimiser =>
-        new(Session, Function.Parameters, Sample.People, Settings.MaxIterations)
+        new(Session, Bounded, Sample.People, Settings.MaxIterations)
         {
             Reached = Reached,
             Measured = Measured,

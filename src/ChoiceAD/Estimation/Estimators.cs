@@ -27,6 +27,6 @@ internal static class Estimators
             Method.Sequential => SequentialNested.Run(job),
             Method.Berkson => BinaryEstimators.Berkson(job),
             Method.Discriminant => BinaryEstimators.Discriminant(job),
-            _ => MaximumLikelihood.Run(job),
+            _ => OpenBounds.Run(job, MaximumLikelihood.Run),
         };
 }

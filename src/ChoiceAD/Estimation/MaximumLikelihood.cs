@@ -28,7 +28,7 @@ internal sealed class MaximumLikelihood : IDisposable
             coarse = job.Problem(2 * Math.Max(10, draws / 8));
     }
 
-    private ImmutableArray<ParameterDeclaration> Parameters => job.Function.Parameters;
+    private ImmutableArray<ParameterDeclaration> Parameters => job.Bounded;
 
     /// <summary>The job must have a start.</summary>
     public static Estimate Run(EstimationJob job)

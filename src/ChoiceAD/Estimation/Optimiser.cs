@@ -228,7 +228,10 @@ internal sealed record Optimiser(
                 "it or its derivative is NaN or infinite at the start, "
                     + $"{UserFunction.Describe(Parameters.Select(each => each.Name).Take(30), values)}",
                 "Give start values and bounds under [parameters] at which every expression is defined."
-            );
+            )
+            {
+                Point = values,
+            };
         var estimate = new Estimate(
             values,
             state.Status switch

@@ -97,7 +97,11 @@ internal static class Resampling
         var total = 0.0;
         for (var index = 0; index < ends.Length; index++)
             ends[index] = total += frequencies[index];
-        Limits.Require(total, 1e9, "frequency", "people to resample", "Use robust errors.");
+
+        // Drawing people one by one keeps the numbers that a seed has always given, where that is quick.
+        const int MostOneByOne = 1_000_000;
+        if (total > MostOneByOne)
+            return Counting.Multinomial(random, Math.Ceiling(total), frequencies);
         for (var draw = 0; draw < total; draw++)
             counts[Array.BinarySearch(ends, random.NextDouble() * total) is var found && found < 0 ? ~found : found]++;
         return counts;

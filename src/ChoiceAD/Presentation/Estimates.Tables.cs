@@ -37,6 +37,12 @@ public partial class Estimates
                             ("z", each.Z),
                             ("pValue", each.PValue),
                             ("fixed", Declared[index].IsFixed),
+                            .. Declared[index].NullValue == 0
+                                ? []
+                                : Json.Object(
+                                    ("nullValue", Declared[index].NullValue),
+                                    ("pValueAgainstNull", AgainstNull(index).PValue)
+                                ),
                             ("standardErrors", kinds.Select(kind => (kind.Name, (object?)kind.Errors[index]))),
                         ])
                 )
@@ -74,7 +80,7 @@ public partial class Estimates
                         }
                 ),
             ],
-            notes
+            [.. notes, .. NotesOnNullValues()]
         );
 
     /// <summary>How the fit ended and, if it was simulated, how far that leaves it from the exact answer.</summary>
@@ -82,6 +88,22 @@ public partial class Estimates
         Outcome.SimulationError is { } error
             ? [("Convergence", Ending()), ("Simulation error", error.Describe())]
             : [("Convergence", Ending())];
+
+    private Quantity AgainstNull(int index) =>
+        Quantity.Symmetric(
+            Names[index],
+            Parameters[index].Estimate - Declared[index].NullValue,
+            Parameters[index].StandardError
+        );
+
+    private IEnumerable<string> NotesOnNullValues() =>
+        Outcome
+            .Interior.Where(index => Declared[index].NullValue != 0)
+            .Select(index =>
+                $"{Names[index]} has no effect at {Text.Number(Declared[index].NullValue)}. Tested against "
+                + $"{Text.Number(Declared[index].NullValue)}, it has z = {Figure.Fixed(AgainstNull(index).Z, 2).Text} "
+                + $"and p = {Figure.PValue(AgainstNull(index).PValue).Text}."
+            );
 
     private string Ending() =>
         Convergence switch

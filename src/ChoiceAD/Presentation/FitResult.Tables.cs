@@ -26,6 +26,7 @@ public sealed partial class FitResult
             ("draws", Facts.Draws),
             ("sequence", Spelling.Of(Facts.Sequence)),
             .. base.Fields(),
+            .. OmittedLevels.Count == 0 ? [] : Json.Object(("omittedLevels", OmittedLevels)),
             ("distributions", Distributions),
             ("correlations", Correlations),
             .. Facts.ReducedRank is { } rank ? [("rank", rank)] : Array.Empty<(string, object?)>(),

@@ -23,6 +23,8 @@ internal static class FitTables
                 ),
             ],
         };
+        if (result.OmittedLevels.Count > 0)
+            yield return Section.Of("Levels that effects coding implies", "Level", result.OmittedLevels, "95%");
         if (result.Distributions.Count > 0)
         {
             yield return new(

@@ -37,11 +37,14 @@ internal static class SavedResult
                             data.Length == 0 ? "" : Path.GetRelativePath(Files.FolderOf(path), data).Replace('\\', '/')
                         ),
                         ("fingerprint", result.Fingerprint),
-                        ("simple", result.Facts.IsSimple)
+                        ("simple", result.Facts.IsSimple),
+                        ("designFingerprint", result.Vocabulary.DesignFingerprint)
                     )
                 ),
                 ("alternatives", result.Vocabulary.Alternatives),
                 ("levels", result.Vocabulary.Levels.Select(each => (each.Key, (object?)each.Value))),
+                ("optOuts", result.Vocabulary.OptOuts.Select(each => (each.Key, (object?)each.Value))),
+                ("effectsCoding", result.Vocabulary.OmittedLevels.Select(each => (each.Key, (object?)each.Value))),
                 ("effort", outcome.Adaptive?.Effort),
                 ("likelihoodEffort", outcome.Adaptive?.LikelihoodEffort),
                 ("periods", result.Vocabulary.Periods),
@@ -207,11 +210,14 @@ internal static class SavedResult
         };
         var vocabulary = new Vocabulary(
             Texts(root.GetProperty("alternatives")),
-            root.GetProperty("levels")
-                .EnumerateObject()
-                .ToDictionary(each => each.Name, each => (IReadOnlyList<string>)Texts(each.Value)),
+            Lists(root.GetProperty("levels")),
             root.GetProperty("periods").GetInt32()
-        );
+        )
+        {
+            OptOuts = Lists(root.Optional("optOuts")),
+            OmittedLevels = Lists(root.Optional("effectsCoding")),
+            DesignFingerprint = data.Optional("designFingerprint")?.GetString(),
+        };
         var tastes = new TasteSummary(
             root.List("distributions", each => new CoefficientSummary(
                 each.Text("name"),
@@ -237,6 +243,9 @@ internal static class SavedResult
                         double.MaxNumber(Number(bounds[0]), double.NegativeInfinity),
                         double.MinNumber(Number(bounds[1]), double.PositiveInfinity)
                     )
+                    {
+                        NullValue = parameters[index].Optional("nullValue")?.GetDouble() ?? 0,
+                    }
             )
             .ToArray();
         if (declared.Length != parameters.Length)
@@ -286,6 +295,10 @@ internal static class SavedResult
             each.Number("lower"),
             each.Number("upper")
         );
+
+    private static Dictionary<string, IReadOnlyList<string>> Lists(JsonElement? byName) =>
+        byName?.EnumerateObject().ToDictionary(each => each.Name, each => (IReadOnlyList<string>)Texts(each.Value))
+        ?? [];
 
     private static string[] Texts(JsonElement list) =>
         [.. list.EnumerateArray().Select(each => each.GetString() ?? throw new FormatException())];

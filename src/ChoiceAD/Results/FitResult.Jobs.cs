@@ -12,12 +12,24 @@ public sealed partial class FitResult
         [
             .. Converged ? [] : new[] { "The fit did not converge, so these figures are not estimates." },
             .. job.Bound.Warnings,
+            .. Differences(job),
         ];
 
     /// <summary>The fitted model on some data, starting at the estimates.</summary>
-    internal EstimationJob On(Table data, Session session, bool withChoices, Scenario? scenario = null)
+    /// <param name="data">The data.</param>
+    /// <param name="session">The workers.</param>
+    /// <param name="withChoices">Whether the data must say what was chosen.</param>
+    /// <param name="scenario">Changes to the data.</param>
+    /// <param name="read">How to read them, if not just as the fit read its own.</param>
+    internal EstimationJob On(
+        Table data,
+        Session session,
+        bool withChoices,
+        Scenario? scenario = null,
+        Vocabulary? read = null
+    )
     {
-        var bound = BoundModel.Bind(Model, data, Vocabulary, withChoices, scenario);
+        var bound = BoundModel.Bind(Model, data, read ?? Vocabulary, withChoices, scenario);
         if (!bound.Function.Parameters.Select(each => each.Name).SequenceEqual(Names))
             throw new ModelException(
                 "the result",
@@ -57,9 +69,7 @@ public sealed partial class FitResult
                 string.Join(' ', Warnings)
             );
         var job = On(data, session, withChoices: true);
-        return
-            job.Sample.SituationCount == Situations && Math.Abs(job.Sample.NullLogLikelihood - NullLogLikelihood) < 1e-6
-            || Model.Settings.SampleAlternatives > 0
+        return IsOn(job)
             ? job
             : throw new InputException(
                 data.Source,

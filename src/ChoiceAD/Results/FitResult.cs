@@ -76,6 +76,12 @@ public sealed partial class FitResult : Estimates
     /// </summary>
     public int CovarianceRank => Facts.ReducedRank ?? Model.CorrelatedNames.Length;
 
+    /// <summary>
+    /// The coefficient of each level that effects coding leaves without a parameter: minus the sum of the others'. For
+    /// normal coefficients it is the mean.
+    /// </summary>
+    public IReadOnlyList<Quantity> OmittedLevels => field ??= Results.OmittedLevels.Of(this);
+
     /// <summary>Each latent class's share of the sample.</summary>
     public IReadOnlyList<Quantity> ClassShares => tastes.Value.ClassShares;
 

@@ -41,6 +41,7 @@ internal sealed class ElasticityCalculator
             DataDirection
                 .Whole(job, name)
                 .Targets.SelectMany(target => used.Select(cell => job.Sample.Cells.Numbers(target)[cell]))
+                .Where(double.IsFinite)
                 .Distinct()
                 .Skip(2)
                 .Any();

@@ -19,9 +19,12 @@ internal sealed class Forecast
         this.result = result;
         this.options = options;
         var job = result.On(data, session, withChoices: false);
+
+        // The scenario may fill the blanks by which the base case knew an opt-out.
+        var read = result.Vocabulary with { OptOuts = job.Bound.OptOuts };
         cases = options.Scenario.IsUnchanged
             ? [job]
-            : [job, result.On(data, session, withChoices: false, options.Scenario)];
+            : [job, result.On(data, session, withChoices: false, options.Scenario, read)];
         if (cases[^1].Sample.SituationCount != job.Sample.SituationCount)
             throw new InputException(
                 data.Source,

@@ -1,3 +1,4 @@
+using ChoiceAD.Data;
 using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;
@@ -10,6 +11,7 @@ internal sealed class History
 
     private readonly EstimationJob past;
     private readonly int[] matches;
+    private readonly bool areMatchedByRow;
 
     public History(EstimationJob past, EstimationJob future)
     {
@@ -20,6 +22,10 @@ internal sealed class History
                 "Add person under [data] and some mixing, or leave them out."
             );
         this.past = past;
+        areMatchedByRow =
+            past.Bound.Model.Layout is { Tasks.IsEmpty: false, Person.Text: TaskStacker.Respondent }
+            && past.Bound.Given.Find(TaskStacker.Respondent, exact: false) is null
+            && past.Bound.Given.Fingerprint() != future.Bound.Given.Fingerprint();
         var units = past
             .Sample.People.Index()
             .ToDictionary(each => past.Bound.Ids.PersonId(each.Item.FirstCell), each => each.Index);
@@ -28,14 +34,19 @@ internal sealed class History
         );
     }
 
-    public string[] Warnings =>
-        matches.Count(match => match < 0) is > 0 and var count
-            ?
-            [
-                $"{Text.Count(count)} of {Text.Count(matches.Length)} people have no past "
-                    + "choices, and get the population's tastes.",
-            ]
-            : [];
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (areMatchedByRow)
+                yield return "No column says who each respondent is, so the two files' people are matched by their row. "
+                    + "Unless both list the same people in the same order, this gives them other people's tastes. "
+                    + "Name their id with person under [data].";
+            if (matches.Count(match => match < 0) is > 0 and var count)
+                yield return $"{Text.Count(count)} of {Text.Count(matches.Length)} people have no past "
+                    + "choices, and get the population's tastes.";
+        }
+    }
 
     /// <summary>The forecast's problem, on the draws that each person's past choices are weighed on.</summary>
     public ChoiceProblem Problem(EstimationJob future)

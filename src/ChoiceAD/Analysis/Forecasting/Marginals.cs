@@ -42,7 +42,7 @@ internal static class Marginals
         var scope = job.Bound.Scope;
         return job.Bound.Model.Variables.Select(each => each.Name).FirstOrDefault(name => scope.Lookup(name) == node)
             ?? (
-                node is ColumnValue ? Columns(job, [node]).FirstOrDefault()
+                node is ColumnValue column ? Columns(job, [node]).FirstOrDefault() ?? column.Column.Name
                 : node is ByAlternative ? scope.Stems().FirstOrDefault(stem => scope.Column(stem) == node)
                 : null
             );

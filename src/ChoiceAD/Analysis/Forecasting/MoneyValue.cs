@@ -34,7 +34,11 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
             .Terms.Append(new("", Expr.One, utilities.Offset))
             .Where(term => direction.Moves(term.Attribute))
             .ToList();
-        var slopes = moved.ConvertAll(SlopesOf);
+
+        // One coefficient may stand in a term for each alternative.
+        var alike = moved.GroupBy(term => Factors.Key(term.Coefficient)).ToList();
+        static double[] Added(double[] first, double[] second) => [.. first.Zip(second, (one, other) => one + other)];
+        var slopes = alike.ConvertAll(terms => terms.Select(SlopesOf).Aggregate(Added));
         var priced = Marginals
             .Having(sample, forItsAlternatives && price.Named is { } own ? [SlopesOf(own)] : slopes)
             .ToHashSet();
@@ -48,8 +52,8 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
             direction.Targets.Contains(node) ? []
             : direction.Moves(node) ? node.Children.SelectMany(Beside)
             : node.Descendants();
-        var parts = moved
-            .Zip(levels, (term, level) => (term.Coefficient, Slopes: level!))
+        var parts = alike
+            .Zip(levels, (terms, level) => (terms.First().Coefficient, Slopes: level!))
             .Where(part => part.Slopes.Any(slope => slope != 0));
         return new([.. parts]) { Price = price, Modifiers = [.. moved.SelectMany(term => Beside(term.Attribute))] };
     }
@@ -65,6 +69,26 @@ internal sealed record MoneyValue((Expr Coefficient, double[] Slopes)[] Parts)
                     person.Weight * person.Situations.Sum(situation => slopes[situation.Cells[0]])
                 ) / total;
         return Combined(MeanOf);
+    }
+
+    /// <summary>
+    /// Its value in the situations where an attribute is not zero, as a segment's is, if it is the same in all of those;
+    /// otherwise null.
+    /// </summary>
+    public Expr? Where(Sample sample, Expr attribute)
+    {
+        var values = sample.Numbers(attribute);
+        var cells = sample
+            .Situations.Where(situation => situation.Cells.Any(cell => values[cell] != 0))
+            .Select(situation => situation.Cells[0])
+            .ToList();
+        if (
+            cells.Count == 0
+            || !Parts.All(part => cells.TrueForAll(cell => AreEqual(part.Slopes[cell], part.Slopes[cells[0]])))
+        )
+            return null;
+        var own = Array.FindAll(Parts, part => part.Slopes[cells[0]] != 0);
+        return (this with { Parts = own }).Combined(slopes => slopes[cells[0]]);
     }
 
     public bool VariesBetweenSituations(Sample sample) => Parts.Any(part => !IsConstant(sample, part.Slopes));

@@ -1,4 +1,3 @@
-using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;
@@ -21,7 +20,7 @@ internal sealed record SurplusPlan(params string[] Warnings)
     public static SurplusPlan Of(EstimationJob before, EstimationJob after, ForecastOptions options)
     {
         var named = options.Price.Length > 0;
-        var scope = before.Bound.Scope;
+
         if (!before.Function.Kernel.HasLogSums)
             return named
                 ? new("This kind of model has no log-sum, so there is no consumer surplus to value at the price.")
@@ -29,57 +28,36 @@ internal sealed record SurplusPlan(params string[] Warnings)
         var price = named ? options.Price : Marginals.UsualPrice(before);
         var value = price is null ? null : MoneyValue.Of(before, price);
 
-        if (
-            ChangesPeople(before, after)
-            || options.Scenario.Changes.Any(change => value?.Modifiers.Contains(scope.Lookup(change.Target)) == true)
-        )
+        var people = new ChangedPeople(before, after, options.Scenario, value);
+        if (people.IsCertain)
             return new(
-                "The scenario changes the people, and not only what they are offered. The change in log-sum "
-                    + "then depends on how utility is normalised, so no consumer surplus is given."
+                "The scenario changes the people or the scale of their errors, and not only what they are offered. The "
+                    + "change in log-sum then depends on how utility is normalised, so no consumer surplus is given."
             );
         if (price is null)
             return new("Name the price to get the change in consumer surplus in money.");
         if (value is null)
             return new($"{MoneyValue.NoneFor(price)}, so the log-sum gives no consumer surplus.");
         var sign = Marginals.Sign(before, value.Extremes(before.Sample));
-        return new(
-            sign switch
-            {
-                PriceSign.ReachesZero =>
-                [
-                    $"The coefficient of '{price}' comes near zero for some people, so surplus has no "
-                        + "mean. It is valued at the mean coefficient instead.",
-                ],
-                PriceSign.Positive => [Marginals.PositivePrice(price)],
-                _ => [],
-            }
-        )
+        string[] ofSign = sign switch
+        {
+            PriceSign.ReachesZero =>
+            [
+                $"The coefficient of '{price}' comes near zero for some people, so surplus has no "
+                    + "mean. It is valued at the mean coefficient instead.",
+            ],
+            PriceSign.Positive => [Marginals.PositivePrice(price)],
+            _ => [],
+        };
+        var doubts = people.Suspects.Select(name =>
+            $"'{name}' is the same for all of a situation's alternatives. If it describes the person, and not what "
+            + "they are offered, the change in consumer surplus means nothing."
+        );
+        return new([.. ofSign, .. doubts])
         {
             Price = value.Price.Unit,
             Values = [value, value.CarriedOver(before.Sample, after.Sample)],
             AtMean = sign == PriceSign.ReachesZero,
         };
-    }
-
-    private static bool ChangesPeople(EstimationJob before, EstimationJob after)
-    {
-        static IEnumerable<Expr> Traits(EstimationJob job) =>
-            job.Function.Covariates.Concat(
-                job.Bound.Model.SpecificTerms.SelectMany(job.Bound.Builder.Regressors).Select(each => each.Value)
-            );
-
-        // Null for an attribute of the alternatives.
-        static double[]? BySituation(Sample sample, Expr trait) =>
-            sample.Cells.Numbers(trait) is var values
-            && sample.Situations.All(situation =>
-                situation.Cells.All(cell => values[cell].Equals(values[situation.Cells[0]]))
-            )
-                ? [.. sample.Situations.Select(situation => values[situation.Cells[0]])]
-                : null;
-        return Traits(before)
-            .Zip(Traits(after), (first, last) =>
-                (First: BySituation(before.Sample, first), Last: BySituation(after.Sample, last))
-            )
-            .Any(trait => trait is { First: not null, Last: not null } && !trait.First.SequenceEqual(trait.Last));
     }
 }

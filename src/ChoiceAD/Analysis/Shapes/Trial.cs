@@ -2,6 +2,7 @@ using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
 using ChoiceAD.Results;
 using ChoiceAD.Runtime;
+using ChoiceAD.Specification;
 using MathNet.Numerics.Statistics;
 
 namespace ChoiceAD.Analysis;
@@ -38,6 +39,14 @@ internal sealed class Trial
                 "Give a share, such as 0.2."
             );
 
+        if (model.Layout.Response == ResponseKind.Share)
+            throw new ModelException(
+                model.Layout.Choice.Place,
+                "shares do not say how many people chose, so a simulation of them has no noise to learn from",
+                "Give counts in place of shares."
+            );
+
+        (model, data) = WithFrequencyColumn(model, data);
         design = BoundModel.Bind(model, data, null, withChoices: false);
         this.model = model;
         this.options = options;
@@ -85,6 +94,20 @@ internal sealed class Trial
                 );
         }
         return new(scores, options) { Warnings = warnings };
+    }
+
+    /// <summary>Each copy of a person gets rows of their own in a simulation, so the frequency must be a column.</summary>
+    private static (Model Model, Table Data) WithFrequencyColumn(Model model, Table data)
+    {
+        if (model.Layout.Frequency is not { } frequency)
+            return (model, data);
+        const string Name = "simulated frequency";
+        var bound = BoundModel.Bind(model, data, null, withChoices: false);
+        var byCell = bound.Sample.Numbers(bound.Scope.Number(frequency));
+        var byRow = new double[bound.Table.RowCount];
+        foreach (var (cell, row) in bound.Sample.Cells.Rows.Index())
+            byRow[row] = byCell[cell];
+        return (model.Frequency(Name), model.Layout.Arranged(data).WithNumbers(Name, byRow));
     }
 
     private ImmutableDictionary<string, double> TrueValues(Model given, Table data)
@@ -166,7 +189,8 @@ internal sealed class Trial
         var spread = Finite(Estimate).StandardDeviation();
         var error = Finite(Error).Median();
         var isShaky = Finite(Error).Length < 0.9 * samples.Length || spread > 2 * error;
-        var needed = Math.Ceiling(size * Math.Pow(error / (options.Precision * truth[name]), 2));
+        var copies = design.Sample.PersonCount / rows.Length;
+        var needed = Math.Ceiling(size * copies * Math.Pow(error / (options.Precision * truth[name]), 2));
         return new(name, size, truth[name])
         {
             Identified =

@@ -89,25 +89,17 @@ internal static class AmountSimulator
 
         var totals = job.Bound.Ids.TotalOf(AmountReader.Of(layout, job.Bound.Scope)).Values;
         var counts = new double[probabilities.Length];
-        var random = new RandomStream(seed, 12).AsRandom;
-        foreach (var situation in job.Sample.Situations)
+        var random = new RandomStream(seed, 12);
+        foreach (var cells in job.Sample.Situations.Select(situation => situation.Cells))
         {
-            var left = totals[situation.Cells[0]];
-            foreach (var (place, cell) in situation.Cells.Index())
-            {
-                var rest = situation.Cells[place..].Sum(other => probabilities[other]);
-                counts[cell] =
-                    left > 0
-                        ? MathNet.Numerics.Distributions.Binomial.Sample(
-                            random,
-                            Math.Min(1, probabilities[cell] / rest),
-                            (int)left
-                        )
-                        : 0;
-                left -= counts[cell];
-            }
+            var split = Counting.Multinomial(
+                random,
+                totals[cells[0]],
+                Array.ConvertAll(cells, cell => probabilities[cell])
+            );
+            foreach (var (cell, count) in cells.Zip(split))
+                counts[cell] = count;
         }
-
         return counts;
     }
 }

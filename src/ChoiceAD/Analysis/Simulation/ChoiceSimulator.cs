@@ -13,16 +13,26 @@ internal static class ChoiceSimulator
     // Weighted draws are resampled from this many.
     private const int Candidates = 2000;
 
-    /// <summary>The sample with fresh first choices.</summary>
+    /// <summary>The sample with fresh first choices, for each copy of a person where there are several.</summary>
     public static Sample Resampled(EstimationJob job, Vector values, int seed)
     {
-        var scores = Draw(job, values, seed).Noisy;
-        return job.Sample.Map(situation => situation with { Chosen = situation.Cells.MaxBy(cell => scores[cell]) });
+        Sample Once(Sample sample, int ownSeed)
+        {
+            var scores = Draw(job with { Sample = sample }, values, ownSeed).Noisy;
+            return sample.Map(situation => situation with { Chosen = situation.Cells.MaxBy(cell => scores[cell]) });
+        }
+
+        // The people behind one situation's counts share its cells, even if each count is 1.
+        var people = job.Sample.People;
+        var hasCopies =
+            people.Any(person => person.Frequency != 1)
+            || people.DistinctBy(person => person.FirstCell).Count() < people.Length;
+        return hasCopies ? Copies.Resampled(job, values, seed, Once) : Once(job.Sample, seed);
     }
 
     /// <summary>
     /// The data with their choice column, and any column of worst choices, written afresh. A situation that the model
-    /// leaves out has none.
+    /// leaves out has none. The people behind a column of frequencies get rows of their own, since they choose apart.
     /// </summary>
     public static Table Simulate(
         Model model,
@@ -35,8 +45,15 @@ internal static class ChoiceSimulator
         data = model.Layout.Arranged(data);
         var job = EstimationJob.For(BoundModel.Bind(model, data, null, withChoices: false), session);
         var layout = model.Layout;
-        var cells = job.Sample.Cells;
         var values = Values(job.Function, parameters);
+        int[]? settled = null;
+        if (HasCopiesInAColumn(job))
+        {
+            (data, settled) = Copies.Apart(data, job, values, seed);
+            job = EstimationJob.For(BoundModel.Bind(model, data, job.Bound.Vocabulary, withChoices: false), session);
+        }
+
+        var cells = job.Sample.Cells;
         data = WithAnswers(data, job, values, seed);
         if (layout.Response != ResponseKind.Choice)
             return AmountSimulator.Write(
@@ -49,6 +66,9 @@ internal static class ChoiceSimulator
             );
 
         var (clean, noisy) = Draw(job, values, seed);
+        foreach (var (person, alternative) in job.Sample.People.Zip(settled ?? []))
+            noisy[person.Situations[0].Cells.First(cell => cells.Alternatives[cell] == alternative)] =
+                double.PositiveInfinity;
         var random = new RandomStream(seed, 12);
         var trials = layout.Trials is null ? null : cells.Numbers(job.Bound.Scope.Number(layout.Trials));
         string Code(int cell) =>
@@ -100,11 +120,7 @@ internal static class ChoiceSimulator
                 (
                     situation.Cells[0],
                     Text.Exact(
-                        MathNet.Numerics.Distributions.Binomial.Sample(
-                            random.AsRandom,
-                            Math.Min(1, Math.Exp(clean[situation.Cells[1]])),
-                            (int)Math.Max(0, trials[situation.Cells[0]])
-                        )
+                        Counting.Successes(random, trials[situation.Cells[0]], Math.Exp(clean[situation.Cells[1]]))
                     )
                 ),
             ]);
@@ -148,6 +164,14 @@ internal static class ChoiceSimulator
             );
         return Vector.Build.Dense([.. declared.Select(each => given.GetValueOrDefault(each.Name, each.Start))]);
     }
+
+    /// <summary>A frequency that is computed cannot be written back, and so keeps one answer for all its copies.</summary>
+    private static bool HasCopiesInAColumn(EstimationJob job) =>
+        job.Bound.Model.Layout
+            is { Frequency: { } frequency, Trials: null, Response: ResponseKind.Choice or ResponseKind.Quantity }
+        && job.Bound.Scope.Lookup(frequency.Text) is ColumnValue column
+        && column.Column.Name.Equals(frequency.Text, StringComparison.OrdinalIgnoreCase)
+        && job.Sample.People.Any(person => person.Frequency > 1);
 
     private static (double[] Clean, double[] Noisy) Draw(EstimationJob job, Vector values, int seed)
     {

@@ -40,11 +40,24 @@ public sealed class Comparison : Printable
         RunOptions? options = null
     ) => Of([.. fits.Select(fit => (fit.Item1, fit.Item2, data))], folds, seed, options);
 
+    /// <summary>
+    /// The same for fits of which each is known to be a special case of any with more parameters. Each pair then gets a
+    /// likelihood ratio, also where the nesting could not be found.
+    /// </summary>
+    public static Comparison OfNested(
+        IEnumerable<Tuple<string, FitResult>> fits,
+        Table data,
+        int folds = 0,
+        int seed = 1,
+        RunOptions? options = null
+    ) => Of([.. fits.Select(fit => (fit.Item1, fit.Item2, data))], folds, seed, options, areNested: true);
+
     internal static Comparison Of(
         (string Name, FitResult Result, Table Data)[] fits,
         int folds,
         int seed,
-        RunOptions? options
+        RunOptions? options,
+        bool areNested = false
     )
     {
         if (fits.Length == 0 || folds is < 0 or 1)
@@ -76,13 +89,21 @@ public sealed class Comparison : Printable
                         && pair.First.Result.Converged
                         && pair.Second.Result.Converged
                     )
-                    .Select(pair => Contender.Test(pair.First, pair.Second)),
+                    .Select(pair => Contender.Test(pair.First, pair.Second, areNested)),
             ],
             HeldOutLogLikelihoods = heldOut,
             Warnings =
             [
+                .. models
+                    .Where(model => !model.IsOnOwnData)
+                    .Select(model =>
+                        $"These are not the data that '{model.Name}' was fitted to. Its figures are from its own data, "
+                        + "so they cannot be compared with the others', and it gets no test."
+                    ),
                 .. pairs
-                    .Where(pair => !pair.First.HasSameChoices(pair.Second))
+                    .Where(pair =>
+                        pair.First.IsOnOwnData && pair.Second.IsOnOwnData && !pair.First.HasSameChoices(pair.Second)
+                    )
                     .Select(pair =>
                         $"'{pair.First.Name}' and '{pair.Second.Name}' "
                         + (

@@ -6,6 +6,9 @@ namespace ChoiceAD.Analysis;
 /// <summary>A fit in a comparison, and the test between two of them.</summary>
 internal sealed record Contender(string Name, FitResult Result, EstimationJob Job)
 {
+    /// <summary>Whether the job's data are those that gave the fit its log-likelihood.</summary>
+    public bool IsOnOwnData { get; } = Result.IsOn(Job);
+
     private IEnumerable<(int Options, string Chosen, double Weight)> Choices =>
         Job.Sample.People.SelectMany(person =>
             person.Situations.Select(situation =>
@@ -26,7 +29,10 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
             $"{Result.Model.Layout.Response == ResponseKind.Quantity} {Result.Model.Layout.TaskWeight?.Text}",
         ];
 
-    public static TestResult Test(Contender first, Contender second)
+    /// <param name="first">One fit.</param>
+    /// <param name="second">The other.</param>
+    /// <param name="isDeclaredNested">Whether the user says that the smaller is a special case of the larger.</param>
+    public static TestResult Test(Contender first, Contender second, bool isDeclaredNested)
     {
         var (small, large) = first.Result.FreeCount <= second.Result.FreeCount ? (first, second) : (second, first);
         var name = $"{large.Name} against {small.Name}";
@@ -45,7 +51,16 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                     + $"'{(large.Result.BicByPerson < small.Result.BicByPerson ? large : small).Name}'."
             );
         if (degrees == 0 || Nesting.Of(large, small) is not { Point: var point } nesting)
-            return Vuong(large, small);
+            return isDeclaredNested ? Declared(large, small, $"likelihood-ratio, {name}") : Vuong(large, small);
+        if (!nesting.IsRegular)
+            return new(
+                $"likelihood-ratio, {name}",
+                Math.Max(0, statistic),
+                degrees,
+                double.NaN,
+                $"'{small.Name}' is nested in '{large.Name}', but only where some of that's parameters have no effect, so "
+                    + "the ratio is not chi-squared. Compare their BIC, or their held-out likelihood."
+            );
 
         var bound = large.Job.Function.Parameters.Where(
             (each, index) =>
@@ -82,7 +97,9 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         double.Hypot(first.SimulationError.LogLikelihood, second.SimulationError.LogLikelihood);
 
     public bool HasSameChoices(Contender other) =>
-        HasSameSampling(other)
+        IsOnOwnData
+        && other.IsOnOwnData
+        && HasSameSampling(other)
         && Explained.SetEquals(other.Explained)
         && Choices.Order().SequenceEqual(other.Choices.Order());
 
@@ -94,6 +111,35 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                 ? null
                 : (settings.SampleAlternatives, settings.SampleImportance, settings.Seed);
         return Equals(Sampling(Result.Model.Settings), Sampling(other.Result.Model.Settings));
+    }
+
+    private static TestResult Declared(Contender large, Contender small, string name)
+    {
+        var degrees = large.Result.FreeCount - small.Result.FreeCount;
+        var statistic = 2 * (large.Result.LogLikelihood - small.Result.LogLikelihood);
+        var error = 2 * ErrorOfGap(large.Result, small.Result);
+        if (degrees == 0 || statistic < -1e-3 - 3 * error)
+            throw new ModelException(
+                "nested",
+                $"'{small.Name}' has as many parameters as '{large.Name}' or fits better, so it is no special case of it",
+                "Compare them without that claim, or fit the larger again from the smaller's result."
+            );
+
+        var finding = $"'{large.Name}' fits better than '{small.Name}', which is declared to be nested in it";
+        var isChiSquared =
+            large.Result.Model.Settings.IsLikelihood
+            && small.Result.Model.Settings.IsLikelihood
+            && large.Job.HasPlainRatios;
+        return isChiSquared
+            ? TestResult
+                .ChiSquared(name, Math.Max(0, statistic), degrees, finding)
+                .Within(error)
+                .Warn("The nesting was not checked. If it puts a parameter on a bound, this p-value is too large.")
+            : TestResult
+                .ChiSquared(name, Math.Max(0, statistic), degrees, finding, double.NaN)
+                .Warn(
+                    "With weights, clusters, or a panel without mixing, the ratio is not chi-squared. Use test --restrict."
+                );
     }
 
     // Vuong (1989), with Akaike's correction, over the coarser model's people. The statistic is the square of its z.
@@ -135,7 +181,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                     z * z,
                     1,
                     $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither "
-                        + "was found to be nested in the other"
+                        + "was found to be nested in the other; if you know that one is, say so with --nested"
                 )
                 .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread);
     }

@@ -10,7 +10,32 @@ namespace ChoiceAD.Analysis;
 /// <param name="Directions">For each of the smaller model's free parameters, how the larger one's move with it.</param>
 internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Directions)
 {
+    /// <summary>False if some of the larger model's parameters have no effect there, so that no chi-square applies.</summary>
+    public bool IsRegular { get; init; } = true;
+
+    /// <summary>Null if no way was found for the larger model to be the smaller.</summary>
     public static Nesting? Of(Contender large, Contender small)
+    {
+        if (ByNamesAndColumns(large, small) is { } simple)
+            return simple;
+        if (!LikelihoodMatch.CanTell(large.Job, small.Job))
+            return null;
+        using var match = new LikelihoodMatch(large.Job, small.Job);
+        return match.From(large.Job.Start!, large.Result);
+    }
+
+    /// <summary>A job's problem for the few draws that two models can have in common.</summary>
+    public static Problem OnFewDraws(EstimationJob job)
+    {
+        var plain = job with
+        {
+            Settings = job.Settings with { Sequence = Sequence.Halton },
+            Bound = job.Bound with { Model = job.Bound.Model.WithoutOwnDraws() },
+        };
+        return plain.Problem(5);
+    }
+
+    private static Nesting? ByNamesAndColumns(Contender large, Contender small)
     {
         var parameters = large.Job.Function.Parameters;
         var target = OnCommonDraws(small.Job, small.Job.Start!);
@@ -149,12 +174,7 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
 
     private static double OnCommonDraws(EstimationJob job, Vector values)
     {
-        var plain = job with
-        {
-            Settings = job.Settings with { Sequence = Sequence.Halton },
-            Bound = job.Bound with { Model = job.Bound.Model.WithoutOwnDraws() },
-        };
-        using var problem = plain.Problem(5);
+        using var problem = OnFewDraws(job);
         return TestScores.OnCommonDraws(problem).Total(values)[0];
     }
 }

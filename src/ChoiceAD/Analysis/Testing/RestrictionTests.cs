@@ -118,7 +118,8 @@ internal static class RestrictionTests
         return null;
     }
 
-    // The method of multipliers. Each round takes three more digits off the gaps.
+    // The method of multipliers. Each round takes three more digits off the gaps, unless the likelihood curves far more
+    // under the restriction than at the estimates. The penalty is then made stiffer.
     private static Vector? Restricted(
         EstimationJob job,
         Criterion likelihood,
@@ -126,26 +127,31 @@ internal static class RestrictionTests
         Linearised linear
     )
     {
-        const double Stiffness = 1e3;
+        var stiffness = 1e3;
+        var lastGap = double.PositiveInfinity;
         var optimiser = job.Optimiser;
         var values = job.Start!;
         var multipliers = Vector.Build.Dense(linear.Kept.Length);
-        for (var round = 0; round < 12; round++)
+        for (var round = 0; round < 20; round++)
         {
             var restriction = optimiser.Around(values);
             var penalty = formulas
                 .Function.Within(restriction)
                 .Outputs(linear.Kept)
-                .Penalty(multipliers, Stiffness * linear.Precision);
+                .Penalty(multipliers, stiffness * linear.Precision);
             var objective = new Penalised(new SumObjective(likelihood, restriction), penalty);
             var state = optimiser.Climb("restricted fit", objective, restriction, optimiser.Settings);
             if (state.Status != SolverStatus.Converged)
                 return null;
             values = restriction.Expand(state.Point);
             var left = formulas.Function.Value(values).Select(linear.Kept);
-            if (left * linear.Precision * left < 1e-12)
+            var gap = left * linear.Precision * left;
+            if (gap < 1e-12)
                 return values;
-            multipliers += Stiffness * (linear.Precision * left);
+            multipliers += stiffness * (linear.Precision * left);
+            if (gap > 1e-4 * lastGap)
+                stiffness *= 10;
+            lastGap = gap;
         }
 
         return null;

@@ -155,30 +155,15 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
 
     private TestResult[] Bootstrapped(List<(TestName Name, TestResult Result)> tests, TestOptions options)
     {
-        if (
-            !job.Sample.IsSimple
-            || job.Sample.PersonCount > 1e7
-            || job.Sample.Situations.Any(situation => situation.Stage > 0)
-        )
+        if (!job.Sample.IsSimple || job.Sample.Situations.Any(situation => situation.Stage > 0))
             throw new ModelException(
                 "bootstrap",
                 "the parametric bootstrap needs first choices of independent people, without sampling weights",
                 "Use the robust forms of the tests."
             );
-        var each = job.Sample with
-        {
-            People =
-            [
-                .. job
-                    .Sample.People.SelectMany(person =>
-                        Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency)
-                    )
-                    .Select((person, index) => person with { Index = index }),
-            ],
-        };
         var statistics = job.Session.Replicate("bootstrap", options.Bootstrap, (index, session) =>
         {
-            var made = job with { Session = session, Sample = each, Settings = job.Settings with { Starts = 1 } };
+            var made = job with { Session = session, Settings = job.Settings with { Starts = 1 } };
             made = made with
             {
                 Sample = ChoiceSimulator.Resampled(

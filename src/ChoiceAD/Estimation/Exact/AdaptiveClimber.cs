@@ -77,6 +77,10 @@ internal sealed class AdaptiveClimber(AdaptiveProblems problems, Optimiser optim
         for (var round = 0; round < MostSettlingRounds && IterationsLeft > 0; round++)
         {
             proposals = proposals is null ? Adapt(values) : problems.Adapt(values, from: proposals);
+
+            // A large sample has no room for the start's proposals beside the later ones.
+            if (round > 0)
+                adapted = null;
             using var problem = problems.Problem(
                 proposals,
                 problems.EffortFor(proposals, problems.FewDraws),

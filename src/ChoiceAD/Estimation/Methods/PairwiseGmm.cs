@@ -50,10 +50,10 @@ internal sealed class PairwiseGmm(EstimationJob job, Regressor[] columns, Estima
         var implied = ByModel();
         if (implied?.Test is not { PValue: < Rejected } rejection)
             return implied ?? BySample(corrected: true);
-        var sampled = BySample(corrected: false);
+        var sampled = BySample(corrected: true);
         return sampled.Warn(
             "The data reject the logit, so the variance that it implies is not used. These "
-                + "are Fok and Paap's weights and errors, from the sample."
+                + "are Fok and Paap's weights, from the sample, with Windmeijer's errors."
         ) with
         {
             Test = sampled.Test is { } test
