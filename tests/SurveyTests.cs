@@ -113,6 +113,78 @@ public class SurveyTests
     }
 
     [Fact]
+    public void A_None_with_no_row_in_the_design_is_an_opt_out()
+    {
+        var products = Design.Rows(Rows.Where(row => row % 3 < 2));
+        var result = Joined(products).NoneAnswer("3").Generic("none").Fit(Answers);
+        Table Zeroed(Table table, string name) => table.Change(name, (value, row) => row % 3 == 2 ? 0 : value);
+        var byHand = Problems.Logit.Generic("alternative == 'c'").Fit(Zeroed(Zeroed(Long, "x"), "w"));
+        Close(byHand.LogLikelihood, result.LogLikelihood);
+        Fails<InputException>(() => Joined(Design).NoneAnswer("3").Fit(Answers), "already has a row for '3'");
+        Fails<ModelException>(() => Problems.Logit.NoneAnswer("3").Fit(Long), "design");
+    }
+
+    [Fact]
+    public void Dual_response_has_the_likelihood_of_its_two_questions()
+    {
+        static bool Declines(int person, int task) => (person + task) % 3 == 0;
+        var answers = Enumerable
+            .Range(0, Tasks)
+            .Aggregate(Answers, (table, task) =>
+                table.WithNumbers(
+                    $"buy{task + 1}",
+                    Enumerable.Range(0, People).Select(person => Declines(person, task) ? 2.0 : 1)
+                )
+            );
+        var model = Joined(Design).TasksSideBySide("buy{task}").Generic("none");
+        var result = model.DualResponse("buy", no: "2").Fit(answers);
+
+        var (x, w, chosen) = (Long.Numbers("x"), Long.Numbers("w"), Long.Numbers("choice"));
+        double Appeal(int row) => Math.Exp(result["x"].Estimate * x[row] + result["w"].Estimate * w[row]);
+        var none = Math.Exp(result["none"].Estimate);
+        var total = 0.0;
+        foreach (var (index, task) in Rows.Chunk(3).Index())
+        {
+            var (best, sum) = (Appeal(task.Single(row => chosen[row] == 1)), task.Sum(Appeal));
+            total += Math.Log(
+                Declines(index / Tasks, index % Tasks) ? none / (none + sum) * best / sum : best / (none + sum)
+            );
+        }
+        Close(total, result.LogLikelihood);
+        Assert.Equal(4, result.Predict(answers).Shares.Count);
+        Fails<ModelException>(() => model.DualResponse("buy", no: "0").Fit(answers), "'buy' must hold '0'");
+
+        using var workspace = new Workspace();
+        result.Save(workspace.PathOf("result.json"));
+        var saved = FitResult.Load(workspace.PathOf("result.json"), each =>
+            each.JoinDesign(Design, "sys_Version = Version", "task")
+        );
+        Close(
+            result.Predict(answers).Shares.Select(each => each.Estimate),
+            saved.Predict(answers).Shares.Select(each => each.Estimate)
+        );
+    }
+
+    [Fact]
+    public void Init_reads_a_MaxDiff_export()
+    {
+        using var workspace = new Workspace();
+        var answers = Answers;
+        foreach (var task in Enumerable.Range(1, Tasks))
+            answers = answers
+                .WithNumbers(
+                    $"MD_{task}_w",
+                    answers.Numbers($"CBC_Random{task}").Select((best, person) => (best + person % 2) % 3 + 1)
+                )
+                .Renamed($"CBC_Random{task}", $"MD_{task}_b");
+        answers.Write(workspace.PathOf("answers.csv"));
+        Design.Write(workspace.PathOf("design.csv"));
+        Assert.Equal(0, workspace.Run("init", "answers.csv", "--out", "model.toml").Code);
+        Says(File.ReadAllText(workspace.PathOf("model.toml")), "choice = MD_{task}_b", "worst = \"MD_w\"");
+        Assert.Equal(0, workspace.Run("fit", "model.toml").Code);
+    }
+
+    [Fact]
     public void Numbered_flags_and_ranks_are_not_taken_for_tasks()
     {
         Assert.Empty(

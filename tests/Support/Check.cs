@@ -97,6 +97,11 @@ internal static class Check
             table.Text(name) is var texts ? sofar.WithText(name, rows.Select(row => texts[row])) : sofar
         );
 
+    public static Table Renamed(this Table table, string from, string to) =>
+        table.ColumnNames.Aggregate(Table.Empty, (sofar, name) =>
+            sofar.WithText(name == from ? to : name, table.Text(name))
+        );
+
     public static Table Change(this Table table, string name, Func<double, int, double> change) =>
         table.WithNumbers(name, table.Numbers(name).Select(change));
 

@@ -38,7 +38,7 @@ internal static class FitCommand
         var profile = command.Option<string[]>(
             "--profile",
             "NAME,...",
-            "Add profile likelihood intervals for these parameters, or for all"
+            "Add profile likelihood intervals for these parameters, all or none"
         );
         var tolerance = command.Option<double?>(
             "--tolerance",
@@ -75,7 +75,7 @@ internal static class FitCommand
             var dataPath = run.DataPath(model, run.Get(data));
             var table = new Lazy<Table>(() => TableFiles.Read(dataPath, model.DataOptions));
             var path = run.Output(output);
-            var isChecked = run.Get(check) || run.List(profile).Length > 0;
+            var isChecked = run.Get(check) || run.List(profile) is not ([] or ["none"]);
             var result = divide.Fit(
                 run,
                 model,
@@ -98,7 +98,7 @@ internal static class FitCommand
                 var more = new List<(string, Printable)>();
                 if (run.Get(check) && result.Converged)
                     more.Add(("simulationCheck", result.CheckSimulation(table.Value, run.Options())));
-                if (run.List(profile) is [_, ..] names && result.Converged)
+                if (Profiled(run.List(profile), result, hasTable: table.IsValueCreated) is [_, ..] names)
                     more.Add(
                         ("profile", result.Profile(table.Value, names is ["all"] ? [] : names, options: run.Options()))
                     );
@@ -113,5 +113,30 @@ internal static class FitCommand
 
             return result.Converged ? ExitCode.Done : ExitCode.NoMaximum;
         });
+    }
+
+    /// <summary>
+    /// The parameters to profile. Unasked, they are the spreads near zero, whose usual intervals cover too seldom. A
+    /// profile takes a dozen fits, so in a large model it is only suggested.
+    /// </summary>
+    private static string[] Profiled(string[] asked, FitResult result, bool hasTable)
+    {
+        const int MostParameters = 12;
+        const int MostSituations = 10_000;
+        if (!result.Converged || asked is ["none"])
+            return [];
+        if (asked.Length > 0)
+            return asked;
+
+        var spreads = result.SpreadsNearZero;
+        if (
+            spreads.Length == 0
+            || (hasTable && result.FreeCount <= MostParameters && result.Situations <= MostSituations)
+        )
+            return spreads;
+        Terminal.Note(
+            $"The usual interval for a spread near zero is too short. For a better one, add --profile {string.Join(',', spreads)}."
+        );
+        return [];
     }
 }

@@ -131,9 +131,11 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
                 ? Model.UnlabelledLayout(situation.Name, choice.Name)
                 : Model.LongLayout(situation.Name, alternative.Name, choice.Name);
             model = isRank ? model.Ranked() : model;
-            var worst = choice.IsFlag
-                ? columns.Find(column => column != choice && column.IsFlag && WorstName().IsMatch(column.Name))
-                : null;
+            bool IsWorst(ColumnProfile column) =>
+                column != choice
+                && WorstName().IsMatch(column.Name)
+                && (choice.IsFlag ? column.IsFlag : !marked && IsConstant(column));
+            var worst = columns.Find(IsWorst);
             model = worst is null ? model : model.Worst(worst.Name);
 
             var available = columns.Find(column =>
@@ -317,10 +319,10 @@ internal sealed partial record LayoutGuess(string Description, Model Model, stri
     )]
     public static partial Regex PersonName();
 
-    [GeneratedRegex(@"^alt|mode|option|brand|product|concept", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^alt|mode|option|brand|product|concept|^position", RegexOptions.IgnoreCase)]
     public static partial Regex AlternativeName();
 
-    [GeneratedRegex("worst|least", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("worst|least|[._]w$", RegexOptions.IgnoreCase)]
     public static partial Regex WorstName();
 
     [GeneratedRegex(@"^avail|^av$|^offered$", RegexOptions.IgnoreCase)]

@@ -33,7 +33,8 @@ internal static partial class SurveyGuess
                     : family.Exists(member => member.Column.Name.Equals(named, StringComparison.OrdinalIgnoreCase))
             )
             .Where(family => AreChoices(family, table.RowCount))
-            .OrderByDescending(family => LayoutGuess.ChoiceName().IsMatch(family[0].Stem))
+            .OrderBy(family => LayoutGuess.WorstName().IsMatch(family[0].Stem))
+            .ThenByDescending(family => LayoutGuess.ChoiceName().IsMatch(family[0].Stem))
             .ThenByDescending(family => AnswerName().IsMatch(family[0].Stem))
             .ThenByDescending(family => hasDesign ? family.Count : 0)
             .FirstOrDefault();
@@ -115,7 +116,7 @@ internal static partial class SurveyGuess
     [GeneratedRegex("[0-9]{1,6}")]
     private static partial Regex Digits();
 
-    [GeneratedRegex("choi|chose|select|pick|answer|cbc|dce|random$|^task$|^q$|^$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("choi|chose|select|pick|answer|best|^most|cbc|dce|random$|^task$|^q$|^$", RegexOptions.IgnoreCase)]
     private static partial Regex AnswerName();
 
     [GeneratedRegex("(^|[._ -])(task|set|cs|t|q|s)[._ -]?$", RegexOptions.IgnoreCase)]

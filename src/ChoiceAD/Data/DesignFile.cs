@@ -1,5 +1,11 @@
 namespace ChoiceAD.Data;
 
+/// <summary>Answers beside their design.</summary>
+/// <param name="Table">A row for each product of each task.</param>
+/// <param name="AnswerRows">For each of those, its row among the answers.</param>
+/// <param name="OfDesign">The columns that came from the design.</param>
+internal sealed record JoinedAnswers(Table Table, int[] AnswerRows, IReadOnlySet<string> OfDesign);
+
 /// <summary>A survey's design, kept apart from the answers: what each task of each version showed.</summary>
 /// <param name="File">Its path; empty if it was given in code.</param>
 /// <param name="Keys">The columns that join the two, each a name or "in the answers = in the design".</param>
@@ -16,7 +22,9 @@ internal sealed record DesignFile(string File, ImmutableArray<Entry> Keys, Lazy<
     /// Each answer beside each row of the design that has its keys. A table that has the design's columns is already
     /// joined.
     /// </summary>
-    public Table Join(Table answers)
+    /// <param name="answers">A row for each task.</param>
+    /// <param name="finish">What is done to a table that has just been joined.</param>
+    public Table Join(Table answers, Func<JoinedAnswers, Table> finish)
     {
         var design = Contents.Value;
         var names = Keys.Select(key => key.Text.Split(" = ", 2, StringSplitOptions.TrimEntries)).ToList();
@@ -62,9 +70,11 @@ internal sealed record DesignFile(string File, ImmutableArray<Entry> Keys, Lazy<
             .Range(answers.RowCount)
             .SelectMany(row => shown[Key(ours, row)].Select(match => (Answer: row, Design: match)))
             .ToArray();
-        return answers
+        var joined = answers
             .Map(Guarded)
             .Pick(Array.ConvertAll(pairs, pair => pair.Answer))
             .Beside(design, added.Where(column => !Clashes(column)), Array.ConvertAll(pairs, pair => pair.Design));
+        var ofDesign = added.Select(column => column.Name).ToHashSet();
+        return finish(new(joined, Array.ConvertAll(pairs, pair => pair.Answer), ofDesign));
     }
 }

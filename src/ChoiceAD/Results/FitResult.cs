@@ -82,6 +82,18 @@ public sealed partial class FitResult : Estimates
     /// </summary>
     public IReadOnlyList<Quantity> OmittedLevels => field ??= Results.OmittedLevels.Of(this);
 
+    /// <summary>The lone spreads of a likelihood fit whose usual interval reaches zero, or that lie there.</summary>
+    internal string[] SpreadsNearZero =>
+        [
+            .. Declared
+                .Zip(Parameters)
+                .Where(each =>
+                    Model.Settings.IsLikelihood && Scales.IsScale(each.First) && each.First.InCholesky is null
+                )
+                .Where(each => each.Second.Estimate == 0 || each.Second.Lower <= 0)
+                .Select(each => each.First.Name),
+        ];
+
     /// <summary>Each latent class's share of the sample.</summary>
     public IReadOnlyList<Quantity> ClassShares => tastes.Value.ClassShares;
 

@@ -28,6 +28,21 @@ public sealed partial record Model
     public Model JoinDesign(Table design, params IEnumerable<string> keys) =>
         WithDesign(design.Path, keys, () => design);
 
+    /// <summary>
+    /// Adds to each task of the design a None, which is chosen where the answer is this one. Its attributes are blank,
+    /// and the new column <c>none</c> is 1 on its rows.
+    /// </summary>
+    public Model NoneAnswer(string answer) => With(Layout with { None = new(At(answer, "none"), null) });
+
+    /// <summary>
+    /// The same for a None that is asked as a second question: would you take what you chose? Each task becomes a
+    /// ranking, in which None comes first for those who would not.
+    /// </summary>
+    /// <param name="column">The answers to the second question.</param>
+    /// <param name="no">The one that means no.</param>
+    public Model DualResponse(string column, string no) =>
+        With(Layout with { None = new(At(no, "none"), At(column, "dual_response")), Ranked = true });
+
     internal Model JoinDesignFile(string path, IEnumerable<string> keys) =>
         WithDesign(path, keys, () =>
             path.Length > 0

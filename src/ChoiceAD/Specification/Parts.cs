@@ -104,6 +104,8 @@ internal sealed record DataLayout(Entry Choice)
 
     public DesignFile? Design { get; init; }
 
+    public NoneOption? None { get; init; }
+
     /// <summary>
     /// A survey's export with its tasks stacked and its design joined. A table that is already so stays as it is.
     /// </summary>
@@ -111,7 +113,13 @@ internal sealed record DataLayout(Entry Choice)
     {
         if (!Tasks.IsEmpty && !table.ColumnNames.Contains(TaskStacker.Task, StringComparer.OrdinalIgnoreCase))
             table = TaskStacker.Stack(table, Tasks);
-        return Design?.Join(table) ?? table;
+        if (None is not null && Design is null)
+            throw new ModelException(
+                None.Answer.Place,
+                "None is added to a design, and there is none",
+                "Name the design. In other data, give None a row or columns of its own, with its attributes blank."
+            );
+        return Design?.Join(table, joined => None?.AddedTo(joined, this) ?? joined.Table) ?? table;
     }
 
     /// <summary>Values that mean missing, in one column or, where that is null, in all but the ids.</summary>

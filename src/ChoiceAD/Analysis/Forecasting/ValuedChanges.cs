@@ -57,7 +57,7 @@ internal sealed class ValuedChanges(EstimationJob job)
     private IEnumerable<ValuedChange> Of(string name)
     {
         if (Utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone)
-            return [new(name, alone.Coefficient, alone.Attribute)];
+            return [new(name, WholeCoefficient(alone), alone.Attribute)];
         if (job.Bound.Scope.Lookup(name) is not { } variable)
             return [];
 
@@ -77,6 +77,19 @@ internal sealed class ValuedChanges(EstimationJob job)
             $"The slope of utility in '{name}' is not the same everywhere, so it has no one value. {UseAScenario(name)}"
         );
         return [];
+    }
+
+    /// <summary>With what other terms add on the same attribute, as a latent variable that shifts a taste does.</summary>
+    private Expr WholeCoefficient(Term term)
+    {
+        bool IsOnSameAttribute(Term other)
+        {
+            var (ours, theirs) = (job.Sample.Numbers(term.Attribute), job.Sample.Numbers(other.Attribute));
+            return Array.TrueForAll(Used, cell => ours[cell] == theirs[cell]);
+        }
+
+        var added = Utilities.Terms.Where(other => other.Simple is null && IsOnSameAttribute(other));
+        return added.Aggregate(term.Coefficient, (sum, other) => sum + other.Coefficient);
     }
 
     private static string UseAScenario(string name) => $"Value a change in it with predict --set \"{name} = ...\".";

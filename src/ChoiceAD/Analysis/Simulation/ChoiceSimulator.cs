@@ -42,6 +42,12 @@ internal static class ChoiceSimulator
         Session session
     )
     {
+        if (model.Layout.None?.FollowUp is { } followUp)
+            throw new ModelException(
+                followUp.Place,
+                "answers in dual response cannot be simulated",
+                "Leave dual_response out, which simulates one question with None beside the products."
+            );
         data = model.Layout.Arranged(data);
         var job = EstimationJob.For(BoundModel.Bind(model, data, null, withChoices: false), session);
         var layout = model.Layout;

@@ -38,6 +38,7 @@ internal static class LayoutFormat
             .Then(data["person"], (model, column) => model.Person(column.String))
             .Then(data["tasks"], (model, patterns) => model.TasksSideBySide(patterns.Labels))
             .Then(data["design"] ?? data["join"], (model, _) => WithDesign(model, data, folder))
+            .Then(data["none"] ?? data["dual_response"], (model, _) => WithNone(model, data))
             .Then(data["worst"], (model, column) => model.Worst(column.String))
             .Then(data["trials"], (model, trials) => model.Trials(trials.Label))
             .Then(data["available"], (model, rule) =>
@@ -90,6 +91,8 @@ internal static class LayoutFormat
             ("tasks", data.Tasks.ToArray()),
             ("design", data.Design is { File: "" } ? "coded" : data.Design?.File),
             ("join", data.Design?.Keys.ToArray()),
+            ("none", data.None?.Answer),
+            ("dual_response", data.None?.FollowUp),
             ("situation", data.Situation),
             ("alternative", data.NumbersRows ? null : data.Alternative),
             (
@@ -154,6 +157,14 @@ internal static class LayoutFormat
         var file = data.Required("design", "the file that says what each task showed").String;
         var keys = data.Required("join", "the columns that both files have, such as [\"version\", \"task\"]").Labels;
         return model.JoinDesignFile(file == "coded" ? "" : Beside(folder, file), keys);
+    }
+
+    private static Model WithNone(Model model, TomlNode data)
+    {
+        var answer = data.Required("none", "the answer that means none").Label;
+        return data["dual_response"] is { } column
+            ? model.DualResponse(column.String, answer)
+            : model.NoneAnswer(answer);
     }
 
     private enum MissingRule

@@ -32,6 +32,8 @@ internal static class ModelReader
             "tasks",
             "design",
             "join",
+            "none",
+            "dual_response",
             "situation",
             "alternative",
             "alternatives",
