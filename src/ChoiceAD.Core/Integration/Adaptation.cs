@@ -30,6 +30,11 @@ internal sealed class Adaptation(
     /// </summary>
     private const double WideEnoughToHold = 0.45;
 
+    /// <summary>The Hessian's noise averages out over many people, and moving nodes then pay only in narrow posteriors.</summary>
+    private const double WideEnoughInLargeSample = 0.25;
+
+    private const int LargeSample = 5000;
+
     // Each person's rounds are their own, so ranks need not wait for one another.
     private readonly Observations sample = everyone with { Pool = Pool.Alone };
 
@@ -71,7 +76,8 @@ internal sealed class Adaptation(
             return earlier.Of(block).Through(shift.Matrix).Rows();
         }
         var moved = OfEachPerson(values, Moved);
-        return moved.Rows.All(row => row.All(double.IsFinite)) ? Refine(values, moved, isRough: true) : At(values);
+        var isSound = everyone.Pool.All(moved.Rows.All(row => row.All(double.IsFinite)));
+        return isSound ? Refine(values, moved, isRough: true) : At(values);
     }
 
     private Proposals Modes(Vector values, Proposals standard)
@@ -102,12 +108,23 @@ internal sealed class Adaptation(
         return new(Size, criterion.Values(values).ToRowArrays());
     }
 
+    /// <summary>The places of those along which nodes move. All ranks must agree on them.</summary>
+    private int[] MovingDimensions(Vector values, Proposals first)
+    {
+        var pool = everyone.Pool;
+        if (!model.NodesCanMove)
+            return [];
+        var people = everyone.UnitCount;
+        var meanNarrowest = pool.Sum(first.SumOfNarrowest) / people;
+        if (!(meanNarrowest < (people < LargeSample ? WideEnoughToHold : WideEnoughInLargeSample)))
+            return [];
+        var smooth = new SmoothDimensions(model, sample, values).Find();
+        return Array.FindAll(Algebra.Range(Size), place => pool.All(smooth.Contains(place)));
+    }
+
     private Proposals Refine(Vector values, Proposals first, bool isRough)
     {
-        var moving =
-            model.NodesCanMove && first.MeanNarrowest < WideEnoughToHold
-                ? new SmoothDimensions(model, sample, values).Find()
-                : [];
+        var moving = MovingDimensions(values, first);
         var proposals = new Proposals(Size, [.. first.Rows]);
         if (moving.Length > 0)
             proposals = proposals with

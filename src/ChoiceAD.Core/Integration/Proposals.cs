@@ -20,8 +20,8 @@ internal sealed record Proposals(int Size, double[][] Rows)
     /// <summary>How many coefficients bend the proposals.</summary>
     public int BendCount { get; init; }
 
-    /// <summary>The mean over people of the variance along their narrowest axis.</summary>
-    public double MeanNarrowest => Rows.Average(row => Enumerable.Range(0, Size).Min(axis => VarianceAlong(row, axis)));
+    /// <summary>The sum over people of the variance along their narrowest axis.</summary>
+    public double SumOfNarrowest => Rows.Sum(row => Enumerable.Range(0, Size).Min(axis => VarianceAlong(row, axis)));
 
     /// <summary>The numbers in a mean and a root.</summary>
     private int ShapeWidth => Size + Size * Size;

@@ -149,6 +149,7 @@ internal sealed class ValuedChanges(EstimationJob job)
                     .DistinctBy(each => (Factors.Key(each.First.Coefficient), each.Second))
                     .Select(each => new Constant(each.Second) * each.First.Coefficient),
             ]);
-        return gains.ConvertAll(gain => new ValuedChange($"{name}={gain.Level}", Gain(gain.Steps)));
+        var isFlag = levels is ["0", "1"];
+        return gains.ConvertAll(gain => new ValuedChange(isFlag ? name : $"{name}={gain.Level}", Gain(gain.Steps)));
     }
 }
