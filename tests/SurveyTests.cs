@@ -125,6 +125,17 @@ public class SurveyTests
     }
 
     [Fact]
+    public void Init_finds_such_a_None_and_the_saved_result_finds_its_data()
+    {
+        using var workspace = new Workspace();
+        Answers.Write(workspace.PathOf("answers.csv"));
+        Design.Rows(Rows.Where(row => row % 3 < 2)).Write(workspace.PathOf("design.csv"));
+        Says(workspace.Run("init", "answers.csv", "--out", "model.toml").Output, "The answer 3", "None");
+        Assert.Equal(0, workspace.Run("fit", "model.toml", "--out", "result.json").Code);
+        Assert.Equal(0, workspace.Run("predict", "result.json", "--set", "x = 1").Code);
+    }
+
+    [Fact]
     public void Dual_response_has_the_likelihood_of_its_two_questions()
     {
         static bool Declines(int person, int task) => (person + task) % 3 == 0;

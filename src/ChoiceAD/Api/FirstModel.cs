@@ -34,13 +34,23 @@ internal static class FirstModel
             : guess.Model.Situation(TaskStacker.Task).Person(TaskStacker.Respondent);
         var layout = found with
         {
-            Layout = found.Layout with { File = file, Reading = reading, Tasks = survey.Tasks, Design = survey.Design },
+            Layout = found.Layout with
+            {
+                File = file,
+                Reading = reading,
+                Tasks = survey.Tasks,
+                Design = survey.Design,
+                None = survey.None,
+            },
         };
         var generic = new List<string>();
         var constant = new List<string>();
         var left = new List<string>();
         var constants = !layout.Layout.NumbersRows;
-        foreach (var name in guess.Candidates.Take(MostVariables))
+
+        // The constants include None's.
+        var candidates = guess.Candidates.Where(name => survey.None is null || name != NoneOption.Flag);
+        foreach (var name in candidates.Take(MostVariables))
         {
             var fault = Fault(layout.Generic(name), table, null);
             if (fault is null && GivesTheAnswer(layout.Generic(name), table))
@@ -134,6 +144,13 @@ internal static class FirstModel
             var keys = SurveyGuess.Keys(model.Layout.Arranged(table), shown);
             var joined = model.JoinDesign(shown, keys).Layout;
             steps.Add($"The design in {file} is joined by {Text.List(keys)}.");
+            if (SurveyGuess.None(model.Layout.Arranged(table), shown) is var (alternative, answer))
+            {
+                joined = model.JoinDesign(shown, keys).AlternativeColumn(alternative).NoneAnswer(answer).Layout;
+                steps.Add(
+                    $"The answer {answer} is no '{alternative}' of the design, so it is taken for None. Check that it is not a code for a missing answer."
+                );
+            }
             return (joined with { Design = joined.Design! with { File = file } }, steps);
         }
 

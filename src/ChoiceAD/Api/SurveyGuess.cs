@@ -92,6 +92,22 @@ internal static partial class SurveyGuess
             );
     }
 
+    /// <summary>The design's column of products and the one answer that is not among them; null if there is no such.</summary>
+    public static (string Alternative, string Answer)? None(Table stacked, Table design)
+    {
+        if (!stacked.ColumnNames.Contains("choice"))
+            return null;
+        var answers = new ColumnProfile(stacked.Get("choice"), stacked.RowCount).Labels;
+        var named = design
+            .Columns.Where(column => column.Fault is null && LayoutGuess.AlternativeName().IsMatch(column.Name))
+            .Select(column =>
+                (column.Name, Others: answers.Except(new ColumnProfile(column, design.RowCount).Labels).ToList())
+            )
+            .OrderBy(each => each.Others.Count)
+            .ToList();
+        return named is [{ Others: [var answer] } best, ..] && answers.Length > 2 ? (best.Name, answer) : null;
+    }
+
     /// <summary>Whether the answers say which version of a design each person saw.</summary>
     public static bool HasVersions(Table answers) => answers.ColumnNames.Any(VersionName().IsMatch);
 

@@ -34,15 +34,17 @@ internal sealed record NoneOption(Entry Answer, Entry? FollowUp)
                 }
                 : column;
 
-        var table = joined
-            .Pick(rows)
+        var longer = joined.Pick(rows);
+        var table = longer
             .Map(OfNone)
             .WithText(alternative.Name, rows.Select((row, at) => isNone[at] ? label : alternative.Label(row) ?? ""))
             .WithNumbers(Flag, isNone.Select(none => none ? 1.0 : 0));
         var hasAnswers = table.ColumnNames.Contains(layout.Choice.Text, StringComparer.OrdinalIgnoreCase);
-        return FollowUp is not null && hasAnswers
-            ? table.WithNumbers(table.Get(layout.Choice.Text).Name, Ranks(joined, tasks, alternative, layout))
-            : table;
+        if (FollowUp is not null && hasAnswers)
+            table = table.WithNumbers(table.Get(layout.Choice.Text).Name, Ranks(joined, tasks, alternative, layout));
+
+        // It is still the file's table, and a saved result finds its data by that.
+        return longer.WithColumns(table.Columns);
     }
 
     private static bool AreSame(string? first, string? second) =>
