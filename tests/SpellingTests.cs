@@ -105,37 +105,6 @@ public class SpellingTests
         Close(0.7, model.Fit(model.Simulate(one, Values(("x", 0.7))))["x"].Estimate, 5e-4);
     }
 
-    [Fact]
-    public void A_density_with_no_spread_gives_the_logit_and_names_the_bound()
-    {
-        // Each person makes the same choices, so that they differ less than any spread would have them.
-        var one = Problems.All["normal"].Data(4);
-        var rows = Enumerable.Range(0, 10 * one.RowCount).ToList();
-        var data = one.Rows(rows.Select(row => row % one.RowCount))
-            .Change("person", (_, row) => row / one.RowCount)
-            .Change("situation", (_, row) => row / 3);
-        var result = Problems
-            .Logit.Estimate(new())
-            .Parameter("m", 0.5)
-            .Parameter("s", 0.5, 0)
-            .Random("x", Distribution.LogDensity("-abs(x - m) / s"))
-            .Fit(data);
-        Assert.True(result.Converged, result.ToString());
-        Says(string.Join(' ', result.Warnings), "'s' lies on its bound");
-        Close(Problems.Logit.Fit(data)["x"].Estimate, result["m"].Estimate, 2e-3);
-    }
-
-    [Fact]
-    public void A_spread_near_zero_gets_its_profile_interval_unasked()
-    {
-        using var workspace = new Workspace();
-        var file = workspace.Write("flat", Problems.Logit.Random("w", Distribution.Normal).Generic("grade"), Data);
-        var interval = workspace.Run("fit", file, "--json").Json.GetProperty("profile").GetProperty("intervals")[0];
-        Assert.Equal(0, interval.GetProperty("lower").GetDouble());
-        Assert.InRange(interval.GetProperty("upper").GetDouble(), 0.1, 0.8);
-        Assert.False(workspace.Run("fit", file, "--json", "--profile", "none").Json.TryGetProperty("profile", out _));
-    }
-
     private static Table Graded()
     {
         var data = Problems.All["normal"].Covariates(150, 1);

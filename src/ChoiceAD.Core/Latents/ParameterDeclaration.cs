@@ -33,6 +33,9 @@ internal sealed record ParameterDeclaration(
     /// <summary>An indicator's noise below this counts as none, and the exact likelihood does not follow it further.</summary>
     public double Floor { get; init; } = double.NegativeInfinity;
 
+    /// <summary>Whether it is the log odds of a mixture's part, whose share is zero at minus infinity.</summary>
+    public bool IsLogOdds { get; init; }
+
     public bool IsFixed => Lower == Upper;
 
     public bool HasUserStart { get; init; }

@@ -23,7 +23,7 @@ internal sealed record PartLatent(string Name, int Count, ImmutableArray<Regress
 
         Tensor Odds(int part)
         {
-            var odds = tastes.Parameter(new(OddsName(part), 0, ParameterRole.Shape));
+            var odds = tastes.Parameter(new(OddsName(part), 0, ParameterRole.Shape) { IsLogOdds = true });
             foreach (var covariate in Covariates)
                 odds +=
                     tastes.Parameter(new($"{OddsName(part)}:{covariate.Name}", 0, ParameterRole.Shape))

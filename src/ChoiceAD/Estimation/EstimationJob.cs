@@ -25,22 +25,15 @@ internal sealed record EstimationJob(
     /// <summary>How many adaptive draws to take, once a fit has found out.</summary>
     public AdaptiveDraws? Effort { get; init; }
 
-    /// <summary>Lower bounds by name, in place of those at which the model is not defined.</summary>
-    public ImmutableDictionary<string, double> Floors { get; init; } = ImmutableDictionary<string, double>.Empty;
+    /// <summary>By a parameter's name, a bound that keeps a climb from where the model does not exist.</summary>
+    public ImmutableDictionary<string, InnerBound> InnerBounds { get; init; } =
+        ImmutableDictionary<string, InnerBound>.Empty;
 
     /// <summary>The parameters, with the bounds that a climb keeps to.</summary>
     public ImmutableArray<ParameterDeclaration> Bounded =>
-        Floors.IsEmpty
+        InnerBounds.IsEmpty
             ? Function.Parameters
-            :
-            [
-                .. Function.Parameters.Select(each =>
-                    each with
-                    {
-                        Lower = Floors.GetValueOrDefault(each.Name, each.Lower),
-                    }
-                ),
-            ];
+            : [.. Function.Parameters.Select(each => InnerBounds.GetValueOrDefault(each.Name)?.On(each) ?? each)];
 
     public bool IsAdaptive => Function.IsSimulated && Settings.Sequence == Sequence.Adaptive;
 
