@@ -155,6 +155,12 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
             ),
         ];
 
+    /// <summary>Every "name = a, b" of an option.</summary>
+    public Dictionary<string, IReadOnlyList<string>> Lists(Option<string[]> option) =>
+        Assignments(option, ofParameters: false)
+            .GroupBy(each => each.Name, each => each.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+            .ToDictionary(same => same.Key, IReadOnlyList<string> (same) => [.. same.SelectMany(items => items)]);
+
     /// <summary>Notes a file that no output may replace.</summary>
     public string Input(string path)
     {

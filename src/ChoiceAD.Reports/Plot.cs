@@ -11,6 +11,8 @@ internal sealed record Series(string Name, string Colour)
 
     public bool IsDashed { get; init; }
 
+    public bool HasOutline { get; init; } = true;
+
     public (double X, double Y)[] Dots { get; init; } = [];
 
     /// <summary>Point masses. They have a scale of their own, since a share is no density.</summary>
@@ -58,6 +60,7 @@ internal sealed record Plot(string Title, double Low, double High, IReadOnlyList
                 ["colour"] = each.Colour,
                 ["filled"] = each.IsFilled,
                 ["dashed"] = each.IsDashed,
+["outlined"] = each.HasOutline,
                 ["line"] = string.Join(
                     ' ',
                     each.Line.Select(point => $"{Text.Number(X(point.X))},{Text.Number(Y(point.Y))}")

@@ -28,6 +28,9 @@ public static class Report
     public static string Shapes(ShapeComparison shapes) =>
         Page.Of($"Shapes for {shapes.Coefficient}", shapes, TastePlots.Of(shapes));
 
+    /// <summary>The page on a market. It draws the demand curves, if the market was asked for them.</summary>
+    public static string Market(Market market) => Page.Of("The market", market, MarketPlots.Of(market));
+
     /// <summary>The page that draws a search's front of fit against size.</summary>
     public static string Search(SearchResult search)
     {

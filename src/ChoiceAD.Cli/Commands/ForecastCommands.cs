@@ -137,7 +137,8 @@ internal static class ForecastCommands
         });
     }
 
-    private static ToolCommand Using(ToolCommand command, Func<Invocation, FitResult, Table, Printable> use)
+    /// <summary>A command that takes a saved result and data, and prints what comes of them.</summary>
+    public static ToolCommand Using(ToolCommand command, Func<Invocation, FitResult, Table, Printable> use)
     {
         var file = command.Input("RESULT", "A result saved by fit --out");
         var data = command.Data();

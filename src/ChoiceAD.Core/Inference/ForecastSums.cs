@@ -108,6 +108,16 @@ internal sealed class ForecastSums(
         return (columns[0], columns[1]);
     }
 
+    /// <summary>[U, T, R], that of the price, from coefficients and their attributes' slopes by cell.</summary>
+    public static Tensor MarginalUtility((Expr Coefficient, double[] Slopes)[] price, Respondents people)
+    {
+        // The slopes are the same for all of a situation's alternatives.
+        var block = people.Block;
+        var offered = block.Mask.SumOver(2, true).clamp_min(1);
+        var slopes = torch.cat([.. price.Select(part => block.BySlot(part.Slopes).SumOver(2, true) / offered)], 2);
+        return slopes.bmm(people.Coefficients(price.Select(part => part.Coefficient)));
+    }
+
     public void Dispose()
     {
         problem.Dispose();
@@ -146,11 +156,7 @@ internal sealed class ForecastSums(
         if (price is null)
             return logSums.unsqueeze(2);
 
-        // The slopes are the same for all of a situation's alternatives.
-        var block = people.Block;
-        var offered = block.Mask.SumOver(2, true).clamp_min(1);
-        var slopes = torch.cat([.. price.Select(part => block.BySlot(part.Slopes).SumOver(2, true) / offered)], 2);
-        var marginal = slopes.bmm(people.Coefficients(price.Select(part => part.Coefficient)));
+        var marginal = MarginalUtility(price, people);
         return torch.stack([logSums, logSums / marginal.Where(marginal.ne(0), 1), marginal], 2);
     }
 

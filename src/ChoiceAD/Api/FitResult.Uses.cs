@@ -35,6 +35,17 @@ public sealed partial class FitResult
         RunOptions? options = null
     ) => new(this, On(data, new(options), withChoices: false), price, uncertainty ?? new());
 
+    /// <summary>Shares, profits, diversion and prices for some products that compete.</summary>
+    /// <param name="data">The fit's data, whose people are the customers.</param>
+    /// <param name="products">A row for each product, with its name and the model's columns.</param>
+    /// <param name="market">What to work out.</param>
+    /// <param name="options">How the work runs.</param>
+    public Market Market(Table data, Table products, MarketOptions market, RunOptions? options = null)
+    {
+        using var simulator = new MarketSimulator(this, data, products, market, new(options));
+        return simulator.Run();
+    }
+
     /// <summary>Each person's tastes and class, given their choices.</summary>
     public Conditionals Conditionals(Table data, RunOptions? options = null) =>
         new(this, On(data, new(options), withChoices: true));

@@ -60,6 +60,10 @@ public sealed partial class FitResult
         return job;
     }
 
+    /// <summary>The same estimates, for a model that reads its data in another layout.</summary>
+    internal FitResult On(Model relaid) =>
+        new(relaid, Vocabulary, Declared, Outcome, Facts, _ => tastes.Value, () => Fingerprint);
+
     private EstimationJob OnOwnData(Table data, Session session)
     {
         if (!Converged)

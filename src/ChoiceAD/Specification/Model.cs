@@ -317,6 +317,19 @@ public sealed partial record Model
         };
     }
 
+    internal Model WithoutVariables(Func<string, bool> isDropped) =>
+        this with
+        {
+            Variables = Variables.RemoveAll(variable => isDropped(variable.Name)),
+        };
+
+    /// <summary>With a variable that all the others may use.</summary>
+    internal Model WithFirstVariable(string name, string expression) =>
+        this with
+        {
+            Variables = Variables.Insert(0, new(name, new(null, At(expression, $"variable {name}")))),
+        };
+
     internal Model WithoutOwnDraws() => this with { OwnDraws = null };
 
     private ClassDefinition RequiredClasses =>

@@ -49,7 +49,7 @@ internal sealed class History
     }
 
     /// <summary>The forecast's problem, on the draws that each person's past choices are weighed on.</summary>
-    public ChoiceProblem Problem(EstimationJob future)
+    public ChoiceProblem Problem(EstimationJob future, double? effort = null)
     {
         future = Align(future);
         return future.IsAdaptive
@@ -58,7 +58,7 @@ internal sealed class History
                     .AdaptiveFor(future.Function)
                     .Integrator(
                         past.AdaptiveFor(past.Function).Adapt(past.Start!).Select(matches),
-                        Boost * past.Effort!.Effort,
+                        effort ?? Boost * past.Effort!.Effort,
                         AdaptiveProblems.ReportedStream
                     )
             )
