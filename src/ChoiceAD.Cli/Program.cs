@@ -65,6 +65,7 @@ internal static class Program
             ForecastCommands.Elasticities(),
             ForecastCommands.Conditionals(),
             MarketCommand.Create(),
+DesignCommand.Create(),
 ResultCommands.Show(),
             ResultCommands.Compare(),
             ResultCommands.Report(),

@@ -75,6 +75,7 @@ internal static class ShapeCommands
         var values = new ValueOptions(command);
         var people = command.Option<string[]>("--people", "N,...", "Sample sizes; that of the data by default");
         var replications = command.Option<int?>("--replications", "N", "Samples at each size; 50 by default");
+        var design = command.Option<string?>("--design", "FILE", "Try this design, and not the data; the truth is then the priors");
         var precision = command.Option<double?>(
             "--precision",
             "SHARE",
@@ -96,7 +97,10 @@ internal static class ShapeCommands
                 Precision = run.Get(precision) ?? usual.Precision,
                 Seed = model.Settings.Seed,
             };
-            run.Print(model.Trial(run.ReadData(model, run.Get(data)), options, run.Options(resumable: true)));
+            var table = run.Get(design) is not { } tasks ? run.ReadData(model, run.Get(data))
+                : options.Sizes.Any() && run.Get(data) is null ? model.Survey(TableFiles.Read(run.Input(tasks), null), options.Sizes.Max())
+                : throw new ModelException("--design", "it needs a number of people, and no data", "Give --people, and leave --data out.");
+            run.Print(model.Trial(table, options, run.Options(resumable: true)));
             return ExitCode.Done;
         });
     }

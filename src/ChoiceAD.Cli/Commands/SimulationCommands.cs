@@ -25,6 +25,7 @@ internal static class SimulationCommands
             "N",
             "Make up the covariates of this many people, in the long layout"
         );
+        var design = command.Option<string?>("--design", "FILE", "Give those people the tasks of this design");
         var situations = command.Option<int?>("--situations", "N", "Situations for each of them");
         var alternatives = command.Option<string[]>(
             "--alternatives",
@@ -52,18 +53,21 @@ internal static class SimulationCommands
                 parameters.TryAdd(each.Name, each.Estimate);
             Table Generated(int count)
             {
-                var design = new Design(run.List(alternatives)) { Situations = run.Get(situations) ?? 1 };
-                design = run.Assignments(characteristics, ofParameters: false)
-                    .Aggregate(design, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
+                if (run.Get(design) is { } tasks)
+                    return run.Get(situations) is null && new[] { alternatives, attributes, characteristics }.All(option => run.Get(option) is null or [])
+                        ? model.Survey(TableFiles.Read(run.Input(tasks), null), count)
+                        : throw new ModelException("--design", "it says all that the people are shown", "Leave out the flags that make up covariates.");
+
+                var made = new Design(run.List(alternatives)) { Situations = run.Get(situations) ?? 1 };
+made = run.Assignments(characteristics, ofParameters: false).Aggregate(made, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
                 return run.Assignments(attributes, ofParameters: false)
-                    .Aggregate(design, (sofar, each) => sofar.Attribute(each.Name, each.Value))
+                    .Aggregate(made, (sofar, each) => sofar.Attribute(each.Name, each.Value))
                     .GenerateFor(model, count, run.Get(seed) ?? 1);
             }
 
             if (
                 run.Get(people) is null
-                    ? run.Get(situations) is not null
-                        || new[] { alternatives, attributes, characteristics }.Any(option =>
+                    ? (run.Get(design) is not null || run.Get(situations) is not null) || new[] { alternatives, attributes, characteristics }.Any(option =>
                             run.Get(option)?.Length > 0
                         )
                     : run.Get(data) is not null
@@ -75,13 +79,13 @@ internal static class SimulationCommands
                 );
             var table = run.Get(people) is { } count ? Generated(count) : run.ReadData(model, run.Get(data));
             var path = run.Output(output);
-            var made = model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options());
-            run.Write(path, () => made);
+            var simulated = model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options());
+            run.Write(path, () => simulated);
             run.Write(() =>
                 Terminal.Result(
                     run.Format == OutputFormat.Json
-                        ? Json.Write([("rows", made.RowCount), path is null ? ("csv", made.ToCsv()) : ("file", path)])
-                    : path is null ? made.ToCsv()
+                        ? Json.Write([("rows", simulated.RowCount), path is null ? ("csv", simulated.ToCsv()) : ("file", path)])
+                    : path is null ? simulated.ToCsv()
                     : ""
                 )
             );

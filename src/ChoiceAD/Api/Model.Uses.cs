@@ -1,3 +1,4 @@
+using ChoiceAD.Runtime;
 using ChoiceAD.Analysis;
 using ChoiceAD.Data;
 using ChoiceAD.Results;
@@ -86,4 +87,32 @@ public sealed partial record Model
     /// </summary>
     public SearchResult Search(Table data, int most = 200, RunOptions? options = null) =>
         new SpecificationSearch(this, data, most, new(options, () => $"{Fitting.Identity(this, data)}\n{most}")).Run();
+
+    /// <summary>Finds tasks that make the most of each respondent. A search that is stopped gives its best so far.</summary>
+    public ExperimentDesign FindDesign(DesignOptions? design = null, RunOptions? options = null)
+    {
+        design ??= new();
+        if (!(design.Effort is > 0 and <= 10_000))
+            throw new ModelException("effort", $"{Text.Number(design.Effort)} is not above 0 and at most 10,000", "Give a factor, such as 4.");
+
+        // The search itself watches for a stop, so that its design is still judged.
+        var stop = options?.Cancellation ?? default;
+        var session = new Session((options ?? new()) with { Cancellation = default });
+        var planned = new PlannedModel(this, session);
+        var priors = new DesignPriors(this, planned.Function, design.Pilot);
+        var found = new DesignSearch(planned, priors, design, session, stop).Run();
+        return new DesignJudge(planned, priors, session).Judge(found, stop.IsCancellationRequested);
+    }
+
+    /// <summary>What a given design promises. It has the columns task, alternative, the attributes, and block if there are several.</summary>
+    public ExperimentDesign JudgeDesign(Table tasks, DesignOptions? design = null, RunOptions? options = null)
+    {
+        var session = new Session(options);
+        var planned = new PlannedModel(this, session);
+        return new DesignJudge(planned, new(this, planned.Function, design?.Pilot), session).Judge(tasks, wasStopped: false);
+    }
+
+    /// <summary>A design's tasks for this many people, who take its blocks in turn. Simulate, Trial and Fit take the table.</summary>
+    public Table Survey(Table tasks, int people) =>
+        new DesignTable(Plan is null ? tasks : new TaskSpace(Plan).WithFlags(tasks)).Survey(this, people);
 }

@@ -60,6 +60,7 @@ internal sealed record BoundModel(
         scenario ??= Scenario.Unchanged;
         var given = table;
         table = DeclaredCodes.Remove(model, RowNumbers.Add(model, model.Layout.Arranged(table)), fitted);
+        table = model.Plan?.InOrder(table, model.Layout.Alternative?.Text) ?? table;
         var alternatives = new AlternativeSet(model, table, fitted, scenario);
         var original = new Scope(model, table, alternatives, Scenario.Unchanged);
         var scope = scenario.Changes.IsEmpty ? original : new Scope(model, table, alternatives, scenario);

@@ -64,6 +64,8 @@ internal sealed class Session : IWorkers
     /// <summary>Reports that a stage has begun which has no steps to count.</summary>
     public void Announce(string stage) => progress.Report(new(stage, 0, double.NaN));
 
+    public void Report(ProgressReport report) => progress.Report(report);
+
     /// <summary>Sets what later reports say of the error reached and of the time left; NaN for nothing.</summary>
     public void Expect(double error, double secondsLeft) => progress.Expect(error, secondsLeft);
 

@@ -24,7 +24,7 @@ internal sealed class Valuer
         this.job = job;
         this.price = price;
         this.uncertainty = uncertainty;
-        money = MoneyValue.Of(job, price, forItsAlternatives: true) ?? throw NoMoney(job, price);
+        money = MoneyOf(job, price);
         population = new(job.Function, job.Sample);
     }
 
@@ -32,13 +32,22 @@ internal sealed class Valuer
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>One for each change, in each class.</summary>
-    public Valuation[] Values()
+    public static MoneyValue MoneyOf(EstimationJob job, string price) =>
+        MoneyValue.Of(job, price, forItsAlternatives: true) ?? throw NoMoney(job, price);
+
+    /// <summary>The changes that have a value in this money.</summary>
+    public static List<ValuedChange> ChangesFor(EstimationJob job, MoneyValue money, string price, ValuedChanges offered)
     {
         // In WTP space the scale multiplies the price, and has no value of its own.
         var ofPrice = job.Function.Utilities.Terms.Where(term => money.Price.Direction.Moves(term.Attribute));
+        return offered.Except([.. ofPrice.Select(term => term.Simple), price, money.Price.Unit]);
+    }
+
+    /// <summary>One for each change, in each class.</summary>
+    public Valuation[] Values()
+    {
         var offered = new ValuedChanges(job);
-        var changes = offered.Except([.. ofPrice.Select(term => term.Simple), price, Unit]);
+        var changes = ChangesFor(job, money, price, offered);
         var overall = money.Mean(job.Sample);
         var varies = money.VariesBetweenSituations(job.Sample);
         Expr MoneyFor(ValuedChange change)

@@ -17,7 +17,8 @@ internal sealed class Trial
     private const int Error = 1;
     private const int Covered = 2;
     private const int Flat = 3;
-    private const int Figures = 4;
+    private const int Rejected = 4;
+    private const int Figures = 5;
 
     private readonly Model model;
     private readonly TrialOptions options;
@@ -74,26 +75,28 @@ internal sealed class Trial
     public TrialResult Run()
     {
         var scores = new List<TrialScore>();
+var all = new List<TrialSample>();
         var warnings = design.Warnings.ToList();
         foreach (var size in options.Sizes.DefaultIfEmpty(rows.Length))
         {
             Limits.Between(size, 2, 10_000_000, "people");
-            var samples = session.Replicate($"{size} people", options.Replications, (index, inner) =>
-                Replicate(size, (int)RandomStream.Hash(options.Seed, size, index), inner)
-            );
+            var samples = session.Replicate($"{size} people", options.Replications, (index, inner) => Replicate(size, SeedOf(size, index), inner));
+var own = samples.Select((figures, index) => SampleOf(size, SeedOf(size, index), figures)).ToList();
+all.AddRange(own);
             scores.AddRange(
                 free.Select(
                     (name, place) =>
-                        Score(name, size, [.. samples.Select(all => all[(Figures * place)..(Figures * (place + 1))])])
+                        Score(name, size, [.. samples.Select(figures => figures[(Figures * place)..(Figures * (place + 1))])])
                 )
             );
-            if (samples.Count(all => double.IsNaN(all[Estimate])) is > 0 and var failed)
+            if (own.FindAll(sample => sample.Failure != "") is [var first, ..] failed)
                 warnings.Add(
-                    $"With {Text.Count(size)} people, {failed} of {samples.Length} samples have no single "
-                        + "maximum. The figures are over the rest."
+                    $"With {Text.Count(size)} people, {failed.Count} of {samples.Length} samples have no single "
+                        + $"maximum. The figures are over the rest. In the first, with the seed {first.Seed}, {first.Failure}."
                 );
         }
-        return new(scores, options) { Warnings = warnings };
+
+        return new(scores, options) { Samples = all, Warnings = warnings };
     }
 
     /// <summary>Each copy of a person gets rows of their own in a simulation, so the frequency must be a column.</summary>
@@ -112,7 +115,7 @@ internal sealed class Trial
 
     private ImmutableDictionary<string, double> TrueValues(Model given, Table data)
     {
-        var known = options.Truth.ToImmutableDictionary();
+        var known = given.AtPriors(design.Function.Parameters, options.Truth);
         if (free.Length == 0)
             throw new ModelException(
                 "the model",
@@ -156,11 +159,14 @@ internal sealed class Trial
             WarmStart = truth,
         };
         IReadOnlyList<string> flat = [];
+var ending = double.NaN;
         var fit = Replication.Attempt(() =>
         {
             try
             {
-                return new Replication(data, inner, seed).Fit(fromTruth);
+                var result = new Replication(data, inner, seed).Fit(fromTruth);
+ending = (int)result.Convergence;
+return result;
             }
             catch (IdentificationException error)
             {
@@ -176,12 +182,27 @@ internal sealed class Trial
                 [
                     found.Estimate,
                     found.StandardError,
-                    found.Lower <= truth[name] && truth[name] <= found.Upper ? 1 : 0,
-                    0,
-                ]
-                : [double.NaN, double.NaN, double.NaN, flat.Contains(name) ? 1 : 0];
-        return [.. free.SelectMany(Of)];
+                    found.Lower <= truth[name] && truth[name] <= found.Upper ? 1 : 0, 0, found.Lower > NullValue(name) || found.Upper < NullValue(name) ? 1 : 0, ]
+                : [double.NaN, double.NaN, double.NaN, flat.Contains(name) ? 1 : 0, double.NaN];
+        return [.. free.SelectMany(Of), ending];
     }
+
+    private int SeedOf(int size, int index) => (int)RandomStream.Hash(options.Seed, size, index);
+
+    /// <summary>A replication's last figure says how its fit ended, or is NaN if it threw.</summary>
+    private TrialSample SampleOf(int size, int seed, double[] figures)
+    {
+        var flat = free.Where((_, place) => figures[Figures * place + Flat] == 1).ToList();
+        var failure =
+            flat.Count > 0 ? $"the data do not determine {Text.List(flat)}"
+            : double.IsNaN(figures[^1]) ? "the model was undefined on the way"
+            : (Convergence)figures[^1] is not Convergence.Converged and var ending ? $"the fit ended as {Spelling.Of(ending)}"
+            : "";
+        var estimates = free.Select((name, place) => Quantity.Symmetric(name, figures[Figures * place + Estimate], figures[Figures * place + Error]));
+        return new(size, seed, failure, failure == "" ? [.. estimates] : []);
+    }
+
+    private double NullValue(string name) => design.Function.Parameters.First(each => each.Name == name).NullValue;
 
     private TrialScore Score(string name, int size, double[][] samples)
     {
@@ -202,6 +223,7 @@ internal sealed class Trial
             Spread = spread,
             TypicalError = error,
             Coverage = StudyResult.Mean("coverage", Finite(Covered)),
+Power = StudyResult.Mean("power", Finite(Rejected)),
             PeopleNeeded = double.IsFinite(needed) ? needed : double.NaN,
         };
     }

@@ -48,11 +48,21 @@ public sealed record TrialScore(string Name, int People, double Truth)
     /// <summary>The share of 95% intervals that hold the truth, with its Monte Carlo error.</summary>
     public Quantity Coverage { get; internal init; } = Prediction.None;
 
+    /// <summary>The share of 95% intervals that leave out its null value, which is mostly 0.</summary>
+    public Quantity Power { get; internal init; } = Prediction.None;
+
     /// <summary>
     /// The people at which its typical error would reach the wanted precision; NaN for a true value of 0.
     /// </summary>
     public double PeopleNeeded { get; internal init; }
 }
+
+/// <summary>One simulated sample.</summary>
+/// <param name="People">Its size.</param>
+/// <param name="Seed">With this seed, a simulation on the same people gives it again.</param>
+/// <param name="Failure">Why it has no estimates; empty if it has.</param>
+/// <param name="Estimates">Those of the free parameters.</param>
+public sealed record TrialSample(int People, int Seed, string Failure, IReadOnlyList<Quantity> Estimates);
 
 /// <summary>What simulated samples on the user's own design say about a model.</summary>
 public sealed class TrialResult : Printable
@@ -68,6 +78,9 @@ public sealed class TrialResult : Printable
     /// <summary>By sample size and parameter.</summary>
     public IReadOnlyList<TrialScore> Scores { get; }
 
+    /// <summary>Every sample, by size.</summary>
+    public IReadOnlyList<TrialSample> Samples { get; internal init; } = [];
+
     internal override IEnumerable<Section> Sections() =>
         [
             new(
@@ -80,7 +93,7 @@ public sealed class TrialResult : Printable
                     "Bias",
                     "Spread",
                     "Typical error",
-                    "95% coverage",
+                    "95% coverage", "Power",
                     "People needed",
                 ],
                 [.. Scores.Select(Row)],
@@ -95,6 +108,7 @@ public sealed class TrialResult : Printable
             ("replications", options.Replications),
             ("precision", options.Precision),
             ("parameters", Scores.Select(FieldsOf)),
+("samples", Samples.Select(each => Json.Object(("people", each.People), ("seed", each.Seed), ("failure", each.Failure), ("estimates", each.Estimates)))),
         ];
 
     private static object[] Row(TrialScore each) =>
@@ -106,7 +120,7 @@ public sealed class TrialResult : Printable
             Figure.WithError(each.Bias),
             each.Spread,
             each.TypicalError,
-            Figure.Rate(each.Coverage),
+            Figure.Rate(each.Coverage), Figure.Rate(each.Power),
             Figure.Fixed(each.PeopleNeeded, 0),
         ];
 
@@ -119,7 +133,7 @@ public sealed class TrialResult : Printable
             ("bias", each.Bias),
             ("spread", each.Spread),
             ("typicalError", each.TypicalError),
-            ("coverage", each.Coverage),
+            ("coverage", each.Coverage), ("power", each.Power),
             ("peopleNeeded", each.PeopleNeeded),
         ];
 }

@@ -51,7 +51,7 @@ internal static class ChoiceSimulator
         data = model.Layout.Arranged(data);
         var job = EstimationJob.For(BoundModel.Bind(model, data, null, withChoices: false), session);
         var layout = model.Layout;
-        var values = Values(job.Function, parameters);
+        var values = Values(job.Function, model.AtPriors(job.Function.Parameters, parameters));
         int[]? settled = null;
         if (HasCopiesInAColumn(job))
         {

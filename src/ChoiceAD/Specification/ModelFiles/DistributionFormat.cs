@@ -5,25 +5,15 @@ internal static class DistributionFormat
 {
     private static readonly string[] Modifiers = ["mean", "variance", "within"];
 
-    public static Distribution Read(TomlNode node, bool isPart = false)
-    {
-        try
+    public static Distribution Read(TomlNode node, bool isPart = false) =>
+        node.Placed(() =>
         {
             if (!node.IsTable)
-                return isPart && node.IsNumber
-                    ? Distribution.Point(node.Number)
-                    : Named(node, new("distribution", node.Place));
+                return isPart && node.IsNumber ? Distribution.Point(node.Number) : Named(node, new("distribution", node.Place));
 
-            var distribution = OfTable(node)
-                .WithMean(node["mean"]?.Labels ?? [])
-                .WithVariance(node["variance"]?.Labels ?? []);
+            var distribution = OfTable(node).WithMean(node["mean"]?.Labels ?? []).WithVariance(node["variance"]?.Labels ?? []);
             return node["within"]?.Truth == true ? distribution.WithinPerson() : distribution;
-        }
-        catch (ChoiceException error) when (!error.Place.Contains(", line ", StringComparison.Ordinal))
-        {
-            throw new ModelException($"{node.Place}, {error.Place}", error.Cause, error.Remedy);
-        }
-    }
+        });
 
     public static object Write(Distribution distribution)
     {

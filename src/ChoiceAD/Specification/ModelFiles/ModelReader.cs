@@ -22,9 +22,8 @@ internal static class ModelReader
             "classes",
             "indicators",
             .. KernelDefinition.Keys.Select(kernel => kernel.Table),
-            "estimate",
-            "search",
-        ],
+            "estimate", "search", "priors", "experiment", ],
+["experiment"] = ExperimentFormat.Keys,
         ["search"] = ["optional", "variables", "terms", "random"],
         ["data"] =
         [
@@ -62,7 +61,7 @@ internal static class ModelReader
             "sheet",
         ],
         ["utility"] = ["generic", "specific", "slope_for_each", "constants", "base", "scale", "terms"],
-        ["mixing"] = ["correlated"],
+        ["mixing"] = ["correlated", "prior"],
         ["classes"] = ["count", "membership", "shared", "kernels"],
 
         ["estimate"] =
@@ -106,6 +105,7 @@ internal static class ModelReader
         var root = TomlNode.Parse(text, source).Allow(Keys[""]);
         foreach (var table in root.Entries.Where(table => Keys.ContainsKey(table.Key)))
             table.Allow(Keys[table.Key]);
+        ExperimentFormat.NameColumns(root);
         var model = LayoutFormat
             .Read(root, folder)
             .Each(root["variables"], (model, variable) =>
@@ -128,7 +128,10 @@ internal static class ModelReader
                     .ClassKernels(classes["kernels"]?.Labels ?? [])
             )
             .Each(root["indicators"], Indicators)
-            .Then(root["search"], SearchFormat.Read)
+            .Each(root["priors"], (model, prior) => model.Prior(prior.Key, PriorFormat.Read(prior)))
+.Then(root["mixing"]?["prior"], (model, prior) => model.PriorOnCovariance(PriorFormat.ReadOfCovariance(prior)))
+.Then(root["experiment"], (model, table) => model.Experiment(ExperimentFormat.Read(table, folder)))
+.Then(root["search"], SearchFormat.Read)
             .Then(root["estimate"], (model, estimate) =>
                 model
                     .Estimate(Settings(estimate))

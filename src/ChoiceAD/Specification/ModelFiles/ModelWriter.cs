@@ -66,7 +66,8 @@ internal static class ModelWriter
             model.Randoms.Select(each => (each.Name.Text, (object?)DistributionFormat.Write(each.Distribution)))
         );
         Table("components", model.Components.Select(each => (each.Name.Text, (object?)each.Expression)));
-        Table("mixing", [("correlated", model.CorrelatedNames.ToArray())]);
+        var ofCovariance = model.PriorOfCovariance is var (covariance, _) ? PriorFormat.Write(covariance) : null;
+        Table("mixing", [("correlated", model.CorrelatedNames.ToArray()), ("prior", ofCovariance)]);
         Table("factors", model.Factors.Select(each => (each.Name, (object?)each.Coefficients.ToArray())));
         if (model.ClassSettings is { } classes)
             Table(
@@ -106,6 +107,8 @@ internal static class ModelWriter
                     )
                 )
         );
+        Table("priors", model.Priors.Select(each => (each.Name.Text, (object?)PriorFormat.Write(each.Prior))));
+        Table("experiment", model.Plan is null ? [] : ExperimentFormat.Write(model.Plan));
         Table("search", SearchFormat.Write(model));
         return text.ToString();
     }

@@ -107,6 +107,26 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
     public TomlNode Required(string name, string purpose) =>
         this[name] ?? throw new ModelException(place, $"{key} lacks the key '{name}'", $"Add it: {purpose}.");
 
+    /// <summary>Makes something of this node, and adds its line to any error that lacks one.</summary>
+    public T Placed<T>(Func<T> make)
+    {
+        try
+        {
+            return make();
+        }
+        catch (ChoiceException error) when (!error.Place.Contains(", line ", StringComparison.Ordinal))
+        {
+            throw new ModelException($"{place}, {error.Place}", error.Cause, error.Remedy);
+        }
+    }
+
+    /// <summary>Gives a key this text, unless it has a value.</summary>
+    public void Default(string name, string text)
+    {
+        if (this[name] is null)
+            Items.Add(new(name, place, text));
+    }
+
     public T As<T>()
         where T : struct, Enum => Spelling.Parse<T>(String, place);
 
