@@ -28,7 +28,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         Guarded(() =>
         {
             using var stop = new CancellationTokenSource();
-            var ranks = Ranks.Join();
+            var ranks = Worker.IsServing ? Ranks.Alone : Ranks.Join();
             var invocation = new Invocation(parsed, ranks, stop.Token);
             void Interrupt(PosixSignalContext signal)
             {
@@ -224,7 +224,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         if (!ranks.IsFirst)
             return path;
         Files.CheckOutput(path, inputs);
-        ExistingWork.Protect(path, isResult: parsed.CommandResult.Command.Name == "fit");
+        ExistingWork.Protect(path, isResult: parsed.CommandResult.Command.Name is "fit" or "classes");
         return path;
     }
 
@@ -303,6 +303,16 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
         if (path is not null)
             Write(() => write(path));
     }
+
+    /// <summary>Writes a table to its file or, with none, as CSV on standard output.</summary>
+    public void WriteOrPrint(string? path, Table table)
+    {
+        Write(path, () => table);
+        (string, object?) where = path is null ? ("csv", table.ToCsv()) : ("file", path);
+        Write(() => Terminal.Result(Format == OutputFormat.Json ? Json.Write([("rows", table.RowCount), where]) : path is null ? table.ToCsv() : ""));
+    }
+
+    public static bool IsResult(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Every rank makes the table, since that may be shared work.</summary>
     public void Write(string? path, Func<Table> table)

@@ -32,17 +32,25 @@ internal static class Program
         Exit codes: 0 done; 2 the arguments, model or data are wrong; 3 no maximum was reached.
         """;
 
-    public static int Main(string[] arguments)
+    public static void Main(string[] arguments)
     {
-        using var console = new WindowsConsole();
-        var code = Run(arguments);
+        int code;
+        using (new WindowsConsole())
+            code = arguments is [Worker.Name] ? Worker.Serve(Run, Exit) : Run(arguments);
+
+        Exit(code);
+    }
+
+    private static void Exit(int code)
+    {
 
         // libtorch may still be loading on another thread, and its destructors would then crash the process. All output
         // is written by now.
         // A profiler writes its last records on an ordinary exit.
         if (!OperatingSystem.IsWindows() && Environment.GetEnvironmentVariable("DOTNET_EnableEventPipe") is null)
             ExitAtOnce(code);
-        return code;
+
+        Environment.Exit(code);
     }
 
     [System.Runtime.InteropServices.DllImport("libc", EntryPoint = "_exit")]
@@ -64,7 +72,8 @@ internal static class Program
             ForecastCommands.WillingnessToPay(),
             ForecastCommands.Elasticities(),
             ForecastCommands.Conditionals(),
-            MarketCommand.Create(),
+            PaperCommands.Derive(), PaperCommands.Importance(), PaperCommands.Scenarios(), PaperCommands.People(), PaperCommands.Classes(), PaperCommands.Pooling(), PaperCommands.Draw(), ResultCommands.SideBySide(),
+MarketCommand.Create(),
 DesignCommand.Create(),
 ResultCommands.Show(),
             ResultCommands.Compare(),

@@ -21,10 +21,16 @@ internal static class Terminal
     /// <summary>For a program that drives the tool: each message is one line of JSON.</summary>
     public static bool SpeaksJson { get; set; }
 
+    /// <summary>Where a worker's results go; null for standard output.</summary>
+    public static string? OutputFile { get; set; }
+
+    /// <summary>Tells a worker's caller that a command has ended.</summary>
+    public static void Done(int code) => SayJson(("done", code));
+
     public static void Result(string text, params IEnumerable<string> warnings)
     {
         ClearProgress();
-        Send(Console.OpenStandardOutput, text);
+        Send(OutputFile is { } file ? () => new FileStream(file, FileMode.Append) : Console.OpenStandardOutput, text);
         foreach (var warning in warnings)
             Warning(warning);
     }

@@ -46,7 +46,7 @@ internal sealed class ToolCommand : Command
     public ToolCommand Runs(Func<Invocation, int> action)
     {
         Option<bool>("--json", "", "Print JSON");
-        Option<string?>("--format", "FORM", "text, markdown, latex, csv or json");
+        Option<string?>("--format", "FORM", "text, markdown, latex, html, csv or json");
         Option<int?>("--threads", "N", "Threads to use; the results do not depend on it");
         Option<string?>("--device", "cpu|cuda", "Where tensors live");
         Option<double?>("--memory", "GB", "A budget for tensors; 3 on a GPU by default");

@@ -37,7 +37,7 @@ internal static class MarketCommand
             {
                 var shelf = TableFiles.Read(run.Input(run.Get(products)!), null);
                 var path = run.Output(output);
-                var (result, uncertainty) = intervals.Apply(run, saved);
+                var (result, uncertainty) = intervals.Apply(run, saved, () => data);
                 var usual = new MarketOptions(run.Get(price)!);
                 var options = usual with
                 {

@@ -1,3 +1,4 @@
+using ChoiceAD.Data;
 using System.CommandLine;
 using ChoiceAD.Presentation;
 using ChoiceAD.Runtime;
@@ -45,6 +46,7 @@ internal static class ResultCommands
         };
         command.Arguments.Add(files);
         var data = command.Data();
+        var names = command.Option<string[]>("--name", "NAME", "What to call each result, in order; may be repeated");
         var folds = command.Option<int>("--folds", "K", "Add K-fold validation by person");
         var seed = command.Option<int?>("--seed", "N", "Fixes the folds");
         var nested = command.Option<bool>(
@@ -57,21 +59,45 @@ internal static class ResultCommands
         {
             var paths = run.Get(files);
             var tables = new Dictionary<string, Table>();
-            var distinct = paths.DistinctBy(Path.GetFileNameWithoutExtension).Count() == paths.Length;
+            
             Table DataOf(Model model) =>
                 (run.Get(data) ?? model.DataFile) is var key && tables.TryGetValue(key, out var known)
                     ? known
                     : tables[key] = run.ReadData(model, run.Get(data));
-            var fits = paths
-                .Select(path =>
-                    (Name: distinct ? Path.GetFileNameWithoutExtension(path) : path, Result: run.ReadResult(path))
-                )
+            var fits = NamesOf(paths, run.Get(names)).Zip(paths, (name, path) => (Name: name, Result: run.ReadResult(path)))
                 .Select(each => (each.Name, each.Result, DataOf(each.Result.Model)))
                 .ToArray();
             run.Print(
                 Comparison.Of(fits, run.Get(folds), run.Get(seed) ?? 1, run.Options(resumable: true), run.Get(nested))
             );
             return fits.All(fit => fit.Result.Converged) ? ExitCode.Done : ExitCode.NoMaximum;
+        });
+    }
+
+    public static ToolCommand SideBySide()
+    {
+        var command = new ToolCommand(
+            "table",
+            "Estimates side by side for a paper, with stars, labels, and classes as columns",
+            "logit.json mixed.json --format latex",
+            "logit.json classes.json --name Logit --name Classes --label \"gc = Cost\" --digits 2 --format html"
+        );
+        var files = new Argument<string[]>("RESULTS") { Description = "Results saved by fit --out", Arity = ArgumentArity.OneOrMore };
+        command.Arguments.Add(files);
+        var names = command.Option<string[]>("--name", "NAME", "What to call each result, in order; may be repeated");
+        var labels = command.Option<string[]>("--label", "\"PARAMETER = LABEL\"", "What to call a parameter; may be repeated");
+        var digits = command.Option<int?>("--digits", "N", "Digits after the point; 3 by default");
+        var plain = command.Option<bool>("--no-stars", "", "Leave the stars out");
+        return command.Runs(run =>
+        {
+            // A level's name holds an equals sign of its own, with no space around it.
+            static Tuple<string, string> Label(string text) =>
+                text.Split(text.Contains(" = ", StringComparison.Ordinal) ? " = " : "=", 2, StringSplitOptions.TrimEntries) is [var name, var label]
+                    ? new(name, label)
+                    : throw new ModelException("--label", $"\"{text}\" gives no label", "Write it as \"price = Price in euros\".");
+            var fits = NamesOf(run.Get(files), run.Get(names)).Zip(run.Get(files), (name, path) => Tuple.Create(name, FitResult.Load(run.Input(path))));
+            run.Print(new ModelTable(fits, new() { Labels = [.. (run.Get(labels) ?? []).Select(Label)], Digits = run.Get(digits) ?? 3, Stars = !run.Get(plain) }));
+            return ExitCode.Done;
         });
     }
 
@@ -118,5 +144,13 @@ internal static class ResultCommands
             );
             return result.Converged ? ExitCode.Done : ExitCode.NoMaximum;
         });
+    }
+
+    private static string[] NamesOf(string[] paths, string[]? given)
+    {
+        string[] stems = [.. paths.Select(path => Path.GetFileNameWithoutExtension(path))];
+        return given is null or [] ? stems.Distinct().Count() == paths.Length ? stems : paths
+            : given.Length == paths.Length ? given
+            : throw new ModelException("--name", $"there are {given.Length} names for {paths.Length} results", "Give one for each.");
     }
 }

@@ -44,7 +44,7 @@ internal static class SimulationCommands
         );
         return command.Runs(run =>
         {
-            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            var saved = Invocation.IsResult(run.Get(file))
                 ? run.ReadResult(run.Get(file))
                 : null;
             var model = saved?.Model ?? run.ReadModel(file);
@@ -80,15 +80,7 @@ made = run.Assignments(characteristics, ofParameters: false).Aggregate(made, (so
             var table = run.Get(people) is { } count ? Generated(count) : run.ReadData(model, run.Get(data));
             var path = run.Output(output);
             var simulated = model.Simulate(table, parameters, run.Get(seed) ?? 1, run.Options());
-            run.Write(path, () => simulated);
-            run.Write(() =>
-                Terminal.Result(
-                    run.Format == OutputFormat.Json
-                        ? Json.Write([("rows", simulated.RowCount), path is null ? ("csv", simulated.ToCsv()) : ("file", path)])
-                    : path is null ? simulated.ToCsv()
-                    : ""
-                )
-            );
+            run.WriteOrPrint(path, simulated);
             return ExitCode.Done;
         });
     }

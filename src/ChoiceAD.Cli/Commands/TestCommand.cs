@@ -44,7 +44,7 @@ internal static class TestCommand
         command.Resumable();
         return command.Runs(run =>
         {
-            var saved = run.Get(file).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            var saved = Invocation.IsResult(run.Get(file))
                 ? run.ReadResult(run.Get(file))
                 : null;
             var model = saved?.Model ?? run.ReadModel(file);

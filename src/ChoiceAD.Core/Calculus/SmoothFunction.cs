@@ -15,6 +15,14 @@ internal sealed class SmoothFunction(Func<Tensor, Tensor> function)
         });
     }
 
+    /// <summary>The outputs of several functions, one after another.</summary>
+    public static SmoothFunction Joined(IReadOnlyList<SmoothFunction> parts) => new(point => torch.cat([.. parts.Select(part => part.At(point))]));
+
+    /// <summary>Weighted sums of the outputs, one for each row of a matrix.</summary>
+    public SmoothFunction Combined(Matrix weights) => new(point => TensorFactory.Cpu.From(weights).mv(function(point)));
+
+    public Tensor At(Tensor point) => function(point);
+
     /// <summary>The linear function whose Jacobian is this matrix.</summary>
     public static SmoothFunction Linear(Matrix slopes) => new(point => TensorFactory.Cpu.From(slopes).mv(point));
 

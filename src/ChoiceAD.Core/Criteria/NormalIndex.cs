@@ -57,7 +57,7 @@ internal sealed class NormalIndex
             }
         && !function.Mixing.Randoms.Any(function.Mixing.HasLatentMean)
         && function.Mixing.Randoms.All(random =>
-            random.Distribution.Name is "normal" or "lognormal" or "censored-normal" or "johnson-sb" or "component"
+            random.Distribution.Form is Form.LinearInNormals or Form.OfNormalIndex && function.Dimensions.Contains(random.Name)
         );
 
     /// <summary>Each person's log-likelihood [U] at one given draw ζ for each, [people, K].</summary>

@@ -72,6 +72,30 @@ internal sealed class Population
             return products.dot(both[0].Weights).unsqueeze(0);
         });
 
+    /// <summary>
+    /// Each attribute's range of utility as a part of the sum of those ranges, in the mean over a class's people; and last, that
+    /// class's share of the people.
+    /// </summary>
+    /// <param name="attributes">Each one's coefficients, and a row for each set of values that they multiply.</param>
+    /// <param name="classIndex">The class.</param>
+    public SmoothFunction Importance(IReadOnlyList<(Expr[] Coefficients, Matrix Values)> attributes, int classIndex) =>
+        new(parameters =>
+        {
+            // A ratio of ranges is no polynomial, and the constant keeps the rule from being one for polynomials.
+            var all = Of(parameters, classIndex, [Expr.One, .. attributes.SelectMany(each => each.Coefficients)]);
+            var left = new Queue<Spread>(all.Skip(1));
+            Tensor RangeOf((Expr[] Coefficients, Matrix Values) attribute)
+            {
+                var utilities = TensorFactory.Cpu.From(attribute.Values).mm(torch.stack([.. attribute.Coefficients.Select(_ => left.Dequeue().Values)]));
+                return utilities.amax([0]) - utilities.amin([0]);
+            }
+
+            var ranges = torch.stack([.. attributes.Select(RangeOf)]);
+            var parts = (ranges / ranges.SumOver(0).clamp_min(1e-300)).mv(all[0].Weights);
+            var share = model.Classes.Count > 1 ? ClassShares(model, sample).At(parameters)[classIndex] : TensorFactory.Cpu.Full(1);
+            return torch.cat([parts / parts.sum(), share.reshape(1)]);
+        });
+
     /// <summary>A coefficient's values over the population, and their weights, which sum to 1.</summary>
     public (double[] Values, double[] Weights) Points(Expr coefficient, Vector values, int classIndex)
     {

@@ -3,6 +3,28 @@ namespace ChoiceAD.Core;
 /// <summary>Each person's latents given their outcomes (Train 2009, chapter 11).</summary>
 internal static class Posteriors
 {
+    /// <summary>For each person, the coefficients and then the class from 1, at one node that is drawn by its weight.</summary>
+    /// <param name="problem">The people and their nodes.</param>
+    /// <param name="coefficients">What is wanted at the node.</param>
+    /// <param name="isGivenChoices">Whether the weights are each person's posterior, and not the population's.</param>
+    /// <param name="count">How many such draws, one after another in the person's row.</param>
+    /// <param name="seed">Fixes them.</param>
+    public static Criterion Sampled(Problem problem, IReadOnlyList<Expr> coefficients, bool isGivenChoices, int count, long seed) =>
+        problem.Criterion(
+            (parameters, block) =>
+            {
+                BlockView view = block;
+                var own = new BlockView(block, isGivenChoices ? view.Nodes.AtMediansWithin(block) : view.Nodes);
+                Tensor Rows(Respondents people) => people.Coefficients(coefficients.Append(new Constant(people.ClassIndex + 1)));
+                var (values, prior) = problem.Model.OverPersonLatents(parameters, own, Rows);
+                var below = (isGivenChoices ? problem.Model.LogJoint(parameters, view) : prior).softmax(1).cumsum(1);
+                var streams = block.Units.Select(unit => new RandomStream(seed, unit, 38));
+                var uniforms = block.Tensors.From([.. streams.SelectMany(random => Algebra.Range(count).Select(_ => random.NextDouble()))], block.Count, count);
+                var picked = torch.searchsorted(below, uniforms).clamp_max(below.shape[1] - 1);
+                return values.gather(2, picked.unsqueeze(1).expand(-1, values.shape[1], -1)).transpose(1, 2).flatten(1);
+            }
+        );
+
     /// <summary>
     /// For each person: the coefficients' means, then their spreads, each class's probability, and the effective number
     /// of nodes.
@@ -16,18 +38,8 @@ internal static class Posteriors
                         [people.GivenPersonLatents().unsqueeze(1), people.Coefficients(coefficients.Append(Expr.Zero))],
                         1
                     );
-                // What varies between a person's situations is held at its median, which leaves the person's own taste.
-                var nodes = block.Integrator.NodesOf(block);
-                Tensor Draw(DrawKey key) =>
-                    key.Level == Level.Person
-                        ? nodes.Draw(key)
-                        : key.FromNormal(block.Tensors.Full(0, block.Count, nodes.Count));
-
-                var (rows, prior) = problem.Model.OverPersonLatents(
-                    parameters,
-                    new(block, nodes with { Draw = Draw, Motion = null }),
-                    Rows
-                );
+                var nodes = block.Integrator.NodesOf(block).AtMediansWithin(block) with { Motion = null };
+                var (rows, prior) = problem.Model.OverPersonLatents(parameters, new(block, nodes), Rows);
                 var posterior = (rows.select(1, 0) + prior).softmax(1).unsqueeze(2);
                 var tastes = rows.narrow(1, 1, coefficients.Count);
 

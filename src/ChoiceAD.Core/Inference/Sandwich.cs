@@ -23,6 +23,13 @@ internal static class Sandwich
         return Algebra.Gram(pool.Sum(sums).ToColumnArrays());
     }
 
+    /// <summary>The standard error of the weighted sum of one figure for each person.</summary>
+    public static double ErrorOfSum(this Person[] people, Vector figures)
+    {
+        var mean = people.Select((person, unit) => person.Weight * figures[unit]).Sum() / people.Sum(person => person.Weight);
+        return Math.Sqrt(people.VarianceOfSum((figures - mean).ToColumnMatrix())[0, 0]);
+    }
+
     /// <summary>The number of clusters; 0 without them.</summary>
     public static int ClusterCount(this Person[] people, Pool pool) =>
         people[0].Cluster < 0 ? 0 : pool.Union(people.Select(person => (double)person.Cluster)).Length;

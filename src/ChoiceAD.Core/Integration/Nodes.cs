@@ -61,6 +61,13 @@ internal sealed record Nodes(int Count, Func<DrawKey, Tensor> Draw, Tensor LogWe
             ? (map.OnPoints(weights, keys), map.Points)
             : (weights, OnesAnd(keys));
 
+    /// <summary>With what varies between a person's situations held at its median, which leaves the person's own taste.</summary>
+    public Nodes AtMediansWithin(ChoiceBlock block) =>
+        this with
+        {
+            Draw = key => key.Level == Level.Person ? Draw(key) : key.FromNormal(block.Tensors.Full(0, block.Count, Count)),
+        };
+
     /// <summary>Some of the points, with the weights that they have among all.</summary>
     public Nodes Range(int first, int count) =>
         new(count, key => Draw(key).narrow(1, first, count), LogWeights.narrow(1, first, count))

@@ -74,12 +74,7 @@ internal sealed class SiteCoefficients
     }
 
     /// <summary>Nodes at standard normals [U, D, S], with the latents of each situation at their medians.</summary>
-    public Nodes NodesAt(ChoiceBlock block, Tensor normals)
-    {
-        var nodes = Nodes.OfNormals(block, model.Dimensions, normals);
-        Tensor Median(DrawKey key) => key.FromNormal(block.Tensors.Full(0, block.Count, nodes.Count));
-        return nodes with { Draw = key => key.Level == Level.Person ? nodes.Draw(key) : Median(key) };
-    }
+    public Nodes NodesAt(ChoiceBlock block, Tensor normals) => Nodes.OfNormals(block, model.Dimensions, normals).AtMediansWithin(block);
 
     private Tensor ValuesAt(ImmutableArray<string> names, Tensor classParameters, ChoiceBlock block, Tensor normals)
     {

@@ -115,6 +115,22 @@ internal sealed class LinearCoefficients
             : torch.cat([ofColumns.narrow(2, 0, 1) + indexed, ofColumns.narrow(2, 1, Draws.Length)], 2);
     }
 
+    /// <summary>
+    /// [U, T · J, 1], the utilities at one node [U, 1 + draws, 1] for each person. With a single node it is cheaper to form the
+    /// coefficients first.
+    /// </summary>
+    public Tensor AtOneNode(Tensor parameters, ChoiceBlock block, bool contrasts, Tensor onesAndDraws)
+    {
+        var coefficients =
+            parameters.stride(0) == 0
+                ? Loadings(parameters.narrow(0, 0, 1), block).squeeze(0).mm(onesAndDraws.squeeze(2).t())
+                : Loadings(parameters, block).bmm(onesAndDraws).squeeze(2).t().contiguous();
+
+        // People lie next to each other in memory, so that every later sum over alternatives and situations is vectorised.
+        var design = block.KeptIfRoom((this, contrasts), () => Design(block, contrasts).permute(2, 1, 0).contiguous());
+        return (design * coefficients.unsqueeze(1)).SumOver(0).t().unsqueeze(2);
+    }
+
     /// <summary>The position of a coefficient that is a bare parameter, or -1.</summary>
     public int PositionOf(Expr coefficient) => coefficient is ParameterValue bare ? positions[bare.Name] : -1;
 

@@ -56,7 +56,7 @@ public sealed class MixingInputs
         usedLocation = true;
         var location = tastes.Parameter(new(Coefficient, start, ParameterRole.Location, lower));
         foreach (var covariate in tastes.Mixing.Covariates(random.Name, random.Distribution.MeanCovariates))
-            location += Parameter($"mean:{Coefficient}:{covariate.Name}") * tastes.Evaluate(covariate.Value);
+            location += Parameter(MeanName(Coefficient, covariate.Name)) * tastes.Evaluate(covariate.Value);
         if (random.Distribution.VariesInItsIndex)
             location += Within(random.Distribution.Form == Form.OfNormalIndex ? 0.3 : 0.5 * TypicalSpread);
 
@@ -74,7 +74,7 @@ public sealed class MixingInputs
     }
 
     /// <summary>The scale <c>sd:coefficient</c>, adjusted by its variance covariates.</summary>
-    public Tensor Spread(double start) => WithVariance(Scale($"sd:{Coefficient}", start));
+    public Tensor Spread(double start) => WithVariance(Scale(SpreadName(Coefficient), start));
 
     /// <summary>
     /// <see cref="Spread"/> times a standard normal or, if the coefficient is correlated, its row of the Cholesky
@@ -152,6 +152,10 @@ public sealed class MixingInputs
 
     /// <summary>The value of another random coefficient.</summary>
     public Tensor Random(string name) => tastes.Random(name);
+
+    internal static string MeanName(string coefficient, string covariate) => $"mean:{coefficient}:{covariate}";
+
+    internal static string SpreadName(string coefficient) => $"sd:{coefficient}";
 
     internal Tensor Draw(DrawKey key) => tastes.Draw(key);
 

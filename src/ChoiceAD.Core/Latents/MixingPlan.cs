@@ -95,6 +95,12 @@ internal sealed record MixingPlan(
     public IEnumerable<Regressor> Covariates(string coefficient, ImmutableArray<string> names) =>
         names.SelectMany(name => Encode(new(name, Find(coefficient).Place)));
 
+    /// <summary>The parameters of a coefficient's location, each with what it multiplies.</summary>
+    public IEnumerable<Regressor> MeanTerms(string coefficient) =>
+        Covariates(coefficient, Find(coefficient).Distribution.MeanCovariates)
+            .Select(each => each with { Name = MixingInputs.MeanName(coefficient, each.Name) })
+            .Prepend(new(coefficient, Expr.One));
+
     public Expr Covariate(string coefficient, string name) =>
         Covariates(coefficient, [name]).ToList() is [var only] && only.Name == name && only.Value.IsData
             ? only.Value

@@ -175,6 +175,13 @@ internal class LatentModel
 
     public Vector Starts => Vector.Build.Dense([.. Parameters.Select(each => each.Start)]);
 
+    /// <summary>The coefficients that differ between people: the random ones, and those of the classes.</summary>
+    public (string Name, Expr Value)[] PersonalCoefficients =>
+        [
+            .. Mixing.Randoms.Select(random => (random.Name, (Expr)new RandomValue(random.Name))),
+            .. Parameters.Where(each => each is { Class: 0, Role: ParameterRole.Coefficient }).Select(each => (each.Stem, (Expr)new ParameterValue(each.Stem))),
+        ];
+
     /// <summary>Whether some class estimates the parameter of this name.</summary>
     public bool IsFree(string? stem) => Parameters.Any(each => each.Stem == stem && !each.IsFixed);
 

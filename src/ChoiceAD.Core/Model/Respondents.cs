@@ -150,10 +150,10 @@ internal sealed class Respondents
         var linear = model.Linear;
         var count = view.Nodes.Count;
 
-        // [U, T · J, 1 + draws] times [U, 1 + draws, R], and the other coefficients' attributes times their values.
-        var weights = linear.Apply(parameters, Block, contrasts);
-        var utilities =
-            linear.Draws.IsEmpty && linear.Others.Length == 0 && count == 1 ? weights : Product(weights, contrasts);
+        var isOneNode = count == 1 && !linear.Draws.IsEmpty && linear.Others.Length == 0 && linear.Indexed.IsEmpty;
+        var utilities = isOneNode
+            ? linear.AtOneNode(parameters, Block, contrasts, view.Nodes.OnesAnd(linear.Draws))
+            : Product(linear.Apply(parameters, Block, contrasts), contrasts);
         if (view.HasShifts)
         {
             var shifts = torch.stack([.. model.Sites.OfLinearTerms.Select(view.Nodes.Draw)], 1);
@@ -166,9 +166,14 @@ internal sealed class Respondents
         return utilities;
     }
 
+    /// <summary>[U, T · J, 1 + draws] times [U, 1 + draws, R], and the other coefficients' attributes times their values.</summary>
     private Tensor Product(Tensor weights, bool contrasts)
     {
         var linear = model.Linear;
+        if (linear.Draws.IsEmpty && linear.Others.Length == 0 && view.Nodes.Count == 1)
+            return weights;
+
+
         (weights, var draws) = view.Nodes.Factors(weights, linear.Draws);
         if (linear.Others.Length == 0)
             return weights.bmm(draws);

@@ -21,6 +21,13 @@ internal static class Algebra
         return Matrix.Build.Dense(matrix.RowCount, columns.Count, values);
     }
 
+    /// <summary>Evenly spaced rows, no more than so many.</summary>
+    public static Matrix EvenRows(this Matrix matrix, int most)
+    {
+        var count = Math.Min(most, matrix.RowCount);
+        return matrix.Select(Array.ConvertAll(Range(count), row => (int)((long)row * matrix.RowCount / count)), Range(matrix.ColumnCount));
+    }
+
     /// <summary>Each column's sum over weighted rows.</summary>
     public static Vector WeightedSums(this Matrix rows, double[] weights) =>
         Vector.Build.Dense(rows.ColumnCount, column => Dot(weights, rows.ColumnSpan(column)));
@@ -137,6 +144,18 @@ internal static class Algebra
                 column[row] *= roots[row];
         }
         return Gram(columns);
+    }
+
+    /// <summary>Adds a multiple of some values to a sum of the same length.</summary>
+    public static void AddMultiple(double times, ReadOnlySpan<double> values, Span<double> sum)
+    {
+        var index = 0;
+        var width = System.Numerics.Vector<double>.Count;
+        for (; index + width <= values.Length; index += width)
+            (new System.Numerics.Vector<double>(sum[index..]) + times * new System.Numerics.Vector<double>(values[index..])).CopyTo(sum[index..]);
+
+        for (; index < values.Length; index++)
+            sum[index] += times * values[index];
     }
 
     /// <summary>The inner product over the length of the first.</summary>

@@ -11,7 +11,7 @@ public sealed partial class FitResult
 {
     /// <summary>Probabilities, shares and log-sums. The data need no choice column.</summary>
     public Prediction Predict(Table data, ForecastOptions? forecast = null, RunOptions? options = null) =>
-        Forecast.Run(this, data, forecast ?? new(), new(options));
+        Forecast.Run(this, data, (forecast ?? new()) with { Uncertainty = Suited(forecast?.Uncertainty) }, new(options));
 
     /// <summary>
     /// Own and cross elasticities and marginal effects in these columns or variables; with none, in every continuous
@@ -24,7 +24,7 @@ public sealed partial class FitResult
         RunOptions? options = null
     ) =>
         new ElasticityCalculator(this, On(data, new(options), withChoices: false), [.. variables ?? []]).Run(
-            uncertainty ?? new()
+            Suited(uncertainty)
         );
 
     /// <summary>Willingness to pay: minus each coefficient over that of the price.</summary>
@@ -33,7 +33,7 @@ public sealed partial class FitResult
         string price,
         Uncertainty? uncertainty = null,
         RunOptions? options = null
-    ) => new(this, On(data, new(options), withChoices: false), price, uncertainty ?? new());
+    ) => new(this, On(data, new(options), withChoices: false), price, Suited(uncertainty));
 
     /// <summary>Shares, profits, diversion and prices for some products that compete.</summary>
     /// <param name="data">The fit's data, whose people are the customers.</param>
@@ -42,7 +42,7 @@ public sealed partial class FitResult
     /// <param name="options">How the work runs.</param>
     public Market Market(Table data, Table products, MarketOptions market, RunOptions? options = null)
     {
-        using var simulator = new MarketSimulator(this, data, products, market, new(options));
+        using var simulator = new MarketSimulator(this, data, products, market with { Uncertainty = Suited(market.Uncertainty) }, new(options));
         return simulator.Run();
     }
 

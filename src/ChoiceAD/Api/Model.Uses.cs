@@ -115,4 +115,12 @@ public sealed partial record Model
     /// <summary>A design's tasks for this many people, who take its blocks in turn. Simulate, Trial and Fit take the table.</summary>
     public Table Survey(Table tasks, int people) =>
         new DesignTable(Plan is null ? tasks : new TaskSpace(Plan).WithFlags(tasks)).Survey(this, people);
+
+    /// <summary>Fits the model with each number of latent classes from 1 up to this.</summary>
+    public ClassSearch SearchClasses(Table data, int most = 5, RunOptions? options = null) =>
+        new(this, data, most, new(options, () => $"{Fitting.Identity(this, data)}\nclasses"));
+
+    /// <summary>Swait and Louviere's test of whether the samples that a column tells apart can be pooled.</summary>
+    public TestReport TestPooling(Table data, string by, RunOptions? options = null) =>
+        Pooling.Run(this, data, by, new(options, () => $"{Fitting.Identity(this, data)}\n{by}"));
 }

@@ -1,3 +1,4 @@
+using ChoiceAD.Results;
 using ChoiceAD.Data;
 using ChoiceAD.Specification;
 
@@ -106,9 +107,7 @@ internal sealed record BoundModel(
                 utilities,
                 mixing,
                 kernel,
-                classes,
-                model.Parameters,
-                indicators.Outcomes()
+                classes, builder.Settings(), indicators.Outcomes()
             );
             MixingBuilder.CheckWithin(function, model);
             complete = WithCovariates(complete, function, ids);

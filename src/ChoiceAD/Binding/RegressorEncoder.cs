@@ -1,3 +1,4 @@
+using ChoiceAD.Results;
 using ChoiceAD.Data;
 
 namespace ChoiceAD.Binding;
@@ -20,6 +21,9 @@ internal sealed class RegressorEncoder(
 
     /// <summary>For each level that effects coding leaves out, the regressors of the other levels.</summary>
     public Dictionary<string, IReadOnlyList<string>> OmittedLevels { get; } = [];
+
+    /// <summary>For each step of an ordered category, the sign that it must have.</summary>
+    public Dictionary<string, int> StepSigns { get; } = [];
 
     /// <summary>A variable as itself or, if it is text, as an indicator for each level but the first.</summary>
     public Regressor[] Regressors(Entry entry)
@@ -53,6 +57,9 @@ internal sealed class RegressorEncoder(
 
         var levels = LevelsOf(entry, value);
         var coded = levels.Skip(Math.Min(1, levels.Count - 1)).ToList();
+        if (model.Layout.Monotone.Any(each => each.Name.Text == entry.Text))
+            return Steps(entry, value, levels);
+
         string Name(string level) => $"{entry.Text}={level}";
         return HasEffects(entry.Text)
             ? Effects(value, levels, Expr.One, Name)
@@ -62,6 +69,22 @@ internal sealed class RegressorEncoder(
                     new Regressor(Name(level), each)
                 ),
             ];
+    }
+
+    /// <summary>For each level but the first, an indicator of that level or a later one. Its coefficient is the step up to it.</summary>
+    private Regressor[] Steps(Entry entry, Expr category, IReadOnlyList<string> levels)
+    {
+        var signs = model.Layout.Monotone.Where(each => each.Name.Text == entry.Text).Select(each => each.Sign).Distinct().ToList();
+        if (signs is not [var sign] || HasEffects(entry.Text) || !model.GenericTerms.Any(each => each.Text == entry.Text))
+            throw new ModelException(entry.Place, $"'{entry.Text}' is ordered both ways, effects coded, or not generic", "Order a generic category one way, without effects.");
+
+        if (levels.Any(level => NumberText.Read(level, out _) == NumberForm.Word))
+            scope.Warnings.Add($"The levels of '{entry.Text}' are taken in the order {Text.List(levels)}. If that is not theirs, give them numbers.");
+
+        Regressor Step(int level) => new($"{entry.Text}>={levels[level]}", Expr.Sum([.. levels.Skip(level).Select(each => Indicator(category, each))]));
+        Regressor[] steps = [.. Enumerable.Range(1, levels.Count - 1).Select(Step)];
+        Array.ForEach(steps, step => StepSigns[step.Name] = sign);
+        return steps;
     }
 
     private bool HasEffects(string category) =>

@@ -1,3 +1,5 @@
+using ChoiceAD.Results;
+
 namespace ChoiceAD.Binding;
 
 /// <summary>Turns a model's generic and specific variables, constants, components and terms into utilities.</summary>
@@ -100,6 +102,40 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
     }
 
     public Regressor[] Regressors(Entry entry) => encoder.Regressors(entry);
+
+    /// <summary>The model's settings of its parameters, with the bounds that ordered categories add. Call it after building.</summary>
+    public ImmutableArray<ParameterSetting> Settings()
+    {
+        foreach (var (name, _) in model.Layout.Monotone.Where(each => !Levels.ContainsKey(each.Name.Text)))
+            throw new ModelException(name.Place, $"'{name.Text}' is ordered, and is not listed in the utility", "List it under generic.");
+
+        var settings = model.Parameters;
+        foreach (var (step, sign) in encoder.StepSigns)
+        {
+            if (IsRandom(step))
+            {
+                RequireSign(step, sign);
+                continue;
+            }
+
+            var own = settings.FirstOrDefault(each => each.Name.Text == step) ?? new(new(step, "the ordered category"), null, double.NegativeInfinity, double.PositiveInfinity, false);
+            settings = settings.Remove(own).Add(sign > 0 ? own with { Lower = Math.Max(0, own.Lower) } : own with { Upper = Math.Min(0, own.Upper) });
+        }
+
+        return settings;
+    }
+
+    /// <summary>An order must hold for every person, and not only on average.</summary>
+    private void RequireSign(string step, int sign)
+    {
+        var random = model.Randoms.FirstOrDefault(each => each.Name.Text == step);
+        if (random?.Distribution is not { OneSigned: true } distribution || distribution.IsNegated != sign < 0)
+            throw new ModelException(
+                random?.Name.Place ?? "factors",
+                $"the distribution of the step '{step}' would break its order for some people",
+                $"Give it one of the right sign, such as \"{(sign < 0 ? "-" : "")}lognormal\"."
+            );
+    }
 
     private IEnumerable<Term> Slopes(Entry entry, IReadOnlyList<int> positions)
     {

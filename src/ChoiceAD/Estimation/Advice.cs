@@ -1,3 +1,5 @@
+using ChoiceAD.Binding;
+
 namespace ChoiceAD.Estimation;
 
 /// <summary>Warnings on a converged fit that only the choice model can give.</summary>
@@ -34,9 +36,16 @@ internal static class Advice
             yield return "Halton draws are correlated in more than 10 dimensions. Use sequence = \"sobol\".";
         if (!job.Sample.IsSimple && settings.Covariance is Covariance.Hessian or Covariance.Opg)
             yield return "With sampling weights or clusters, only robust and bootstrap errors are valid.";
-        foreach (var jump in job.Bound.Scope.Jumps.ToList())
+        var model = job.Bound.Model;
+        if (settings.Method != Method.Bayes && model.Plan is null && (!model.Priors.IsEmpty || model.PriorOfCovariance is not null))
+            yield return $"The method '{Spelling.Of(settings.Method)}' does not use the priors. For that, set method = \"bayes\".";
+
+        foreach (var jump in settings.Method == Method.Bayes ? [] : job.Bound.Scope.Jumps.ToList())
             yield return $"{jump.Place}: {JumpCause(jump)}. The fit is wrong unless the "
                 + $"expression is continuous there. {JumpRemedy}";
+        foreach (var warning in SamePosition.Warnings(function, job.Sample))
+            yield return warning;
+
         foreach (var warning in function.KernelWarnings(estimate.Values, job.Sample))
             yield return warning;
     }

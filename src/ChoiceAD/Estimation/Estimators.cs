@@ -7,7 +7,7 @@ internal static class Estimators
     public static Estimate Run(EstimationJob job)
     {
         job.Require(
-            job.Settings.IsLikelihood || !job.Function.NeedsLikelihood,
+            job.Settings.IsLikelihood || job.Settings.Method == Method.Bayes || !job.Function.NeedsLikelihood,
             "single choices, without indicators, quantities, ties, task weights or mixing within a person"
         );
         return ByMethod(job);

@@ -9,6 +9,20 @@ internal static class Identification
 {
     public static void Check(BoundModel bound)
     {
+        try
+        {
+            Require(bound);
+        }
+        catch (IdentificationException error) when (bound.Model.Settings.Method == Method.Bayes)
+        {
+            // The priors are proper, so there is a posterior all the same.
+            bound.Scope.Warnings.Add($"Only the priors determine {Text.List(error.Parameters)}, since {error.Cause}.");
+        }
+    }
+
+    private static void Require(BoundModel bound)
+    {
+
         var function = bound.Function;
         var sample = bound.Sample;
         if (sample.InAllSituations(situation => situation.Cells.Length < 2))

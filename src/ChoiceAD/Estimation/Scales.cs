@@ -6,6 +6,8 @@ internal static class Scales
     public static bool IsScale(ParameterDeclaration each) =>
         each is { Role: ParameterRole.Scale, IsFixed: false, Lower: 0 };
 
+    public static bool IsDiagonal(ParameterDeclaration each) => each.InCholesky is var (row, column) && row == column;
+
     /// <summary>A value of a scale that would matter.</summary>
     public static double Usual(ParameterDeclaration scale) => scale.Start > 0 ? scale.Start : 0.5;
 

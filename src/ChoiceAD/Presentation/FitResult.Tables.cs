@@ -1,3 +1,4 @@
+using ChoiceAD.Results;
 using ChoiceAD.Presentation;
 using ChoiceAD.Tables;
 
@@ -37,5 +38,6 @@ public sealed partial class FitResult
                 Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))
             ),
             ("chains", Chains),
+.. Outcome.Posterior is not { } posterior ? [] : Json.Object(("divergences", posterior.Divergences), ("priors", Priors.Select(each => Json.Object(("name", each.Name), ("prior", each.Prior), ("default", each.IsDefault))))),
         ];
 }

@@ -73,6 +73,9 @@ internal static class FitTables
                     ),
                 ]
             );
+        if (result.Priors.Count > 0)
+            yield return new("Priors", ["On", "Prior", "From"], [.. result.Priors.Select(each => new object[] { each.Name, each.Prior, each.IsDefault ? "the default" : "the model" })]);
+
         if (result.Chains.Count > 0)
             yield return ChainSummary.Table(result.Chains);
         foreach (var section in TestResult.Table("Specification", result.Tests))

@@ -127,8 +127,7 @@ internal static class SavedResult
             each.Number("monteCarloError"),
             each.Number("accelerated"),
             each.Number("splitRHat"),
-            each.Number("effectiveSize")
-        ));
+            each.Number("effectiveSize")) { TailEffectiveSize = each.Optional("tailEffectiveSize")?.GetDouble() ?? double.NaN });
         var outcome = new Estimate(
             Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]),
             Spelling.Parse<Convergence>(root.Text("convergence"), path),
@@ -185,8 +184,10 @@ internal static class SavedResult
                         chains,
                         root.GetProperty("individuals")
                             .EnumerateObject()
-                            .Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))
-                    ),
+                            .Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))) {
+Divergences = root.Optional("divergences")?.GetInt32() ?? 0,
+Priors = root.Optional("priors") is null ? [] : root.List("priors", each => new StatedPrior(each.Text("name"), each.Text("prior"), each.GetProperty("default").GetBoolean())),
+},
         };
 
         // A folder that was moved or copied as a whole keeps its own data.

@@ -1,3 +1,4 @@
+using ChoiceAD.Data;
 using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
 using ChoiceAD.Results;
@@ -112,6 +113,24 @@ public sealed partial class FitResult : Estimates
     /// For hierarchical Bayes, each person's posterior mean and spread of each coefficient; otherwise empty.
     /// </summary>
     public Table IndividualCoefficients => Outcome.Posterior?.Individuals ?? Table.Empty;
+
+    /// <summary>For Bayes, every prior that was used; otherwise empty.</summary>
+    public IReadOnlyList<StatedPrior> Priors => Outcome.Posterior?.Priors ?? [];
+
+    /// <summary>For Bayes, the kept draws of the parameters, after the columns <c>.chain</c> and <c>.iteration</c>; otherwise empty.</summary>
+    public Table PosteriorDraws
+    {
+        get
+        {
+            if (Outcome is not { Posterior: not null, Replicates: { } draws })
+                return Table.Empty;
+
+            var length = draws.RowCount / Model.Settings.Chains;
+            var rows = Algebra.Range(draws.RowCount);
+            var ids = Table.Empty.WithNumbers(".chain", rows.Select(row => row / length + 1.0)).WithNumbers(".iteration", rows.Select(row => row % length + 1.0));
+            return Outcome.Interior.Aggregate(ids, (table, index) => table.WithNumbers(Names[index], draws.Column(index)));
+        }
+    }
 
     internal bool HasOnlyChoices => Model.IndicatorGroups.IsEmpty && Model.Layout.Response != ResponseKind.Quantity;
 

@@ -21,6 +21,13 @@ internal static class Fitting
 
     public static FitResult Fit(BoundModel bound, Session session)
     {
+        if (bound.Model.Settings.Method == Method.Bayes && bound.Model.Randoms.FirstOrDefault(each => each.Distribution.ChoosesDegree || each.Distribution is { IsNonparametric: true, Points.IsEmpty: true }) is { } open)
+            throw new ModelException(
+                open.Name.Place,
+                $"Bayes needs a fixed list of parameters, and the nonparametric or automatic distribution of '{open.Name.Text}' has none",
+                "Use a mixture, or a sieve of a stated degree."
+            );
+
         if (bound.Model.Randoms.Any(each => each.Distribution.ChoosesDegree))
             return SieveSearch.Run(bound.Model, model => Fit(bound.With(model), session));
 

@@ -1,3 +1,4 @@
+using ChoiceAD.Specification;
 using ChoiceAD.Binding;
 
 namespace ChoiceAD.Results;
@@ -64,6 +65,12 @@ internal sealed class ParameterFormulas
 
         return found < 0 ? null : (text[..found].TrimEnd('='), text[(found + 1)..]);
     }
+
+    /// <summary>The two sides of "name = formula". A formula without a name, or a parameter's own name, names itself.</summary>
+    public static (string Name, string Formula) Named(string text, IReadOnlyList<string> parameters) =>
+        !parameters.Contains(text.Trim()) && SplitEquation(text, first: true) is var (name, formula) && !formula.StartsWith('=') && name is [.., not ('<' or '>' or '!')]
+            ? (name.Trim().Trim('`'), formula)
+            : (text.Trim(), text);
 
     /// <summary>From the parameters to one value for each expression.</summary>
     public SmoothFunction Function => SmoothFunction.Of(names, formulas);

@@ -5,6 +5,8 @@ namespace ChoiceAD.Results;
 /// <summary>What the parameters imply about tastes.</summary>
 internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity[] Correlations, Quantity[] ClassShares)
 {
+    private static readonly string[] MomentNames = ["mean", "median", "standard deviation"];
+
     public Quantity[] PartShares { get; init; } = [];
 
     public static TasteSummary Of(ChoiceFunction function, Sample sample, Estimates fitted)
@@ -14,17 +16,22 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
 
         var population = new Population(function, sample);
         var classes = Algebra.Range(function.Classes.Count);
+        var draws = fitted.Outcome.Posterior is null || function.Mixing.Randoms.IsEmpty ? null : fitted.Outcome.Replicates;
+        var drawn = Array.ConvertAll(classes, index => draws is null ? null : TasteMoments.Of(function, sample, draws, index));
+        Quantity[]? OverDraws(int index, int place) =>
+            drawn[index] is { } moments && TasteMoments.AreExactFor(function, function.Mixing.Randoms[place])
+                ? [.. MomentNames.Zip([moments.Means.Column(place), moments.Means.Column(place), moments.Spreads(place)], (name, own) => Quantity.OfPosterior(name, own))]
+                : null;
         CoefficientSummary[] summaries =
         [
             .. classes.SelectMany(index =>
-                function.Mixing.Randoms.Select(random =>
-                    Summarise(population, fitted, random, index, function.Suffix(index))
+                function.Mixing.Randoms.Select((random, place) => Summarise(population, fitted, random, index, function.Suffix(index), OverDraws(index, place))
                 )
             ),
         ];
         return new(
             summaries,
-            [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index, summaries))],
+            [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index, summaries, drawn[index]))],
             classes.Length == 1
                 ? []
                 :
@@ -54,14 +61,11 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         Population population,
         Estimates fitted,
         RandomCoefficient random,
-        int classIndex,
-        string suffix
-    )
+        int classIndex, string suffix, Quantity[]? known)
     {
         var coefficient = new RandomValue(random.Name);
         var shape = population.Shape(coefficient, fitted.Outcome.Values, classIndex);
-        var moments = new Uncertainty().Apply(
-            ["mean", "median", "standard deviation"],
+        var moments = known ?? new Uncertainty().Apply(MomentNames,
             fitted,
             population.Moments(coefficient, classIndex, shape.HasVariance)
         );
@@ -119,9 +123,7 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         ChoiceFunction function,
         Estimates fitted,
         int classIndex,
-        CoefficientSummary[] summaries
-    )
-    {
+        CoefficientSummary[] summaries, TasteMoments? drawn) {
         var randoms = function.Mixing.Randoms.Select(random => new RandomValue(random.Name)).ToList();
         var latents = randoms.ConvertAll(random =>
             population.DimensionsOf(random).Append($"parts of {function.Mixing.Find(random.Name).Latent}").ToArray()
@@ -133,7 +135,7 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
                     .StandardDeviation.Estimate
             )
         );
-        var pairs = new List<(Expr First, Expr Second)>();
+        var pairs = new List<(int First, int Second)>();
         var names = new List<string>();
         for (var first = 0; first < randoms.Count; first++)
         {
@@ -141,7 +143,7 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
             {
                 if (!latents[first].Intersect(latents[second]).Any() || !hasVariance[first] || !hasVariance[second])
                     continue;
-                pairs.Add((randoms[first], randoms[second]));
+                pairs.Add((first, second));
                 names.Add($"{randoms[first].Name}, {randoms[second].Name}{function.Suffix(classIndex)}");
             }
         }
@@ -150,9 +152,7 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         return
         [
             .. names.Zip(pairs, (name, pair) =>
-                new Uncertainty()
-                    .Apply([name], fitted, population.Correlation(pair.First, pair.Second, classIndex))[0]
-                    .Between(-1, 1)
+                drawn is not null ? Quantity.OfPosterior(name, drawn.Correlations(pair.First, pair.Second)) : new Uncertainty().Apply([name], fitted, population.Correlation(randoms[pair.First], randoms[pair.Second], classIndex))[0].Between(-1, 1)
             ),
         ];
     }

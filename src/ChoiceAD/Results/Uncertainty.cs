@@ -14,19 +14,27 @@ public enum IntervalMethod
 
     /// <summary>The values alone, which is much quicker for large tables.</summary>
     None,
+
+    /// <summary>The mean, spread and percentiles over posterior draws. After Bayes it takes the place of the delta method.</summary>
+    Posterior,
 }
 
 /// <summary>The errors and intervals of a derived quantity.</summary>
 public sealed record Uncertainty
 {
+    private const int UsualReplications = 1000;
+
+    /// <summary>Evenly spaced draws are nearly independent, and this many leave a mean within a twentieth of its spread.</summary>
+    private const int UsualPosteriorDraws = 400;
+
     /// <summary>The method.</summary>
     public IntervalMethod Method { get; init; }
 
     /// <summary>The interval's coverage.</summary>
     public double Level { get; init; } = 0.95;
 
-    /// <summary>The number of Krinsky-Robb draws.</summary>
-    public int Replications { get; init; } = 1000;
+    /// <summary>The number of Krinsky-Robb draws, or of posterior draws, of which 400 are taken unless this is changed.</summary>
+    public int Replications { get; init; } = UsualReplications;
 
     /// <summary>Fixes those draws.</summary>
     public int Seed { get; init; } = 1;
@@ -41,9 +49,16 @@ public sealed record Uncertainty
                 {
                     IntervalMethod.Delta => "the delta method",
                     IntervalMethod.KrinskyRobb => "Krinsky-Robb",
+IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
                     _ => "the bootstrap",
                 }
                 + ".";
+
+    /// <summary>What serves this fit: after Bayes, its draws.</summary>
+    internal Uncertainty For(Estimates fitted) =>
+        Method == IntervalMethod.Delta && fitted.Outcome is { Posterior: not null, Replicates: not null }
+            ? this with { Method = IntervalMethod.Posterior, Replications = Replications == UsualReplications ? UsualPosteriorDraws : Replications }
+            : this;
 
     /// <param name="names">What the function's outputs are called.</param>
     /// <param name="fitted">The parameters and their covariance.</param>
@@ -57,6 +72,9 @@ public sealed record Uncertainty
     )
     {
         Limits.RequireLevel(Level);
+        if (For(fitted) != this)
+            return For(fitted).Apply(names, fitted, function, jacobian);
+
         var values = function(fitted.Outcome.Values);
         var inside = fitted.Outcome.Interior;
         if (fitted.Variance is not { } variance || inside.Length == 0 || Method == IntervalMethod.None)
@@ -68,7 +86,9 @@ public sealed record Uncertainty
             [
                 .. names.Select(
                     (name, index) =>
-                        Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level)
+                        Method == IntervalMethod.Posterior
+                            ? Quantity.OfPosterior(name, replicates.Select(each => each[index]), Level)
+                            : Quantity.OfReplicates(name, values[index], replicates.Select(each => each[index]), Level)
                 ),
             ];
         }
@@ -102,10 +122,15 @@ public sealed record Uncertainty
         Vector Totals(Vector values) =>
             Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
+
+        // Over a posterior the cheaper criteria give the change from its mean, where their own error is known.
+        Vector Rough(Vector values) => Vector.Build.Dense([.. cheaper.SelectMany(criterion => criterion.Total(values))]);
+        var error = For(fitted).Method == IntervalMethod.Posterior ? totals - Rough(fitted.Outcome.Values) : null;
+        Vector Near(Vector values) => error is null ? Totals(values) : Rough(values) + error;
         return Apply(
             names,
             fitted,
-            values => ofTotals.Value(values.Equals(fitted.Outcome.Values) ? totals : Totals(values)),
+            values => ofTotals.Value(values.Equals(fitted.Outcome.Values) ? totals : Near(values)),
             inside =>
             {
                 var inner = cheaper
@@ -116,8 +141,19 @@ public sealed record Uncertainty
         );
     }
 
+    /// <summary>A function of one output at draws of the parameters: Krinsky and Robb's, unless the fit's own are asked for.</summary>
+    internal IEnumerable<double> Draws(Estimates fitted, SmoothFunction function) =>
+        For(fitted)
+            .Points(fitted, fitted.Variance?.Select(fitted.Outcome.Interior) ?? throw new ModelException("the result", "it has no standard errors", "Use a fit that converged."))
+            .Select(point => function.Value(point)[0])
+            .Where(double.IsFinite);
+
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {
+        if (Method == IntervalMethod.Posterior)
+            return (fitted.Outcome.Posterior is null ? null : fitted.Outcome.Replicates)?.EvenRows(Math.Max(2, Replications)).EnumerateRows()
+                ?? throw new ModelException("intervals", "this fit has no posterior draws", "Fit with method = \"bayes\".");
+
         if (Method == IntervalMethod.Bootstrap)
             return fitted.Outcome.Replicates?.EnumerateRows()
                 ?? throw new ModelException(

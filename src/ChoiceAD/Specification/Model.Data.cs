@@ -142,6 +142,15 @@ public sealed partial record Model
         );
     }
 
+    /// <summary>
+    /// Lets utility only rise from each level of these categories to the next. The step up to a level is the coefficient
+    /// <c>column&gt;=level</c>, which is bounded at 0.
+    /// </summary>
+    public Model Increasing(params IEnumerable<string> columns) => Monotone(At(columns, "increasing"), 1);
+
+    /// <summary>Lets utility only fall from each level of these categories to the next, as with a price.</summary>
+    public Model Decreasing(params IEnumerable<string> columns) => Monotone(At(columns, "decreasing"), -1);
+
     /// <summary>Drops and counts situations with a missing value that matters, which is otherwise an error.</summary>
     public Model DropMissing() => With(Layout with { DropMissing = true });
 
@@ -151,6 +160,9 @@ public sealed partial record Model
     /// <summary>Takes these values as missing in one column, or in the columns of a wide table's variable.</summary>
     public Model MissingCodesIn(string column, params IEnumerable<string> codes) =>
         WithCodes(At(column, "missing_codes"), codes);
+
+    private Model Monotone(ImmutableArray<Entry> columns, int sign) =>
+        With(Layout with { Monotone = Layout.Monotone.AddRange(columns.Select(each => (each, sign))), Categorical = [.. Layout.Categorical.UnionBy(columns, each => each.Text)] });
 
     private Model WithCodes(Entry? column, IEnumerable<string> codes) =>
         With(Layout with { MissingCodes = Layout.MissingCodes.AddRange(codes.Select(code => (column, code.Trim()))) });

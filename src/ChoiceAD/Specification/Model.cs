@@ -1,3 +1,4 @@
+using ChoiceAD.Estimation;
 using ChoiceAD.Data;
 using ChoiceAD.Specification;
 
@@ -316,6 +317,9 @@ public sealed partial record Model
             WarmStart = [],
         };
     }
+
+    /// <summary>With another number of classes, and the same membership and shared parameters.</summary>
+    internal Model WithClassCount(int count) => ClassSettings is null ? Classes(count) : this with { ClassSettings = ClassSettings with { Count = count } };
 
     internal Model WithoutVariables(Func<string, bool> isDropped) =>
         this with

@@ -97,6 +97,9 @@ internal sealed record DataLayout(Entry Choice)
     /// <summary>Categories whose base level counts as -1 in every indicator.</summary>
     public ImmutableArray<Entry> EffectsCoded { get; init; } = [];
 
+    /// <summary>Categories whose utility may only rise, at a sign of 1, or only fall from each level to the next.</summary>
+    public ImmutableArray<(Entry Name, int Sign)> Monotone { get; init; } = [];
+
     public bool DropMissing { get; init; }
 
     /// <summary>The patterns of the columns that stand side by side, one for each task.</summary>

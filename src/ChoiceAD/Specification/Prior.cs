@@ -32,6 +32,10 @@ public sealed record Prior
     /// <summary>Null for a prior that is known only by its density.</summary>
     internal Func<double, double>? Quantile { get; private init; }
 
+    internal (double Mean, double Spread)? AsNormal { get; private init; }
+
+    internal (double Freedom, double Scale)? AsHalfT { get; private init; }
+
     internal bool IsKnown => Lower == Upper;
 
     /// <summary>A value that is taken as known, for a design.</summary>
@@ -47,7 +51,8 @@ public sealed record Prior
     public static Prior Normal(double mean, double sd) =>
         new("normal", $"-0.5 * ((x - {Of(mean)}) / {Of(Positive(sd, "sd"))})^2", ("mean", mean), ("sd", sd))
         {
-            Quantile = share => Gaussian.InvCDF(mean, sd, share),
+            AsNormal = (mean, sd),
+Quantile = share => Gaussian.InvCDF(mean, sd, share),
         };
 
     /// <summary>Every value between two bounds is as likely.</summary>
@@ -77,7 +82,8 @@ public sealed record Prior
         )
         {
             Lower = 0,
-            Quantile = share => StudentT.InvCDF(0, scale, freedom, (1 + share) / 2),
+            AsHalfT = (freedom, scale),
+Quantile = share => StudentT.InvCDF(0, scale, freedom, (1 + share) / 2),
         };
 
     /// <summary>Any log density in <c>x</c>, up to a constant, between two bounds.</summary>

@@ -19,6 +19,9 @@ public enum OutputFormat
 
     /// <summary>Everything, at full precision.</summary>
     Json,
+
+    /// <summary>HTML tables without styles, to be pasted into a page or a document.</summary>
+    Html,
 }
 
 /// <summary>

@@ -1,3 +1,4 @@
+using ChoiceAD.Estimation;
 using ChoiceAD.Tables;
 using MathNet.Numerics.Distributions;
 
@@ -42,6 +43,10 @@ public sealed record Quantity(string Name, double Estimate, double StandardError
             Percentile((1 + level) / 2)
         );
     }
+
+    /// <summary>The same around the mean of posterior draws.</summary>
+    internal static Quantity OfPosterior(string name, IEnumerable<double> draws, double level = 0.95) =>
+        OfReplicates(name, draws.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average(), draws, level);
 
     /// <summary>
     /// With its interval cut off at the values that are possible, which leaves its coverage as it was.

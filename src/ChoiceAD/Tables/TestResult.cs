@@ -22,6 +22,9 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
     /// </summary>
     public IReadOnlyList<string> Redundant { get; init; } = [];
 
+    /// <summary>For Vuong's test, the signed z whose square is the statistic. It is positive where the first model is nearer the truth.</summary>
+    public double Z { get; init; } = double.NaN;
+
     /// <summary>The parametric bootstrap's p-value, if one was asked for.</summary>
     public double BootstrapPValue { get; init; } = double.NaN;
 
@@ -85,7 +88,7 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
                     test.Forms.Select(form => Row($"{test.Name}: {form.Name}", form)).Prepend(Row(test.Name, test))
                 ),
             ],
-            [.. tests.Select(test => $"{test.Name}: {test.Meaning}")]
+            [.. tests.Select(test => $"{test.Name}: {(double.IsNaN(test.Z) ? "" : $"z = {Figure.Fixed(test.Z, 2).Text}. ")}{test.Meaning}")]
         );
         foreach (var test in tests.Where(test => test.Variables.Count > 0))
         {
@@ -146,7 +149,8 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
         [
             ("name", Name),
             ("statistic", Statistic),
-            ("df", DegreesOfFreedom),
+            .. double.IsNaN(Z) ? [] : Json.Object(("z", Z)),
+("df", DegreesOfFreedom),
             ("pValue", PValue),
             ("bootstrapPValue", BootstrapPValue),
             ("meaning", Meaning),

@@ -20,6 +20,7 @@ internal sealed class PlannedModel
             Alternative = new("alternative", Plan.Place),
             Categorical = given.Layout.Categorical,
             EffectsCoded = given.Layout.EffectsCoded,
+Monotone = given.Layout.Monotone,
         };
         model = given.WithoutOwnDraws() with { Layout = layout };
         Refuse(given.Kernel.HasOneIndex, "a binary or ordered outcome");

@@ -20,14 +20,7 @@ public sealed class Conditionals : Printable
                 "Fit one with random coefficients or latent classes."
             );
         var classes = function.Classes.Count;
-        var coefficients = function
-            .Mixing.Randoms.Select(random => (random.Name, Value: (Expr)new RandomValue(random.Name)))
-            .Concat(
-                function
-                    .Parameters.Where(each => each is { Class: 0, Role: ParameterRole.Coefficient })
-                    .Select(each => (Name: each.Stem, Value: (Expr)new ParameterValue(each.Stem)))
-            )
-            .ToList();
+        var coefficients = function.PersonalCoefficients.ToList();
         using var problem = job.ConditionalProblem(job.Start!, History.Boost);
         var rows = Posteriors.Of(problem, coefficients.ConvertAll(each => each.Value)).Values(job.Start!);
         string[] names =

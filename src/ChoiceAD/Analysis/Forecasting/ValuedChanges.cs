@@ -10,7 +10,9 @@ namespace ChoiceAD.Analysis;
 internal sealed record ValuedChange(string Name, Expr Utility, Expr? Attribute = null);
 
 /// <summary>The changes that have a value in money: a unit of each attribute, and each level of one that has levels.</summary>
-internal sealed class ValuedChanges(EstimationJob job)
+/// <param name="job">The fitted model.</param>
+/// <param name="isOneGroup">Whether its people are a group, in which an interaction may be just more of its attribute.</param>
+internal sealed class ValuedChanges(EstimationJob job, bool isOneGroup = false)
 {
     /// <summary>A variable with more values than this has thresholds, and not levels.</summary>
     private const int MostLevels = 30;
@@ -57,7 +59,7 @@ internal sealed class ValuedChanges(EstimationJob job)
     private IEnumerable<ValuedChange> Of(string name)
     {
         if (Utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone)
-            return [new(name, WholeCoefficient(alone), alone.Attribute)];
+            return isOneGroup && IsPartOfAnother(alone) ? [] : [new(name, WholeCoefficient(alone), alone.Attribute)];
         if (job.Bound.Scope.Lookup(name) is not { } variable)
             return [];
 
@@ -82,14 +84,23 @@ internal sealed class ValuedChanges(EstimationJob job)
     /// <summary>With what other terms add on the same attribute, as a latent variable that shifts a taste does.</summary>
     private Expr WholeCoefficient(Term term)
     {
-        bool IsOnSameAttribute(Term other)
-        {
-            var (ours, theirs) = (job.Sample.Numbers(term.Attribute), job.Sample.Numbers(other.Attribute));
-            return Array.TrueForAll(Used, cell => ours[cell] == theirs[cell]);
-        }
+        var others = Utilities.Terms.Where(other => other != term && (isOneGroup ? IsLater(other, term) : other.Simple is null));
+        var added = others.Select(other => (other.Coefficient, Times: Multiple(other, term))).Where(each => isOneGroup ? Math.Abs(each.Times) > 0 : each.Times == 1);
+        return added.Aggregate(term.Coefficient, (sum, each) => sum + (each.Times == 1 ? each.Coefficient : new Constant(each.Times) * each.Coefficient));
+    }
 
-        var added = Utilities.Terms.Where(other => other.Simple is null && IsOnSameAttribute(other));
-        return added.Aggregate(term.Coefficient, (sum, other) => sum + other.Coefficient);
+    private bool IsLater(Term one, Term other) => Utilities.Terms.IndexOf(one) > Utilities.Terms.IndexOf(other);
+
+    private bool IsPartOfAnother(Term term) =>
+        Array.TrueForAll(Used, cell => job.Sample.Numbers(term.Attribute)[cell] == 0)
+        || Utilities.Terms.Any(other => other.Simple is not null && IsLater(term, other) && !double.IsNaN(Multiple(term, other)));
+
+    /// <summary>The factor by which one term's attribute is another's in every cell; NaN if there is none.</summary>
+    private double Multiple(Term one, Term of)
+    {
+        var (ours, theirs) = (job.Sample.Numbers(one.Attribute), job.Sample.Numbers(of.Attribute));
+        var times = Array.FindIndex(Used, cell => theirs[cell] != 0) is >= 0 and var first ? ours[Used[first]] / theirs[Used[first]] : double.NaN;
+        return Array.TrueForAll(Used, cell => Math.Abs(ours[cell] - times * theirs[cell]) <= 1e-12 * Math.Abs(ours[cell])) ? times : double.NaN;
     }
 
     private static string UseAScenario(string name) => $"Value a change in it with predict --set \"{name} = ...\".";

@@ -44,9 +44,8 @@ internal sealed class Valuer
     }
 
     /// <summary>One for each change, in each class.</summary>
-    public Valuation[] Values()
-    {
-        var offered = new ValuedChanges(job);
+    public Valuation[] Values(bool isOneGroup = false) {
+        var offered = new ValuedChanges(job, isOneGroup);
         var changes = ChangesFor(job, money, price, offered);
         var overall = money.Mean(job.Sample);
         var varies = money.VariesBetweenSituations(job.Sample);
@@ -103,17 +102,21 @@ internal sealed class Valuer
         if (!divisor.Uses.HasFlag(Uses.Draws) && !IsClearOfZero(divisor, classIndex))
             return new(Quantity.Symmetric(name, double.NaN, double.NaN), "ratio", []);
         if (!ratio.Uses.HasFlag(Uses.Draws))
-            return new(uncertainty.Apply([name], result, function.AtZeroDraws([ratio], classIndex))[0], "ratio", []);
+            {
+            var plain = function.AtZeroDraws([ratio], classIndex);
+            return new(uncertainty.Apply([name], result, plain)[0], "ratio", []) { Source = new(change.Name, gain, divisor, plain) };
+        }
+
+        var overPeople = population.MeanAndQuantiles(ratio, classIndex, Points);
 
         var figures = uncertainty.Apply(
             [name, .. Points.Select(point => $"{Text.Number(100 * point)}%")],
-            result,
-            population.MeanAndQuantiles(ratio, classIndex, Points)
-        );
-        var median = figures[1 + Array.IndexOf(Points, 0.5)] with { Name = name };
-        return HasMean(name, ratio, divisor, classIndex)
-            ? new(figures[0], "mean", figures[1..])
-            : new(median, "median", figures[1..]);
+            result, overPeople);
+        var shown = HasMean(name, ratio, divisor, classIndex) ? 0 : 1 + Array.IndexOf(Points, 0.5);
+        return new(figures[shown] with { Name = name }, shown == 0 ? "mean" : "median", figures[1..])
+        {
+            Source = new(change.Name, gain, divisor, overPeople.Outputs([shown])),
+        };
     }
 
     /// <summary>False if a marginal utility that is the same for everyone is zero. It warns if that is only near.</summary>

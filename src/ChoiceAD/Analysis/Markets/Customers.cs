@@ -125,6 +125,7 @@ internal sealed class Customers
             Available = rules,
             Categorical = model.Layout.Categorical,
             EffectsCoded = model.Layout.EffectsCoded,
+Monotone = model.Layout.Monotone,
         };
         var withAlias =
             model.Layout.Alternative is { Text: not "alternative" and var name } && !model.Layout.NumbersRows

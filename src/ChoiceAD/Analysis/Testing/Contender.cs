@@ -168,9 +168,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
 
         var gaps = ByUnit(first) - ByUnit(second);
         var total = gaps * Vector.Build.Dense(sample.Weights);
-        var spread = Math.Sqrt(
-            sample.People.VarianceOfSum((gaps - total / sample.Weights.Sum()).ToColumnMatrix())[0, 0]
-        );
+        var spread = sample.People.ErrorOfSum(gaps);
         var z = (total - (first.Result.FreeCount - second.Result.FreeCount)) / spread;
         var name = $"vuong, {first.Name} against {second.Name}";
         return spread < 1e-4
@@ -183,6 +181,6 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                     $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither "
                         + "was found to be nested in the other; if you know that one is, say so with --nested"
                 )
-                .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread);
+                .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread) with { Z = z };
     }
 }

@@ -1,3 +1,4 @@
+using ChoiceAD.Estimation;
 using ChoiceAD.Tables;
 using MathNet.Numerics.Statistics;
 
@@ -25,12 +26,17 @@ public sealed record ChainSummary(
 {
     internal const double Agreement = 1.05;
 
+    /// <summary>The same for the 5% and 95% points, whichever has fewer; NaN where that was not found.</summary>
+    public double TailEffectiveSize { get; init; } = double.NaN;
+
+    internal double[] Figures => [Mean, StandardDeviation, MonteCarloError, Accelerated, SplitRHat, EffectiveSize, TailEffectiveSize];
+
     /// <summary>
     /// How many times too short the chains are for an R-hat under 1.01 and 400 effective draws (Vehtari and others
     /// 2021).
     /// </summary>
     internal double Shortfall =>
-        double.MaxNumber(Math.Max(400 / EffectiveSize, (SplitRHat * SplitRHat - 1) / (1.01 * 1.01 - 1)), 0);
+        double.MaxNumber(Math.Max(400 / double.MinNumber(EffectiveSize, TailEffectiveSize), (SplitRHat * SplitRHat - 1) / (1.01 * 1.01 - 1)), 0);
 
     internal static string Unsettled(IEnumerable<ChainSummary> summaries, int length)
     {
@@ -38,41 +44,25 @@ public sealed record ChainSummary(
         return $"After {Text.Count(length)} steps the chains disagree on "
             + $"{Text.List(worst.Select(each => each.Name))}, or have too few effective draws: split R-hat "
             + $"reaches {Text.Number(worst.Max(each => each.SplitRHat), 3)}, and the effective size falls to "
-            + $"{Text.Count(Math.Round(worst.Min(each => each.EffectiveSize)))}. Raise max_chain_length.";
+            + $"{Text.Count(Math.Round(worst.Min(each => double.MinNumber(each.EffectiveSize, each.TailEffectiveSize))))}. Raise max_chain_length.";
     }
 
     internal static ChainSummary Of(string name, double[][] chains)
     {
         var means = Array.ConvertAll(chains, chain => chain.Mean());
-        var length = chains[0].Length / 2;
-        var halves = chains.SelectMany(chain => new[] { chain[..length], chain[^length..] }).ToArray();
-        var within = halves.Average(half => half.Variance());
-        var pooled = within * (length - 1) / length + halves.Select(half => half.Mean()).Variance();
-
-        // Geyer's (1992) initial monotone sequence, on the variogram.
-        double Correlation(int lag) =>
-            1
-            - halves.Average(half =>
-                Enumerable.Range(lag, length - lag).Average(step => Math.Pow(half[step] - half[step - lag], 2))
-            ) / (2 * pooled);
-        var time = -1.0;
-        var last = double.PositiveInfinity;
-        for (
-            var lag = 0;
-            lag + 1 < Math.Min(length, 2000) && Correlation(lag) + Correlation(lag + 1) is > 0 and var pair;
-            lag += 2
-        )
-            time += 2 * (last = Math.Min(last, pair));
-        return new(
-            name,
-            means.Mean(),
-            chains.SelectMany(chain => chain).StandardDeviation(),
-            Math.Sqrt(means.Variance() / chains.Length),
-            Accelerate(chains),
-            Math.Sqrt(pooled / within),
-            halves.Length * length / Math.Max(time, 0.1)
-        );
+        var (agreement, size) = ChainDiagnostics.Of(chains);
+        return new(name, means.Mean(), chains.SelectMany(chain => chain).StandardDeviation(), Math.Sqrt(means.Variance() / chains.Length), Accelerate(chains), agreement, size);
     }
+
+    /// <summary>With R-hat and the effective sizes on ranks, which heavy tails do not mislead.</summary>
+    internal static ChainSummary OfPosterior(string name, double[][] chains)
+    {
+        var (agreement, bulk, tail) = ChainDiagnostics.OnRanks(chains);
+        return Of(name, chains) with { SplitRHat = agreement, EffectiveSize = bulk, TailEffectiveSize = tail };
+    }
+
+    internal static ChainSummary OfFigures(string name, double[] figures) =>
+        new(name, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5]) { TailEffectiveSize = figures[6] };
 
     internal static string[] Disagreement(IEnumerable<ChainSummary> summaries) =>
         summaries.Where(each => !(each.SplitRHat <= Agreement)).ToList() is [_, ..] worst
@@ -86,7 +76,7 @@ public sealed record ChainSummary(
     internal static Section Table(IEnumerable<ChainSummary> summaries) =>
         new(
             "Chains",
-            ["Quantity", "Mean", "Std. dev.", "Monte Carlo error", "Accelerated", "Split R-hat", "Effective size"],
+            ["Quantity", "Mean", "Std. dev.", "Monte Carlo error", "Accelerated", "Split R-hat", "Effective size", "In the tails"],
             [
                 .. summaries.Select(each =>
                     new object[]
@@ -97,7 +87,7 @@ public sealed record ChainSummary(
                         each.MonteCarloError,
                         each.Accelerated,
                         Figure.Fixed(each.SplitRHat, 3),
-                        Figure.Fixed(each.EffectiveSize, 0),
+                        Figure.Fixed(each.EffectiveSize, 0), Figure.Fixed(each.TailEffectiveSize, 0),
                     }
                 ),
             ]
@@ -111,7 +101,7 @@ public sealed record ChainSummary(
             ("monteCarloError", MonteCarloError),
             ("accelerated", Accelerated),
             ("splitRHat", SplitRHat),
-            ("effectiveSize", EffectiveSize),
+            ("effectiveSize", EffectiveSize), ("tailEffectiveSize", TailEffectiveSize),
         ];
 
     // mean · √r on √r and 1 / √r, with chain k of K stopped at the share k / K of its length.

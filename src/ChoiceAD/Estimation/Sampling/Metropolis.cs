@@ -12,12 +12,14 @@ internal sealed class Metropolis(int dimensions)
 
     public double StepLength { get; private set; } = 1.7 / Math.Sqrt(dimensions);
 
+    public static double Chance(double logRatio) => double.IsNaN(logRatio) ? 0 : Math.Exp(Math.Min(0, logRatio));
+
     /// <summary>
     /// Whether to move, given the log of the ratio of target and proposal densities. NaN is a refusal.
     /// </summary>
     public bool Accepts(double logRatio, RandomStream random, bool warmingUp)
     {
-        var chance = double.IsNaN(logRatio) ? 0 : Math.Exp(Math.Min(0, logRatio));
+        var chance = Chance(logRatio);
         if (warmingUp)
             StepLength *= Math.Exp((chance - target) / Math.Sqrt(1 + 0.2 * ++tuned));
         return random.NextDouble() < chance;
