@@ -28,10 +28,16 @@ public class ReferenceTests
     [InlineData("conjoint", "cases/conjoint")]
     [InlineData("field", "cases/field")]
     [InlineData("pairs", "cases/pairs")]
+    [InlineData("joint", "cases/joint")]
+    [InlineData("paper", "cases/paper")]
+    [InlineData("markets", "cases/markets")]
+    [InlineData("typed", "cases/typed")]
+    [InlineData("designs", "cases/designs")]
+    [InlineData("bayes", "cases/bayes")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
         Skip.If(
-            group is "exact" or "reports" or "shapes" or "families" or "conjoint"
+            group is "exact" or "reports" or "shapes" or "families" or "conjoint" or "designs" or "bayes"
                 && Environment.GetEnvironmentVariable("CHOICEAD_SLOW_TESTS") != "1",
             "This group is slow. Set CHOICEAD_SLOW_TESTS=1 to run it."
         );

@@ -158,7 +158,10 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     /// <summary>Every "name = a, b" of an option.</summary>
     public Dictionary<string, IReadOnlyList<string>> Lists(Option<string[]> option) =>
         Assignments(option, ofParameters: false)
-            .GroupBy(each => each.Name, each => each.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+            .GroupBy(
+                each => each.Name,
+                each => each.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            )
             .ToDictionary(same => same.Key, IReadOnlyList<string> (same) => [.. same.SelectMany(items => items)]);
 
     /// <summary>Notes a file that no output may replace.</summary>
@@ -309,7 +312,13 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     {
         Write(path, () => table);
         (string, object?) where = path is null ? ("csv", table.ToCsv()) : ("file", path);
-        Write(() => Terminal.Result(Format == OutputFormat.Json ? Json.Write([("rows", table.RowCount), where]) : path is null ? table.ToCsv() : ""));
+        Write(() =>
+            Terminal.Result(
+                Format == OutputFormat.Json ? Json.Write([("rows", table.RowCount), where])
+                : path is null ? table.ToCsv()
+                : ""
+            )
+        );
     }
 
     public static bool IsResult(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);

@@ -43,7 +43,6 @@ internal static class Program
 
     private static void Exit(int code)
     {
-
         // libtorch may still be loading on another thread, and its destructors would then crash the process. All output
         // is written by now.
         // A profiler writes its last records on an ordinary exit.
@@ -72,10 +71,17 @@ internal static class Program
             ForecastCommands.WillingnessToPay(),
             ForecastCommands.Elasticities(),
             ForecastCommands.Conditionals(),
-            PaperCommands.Derive(), PaperCommands.Importance(), PaperCommands.Scenarios(), PaperCommands.People(), PaperCommands.Classes(), PaperCommands.Pooling(), PaperCommands.Draw(), ResultCommands.SideBySide(),
-MarketCommand.Create(),
-DesignCommand.Create(),
-ResultCommands.Show(),
+            PaperCommands.Derive(),
+            PaperCommands.Importance(),
+            PaperCommands.Scenarios(),
+            PaperCommands.People(),
+            PaperCommands.Classes(),
+            PaperCommands.Pooling(),
+            PaperCommands.Draw(),
+            ResultCommands.SideBySide(),
+            MarketCommand.Create(),
+            DesignCommand.Create(),
+            ResultCommands.Show(),
             ResultCommands.Compare(),
             ResultCommands.Report(),
             ShapeCommands.Shapes(),

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using ChoiceAD.Analysis;
+using ChoiceAD.Binding;
 using ChoiceAD.Estimation;
 using ChoiceAD.Presentation;
 using ChoiceAD.Tables;
@@ -60,7 +61,13 @@ internal sealed class FitReport
                 ["estimates"] = Page.Tables(result.Sections().Skip(1)),
                 ["plots"] = conditionals is null
                     ? null
-                    : TastePlots.Of(result, job, conditionals.ByPerson).Select(plot => plot.Drawn()).ToList(),
+                    : TastePlots
+                        .Of(result, job, conditionals.ByPerson)
+                        .Concat(PairPlots.Of(result, job, conditionals.ByPerson))
+                        .Select(plot => plot.Drawn())
+                        .ToList(),
+                ["valuePlots"] = TastePlots.OfValues(job, money).Select(plot => plot.Drawn()).ToList(),
+                ["traces"] = TracePlots.Of(result).Select(plot => plot.Drawn()).ToList(),
                 ["covariances"] = Page.Tables(conditionals is null ? [] : TasteTables.Covariances(result, job)),
                 ["money"] = Page.Tables(money?.Sections() ?? []),
                 ["shares"] = shares is null ? null : Charts.Shares(job, shares),
@@ -105,10 +112,10 @@ internal sealed class FitReport
     private WillingnessToPay? Money(string price)
     {
         if (price.Length > 0 && result.Converged)
-            return new(result, job, price, new());
+            return new(result, job, price, new Uncertainty().For(result));
 
         return !HasQuantities && Marginals.UsualPrice(job) is { } usual
-            ? Part("values in money", () => new WillingnessToPay(result, job, usual, new()))
+            ? Part("values in money", () => new WillingnessToPay(result, job, usual, new Uncertainty().For(result)))
             : null;
     }
 

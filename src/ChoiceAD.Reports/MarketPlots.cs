@@ -6,7 +6,10 @@ internal static class MarketPlots
     /// <summary>Each product's demand curve in its interval, and the money that it makes along it.</summary>
     public static IEnumerable<Plot> Of(Market market)
     {
-        var traced = market.Products.Where(each => each.Curve.Count > 0).OrderByDescending(each => each.Share.Estimate).ToList();
+        var traced = market
+            .Products.Where(each => each.Curve.Count > 0)
+            .OrderByDescending(each => each.Share.Estimate)
+            .ToList();
         foreach (var products in traced.Chunk(Plot.Colours.Length - 1))
         {
             var (low, high) = Plot.Around(products[0].Curve[0].Price, products[0].Curve[^1].Price);

@@ -13,6 +13,11 @@ internal sealed record Series(string Name, string Colour)
 
     public bool HasOutline { get; init; } = true;
 
+    public bool IsThin { get; init; }
+
+    /// <summary>Separate short lines, each from one point to the next.</summary>
+    public (double X, double Y)[] Strokes { get; init; } = [];
+
     public (double X, double Y)[] Dots { get; init; } = [];
 
     /// <summary>Point masses. They have a scale of their own, since a share is no density.</summary>
@@ -43,7 +48,7 @@ internal sealed record Plot(string Title, double Low, double High, IReadOnlyList
         var (bottom, top) = Range
             ?? (0, Series.SelectMany(each => each.Line).Select(point => point.Y).Append(1e-300).Max());
         var largestMass = Series.SelectMany(each => each.Masses).Select(mass => mass.Share).Append(0.25).Max();
-        var hasAxis = Series.Any(each => each.Line.Length + each.Dots.Length > 0);
+        var hasAxis = Series.Any(each => each.Line.Length + each.Dots.Length + each.Strokes.Length > 0);
         double X(double value) => Math.Round(Left + Width * (value - Low) / (High - Low), 1);
         double Y(double value) => Math.Round(Floor - Height * Math.Clamp((value - bottom) / (top - bottom), 0, 1), 1);
 
@@ -60,7 +65,14 @@ internal sealed record Plot(string Title, double Low, double High, IReadOnlyList
                 ["colour"] = each.Colour,
                 ["filled"] = each.IsFilled,
                 ["dashed"] = each.IsDashed,
-["outlined"] = each.HasOutline,
+                ["outlined"] = each.HasOutline,
+                ["width"] = each.IsThin ? "0.7" : "1.8",
+                ["strokes"] = string.Concat(
+                    each.Strokes.Select(
+                        (point, index) =>
+                            $"{(index % 2 == 0 ? 'M' : 'L')}{Text.Number(X(point.X))} {Text.Number(Y(point.Y))}"
+                    )
+                ),
                 ["line"] = string.Join(
                     ' ',
                     each.Line.Select(point => $"{Text.Number(X(point.X))},{Text.Number(Y(point.Y))}")

@@ -39,6 +39,25 @@ internal static class TastePlots
         }
     }
 
+    /// <summary>The distribution of each value in money that differs between people.</summary>
+    public static IEnumerable<Plot> OfValues(EstimationJob job, WillingnessToPay? money)
+    {
+        foreach (var (value, _) in (money?.Ratios ?? []).Where(each => each.Ratio.Ratio.Uses.HasFlag(Uses.Draws)))
+        {
+            var shape = new Population(job.Function, job.Sample).OverClasses(value.Ratio, job.Start!);
+            var (low, high) = Ends([shape], 0.025);
+            yield return new(
+                value.Name,
+                low,
+                high,
+                [Density("The population", Plot.Colours[2], shape, low, high) with { IsFilled = true }]
+            )
+            {
+                Subtitle = "in money",
+            };
+        }
+    }
+
     /// <summary>The densities and the distribution functions of several shapes.</summary>
     public static Plot[] Of(ShapeComparison comparison)
     {

@@ -200,6 +200,47 @@ internal static class Problems
             Logit.Random("x", Distribution.Uniform).Random("w", Distribution.Triangular).Correlated("x", "w"),
             With(("x", 0.7), ("sd:x", 1.3), ("sd:w", 2.2), ("copula:w:x", 0.8))
         ),
+        ["clayton"] = Joined(Joint.Copula(CopulaFamily.Clayton, 90), ("theta:g", 1.5)),
+        ["gumbel"] = Joined(Joint.Copula(CopulaFamily.Gumbel), ("theta:g", 1.6)),
+        ["frank"] = Joined(Joint.Copula(CopulaFamily.Frank), ("theta:g", -3)),
+        ["t copula"] = new(
+            Joined(Joint.Copula(CopulaFamily.StudentT)).Model.Fix("freedom:g", 4),
+            Joined(Joint.Copula(CopulaFamily.StudentT), ("rho:x:w", 0.5)).Truth
+        ),
+        ["flow"] = Joined(Joint.Flexible("curve:w:x"), ("rho:x:w", 0.3), ("curve:w:x", 0.5)),
+        ["joint weights"] = new(
+            Logit
+                .Random("x", Distribution.Uniform)
+                .Random("w", Distribution.Uniform)
+                .Joint("g", ["x", "w"], Joint.Weights(2)),
+            With(("x", 0.8), ("sd:x", 1.3), ("sd:w", 1.5), ("weight1x1:x:w", 0.6))
+        ),
+        ["joint density"] = new(
+            Logit
+                .Parameter("m", 0.5)
+                .Parameter("r")
+                .Joint("g", ["x", "w"], Joint.LogDensity("-(x - m)^2 - (w + 0.8 + r * (x - m))^2")),
+            Values(("m", 1), ("r", 0.6))
+        ),
+        ["normal mixture"] = new(
+            Logit
+                .Random("x", Distribution.Normal)
+                .Joint("g", ["x"], Joint.Mixture(2))
+                .Fix("scale:x:2", 1)
+                .Fix("sd:x", 0.4)
+                .Parameter("shift:x:2", 3, 0)
+                .Estimate(new() { Draws = 24, Starts = 1 }),
+            With(("x", -0.5), ("shift:x:2", 5), ("part:g:2", 0.4))
+        ),
+        ["steps"] = new(
+            Logit.Variable("level", "floor(size)").Generic("level").Decreasing("level"),
+            With(("x", 1), ("level>=1", -0.5), ("level>=2", -0.4), ("level>=3", -0.6))
+        ),
+        ["effects"] = new(
+            Logit.Variable("level", "size > 1.5").Generic("level").EffectsCoded("level"),
+            With(("x", 1), ("level=1", 0.4)),
+            200
+        ),
         ["factor"] = new(Logit.Factor("f", "x", "w"), With(("x", 1), ("load:f:x", 0.6), ("load:f:w", -0.5))),
         ["component"] = new(Logit.ErrorComponent("pair", "alternative != 'a'"), With(("x", 1), ("sd:pair", 1.5))),
         ["classes"] = new(
@@ -325,6 +366,12 @@ internal static class Problems
 
     private static Known Mixed(Distribution distribution, params (string, double)[] values) =>
         new(Logit.Random("x", distribution), With(values));
+
+    private static Known Joined(Joint joint, params (string, double)[] values) =>
+        new(
+            Logit.Random("x", Distribution.Normal).Random("w", Distribution.Normal).Joint("g", ["x", "w"], joint),
+            With([("x", 1), ("sd:x", 0.8), ("sd:w", 0.9), .. values])
+        );
 
     private static Known Index(Model model, params (string, double)[] values) =>
         new(model.Person("person").Situation("situation").Generic("x", "w"), With([("x", 0.6), .. values]));

@@ -14,9 +14,17 @@ internal static class DesignCommand
         var file = command.Input("MODEL", "The model file, with [experiment] and [priors]");
         var output = command.Out("Write the design as CSV");
         var given = command.Option<string?>("--evaluate", "FILE", "Judge this design, and search for none");
-        var pilot = command.Option<string?>("--pilot", "RESULT.json", "Take the priors that the model lacks from a saved fit");
+        var pilot = command.Option<string?>(
+            "--pilot",
+            "RESULT.json",
+            "Take the priors that the model lacks from a saved fit"
+        );
         var criterion = command.Option<string?>("--criterion", "NAME", "d, a, values or sample-size");
-        var effort = command.Option<double?>("--effort", "FACTOR", "A factor on the length of the search; 1 by default");
+        var effort = command.Option<double?>(
+            "--effort",
+            "FACTOR",
+            "A factor on the length of the search; 1 by default"
+        );
         var seed = command.Option<int?>("--seed", "N", "Fixes the search");
         return command.Runs(run =>
         {
@@ -33,7 +41,9 @@ internal static class DesignCommand
             var tasks = run.Get(given) is { } other ? TableFiles.Read(run.Input(other), null) : null;
             run.Input(model.Plan?.Candidates.Path ?? "");
             var path = run.Output(output);
-            var design = tasks is null ? model.FindDesign(options, run.Options()) : model.JudgeDesign(tasks, options, run.Options());
+            var design = tasks is null
+                ? model.FindDesign(options, run.Options())
+                : model.JudgeDesign(tasks, options, run.Options());
             run.Write(path, () => design.Table);
             run.Print(design);
             return design.WasStopped ? ExitCode.NoMaximum : ExitCode.Done;

@@ -66,34 +66,50 @@ internal static class ForecastCommands
             "wtp",
             "Willingness to pay, with intervals",
             "result.json --price cost",
-            "result.json --price cost --intervals krinsky-robb", "result.json --price cost --by region"
+            "result.json --price cost --intervals krinsky-robb",
+            "result.json --price cost --by region"
         );
         var price = command.Option<string>("--price", "NAME", "The price's coefficient or variable");
         var intervals = new IntervalOptions(command);
         var by = command.Option<string?>("--by", "COLUMN", "For each group of people, with tests of their differences");
-        var against = command.Option<string?>("--against", "RESULT.json", "Test against the values of a fit to another sample");
-        var otherData = command.Option<string?>("--against-data", "FILE", "That fit's data, if they are not where it says");
+        var against = command.Option<string?>(
+            "--against",
+            "RESULT.json",
+            "Test against the values of a fit to another sample"
+        );
+        var otherData = command.Option<string?>(
+            "--against-data",
+            "FILE",
+            "That fit's data, if they are not where it says"
+        );
         var output = command.Out("Write each person's values, given their choices, as CSV");
         price.Required = true;
         return Using(command, (run, saved, data) =>
         {
             var (result, uncertainty) = intervals.Apply(run, saved, () => data);
             if (new[] { by, against, output }.Count(option => run.Get(option) is not null) > 1)
-                    throw new ModelException("wtp", "--by, --against and --out do not go together", "Run them apart.");
+                throw new ModelException("wtp", "--by, --against and --out do not go together", "Run them apart.");
 
-                if (run.Get(by) is { } trait)
-                    return result.WillingnessToPayBy(data, run.Get(price)!, trait, uncertainty, run.Options());
+            if (run.Get(by) is { } trait)
+                return result.WillingnessToPayBy(data, run.Get(price)!, trait, uncertainty, run.Options());
 
-                if (run.Get(against) is { } file)
-                {
-                    var other = run.ReadResult(file);
-                    return result.WillingnessToPayAgainst(data, run.Get(price)!, other, run.ReadData(other.Model, run.Get(otherData)), uncertainty, run.Options());
-                }
+            if (run.Get(against) is { } file)
+            {
+                var other = run.ReadResult(file);
+                return result.WillingnessToPayAgainst(
+                    data,
+                    run.Get(price)!,
+                    other,
+                    run.ReadData(other.Model, run.Get(otherData)),
+                    uncertainty,
+                    run.Options()
+                );
+            }
 
-                var path = run.Output(output);
-                var values = result.WillingnessToPay(data, run.Get(price)!, uncertainty, run.Options());
-                run.Write(path, () => values.ByPerson);
-                return values;
+            var path = run.Output(output);
+            var values = result.WillingnessToPay(data, run.Get(price)!, uncertainty, run.Options());
+            run.Write(path, () => values.ByPerson);
+            return values;
         });
     }
 

@@ -1,5 +1,5 @@
-using ChoiceAD.Data;
 using System.CommandLine;
+using ChoiceAD.Data;
 using ChoiceAD.Presentation;
 using ChoiceAD.Runtime;
 using ChoiceAD.Tables;
@@ -59,12 +59,13 @@ internal static class ResultCommands
         {
             var paths = run.Get(files);
             var tables = new Dictionary<string, Table>();
-            
+
             Table DataOf(Model model) =>
                 (run.Get(data) ?? model.DataFile) is var key && tables.TryGetValue(key, out var known)
                     ? known
                     : tables[key] = run.ReadData(model, run.Get(data));
-            var fits = NamesOf(paths, run.Get(names)).Zip(paths, (name, path) => (Name: name, Result: run.ReadResult(path)))
+            var fits = NamesOf(paths, run.Get(names))
+                .Zip(paths, (name, path) => (Name: name, Result: run.ReadResult(path)))
                 .Select(each => (each.Name, each.Result, DataOf(each.Result.Model)))
                 .ToArray();
             run.Print(
@@ -82,21 +83,49 @@ internal static class ResultCommands
             "logit.json mixed.json --format latex",
             "logit.json classes.json --name Logit --name Classes --label \"gc = Cost\" --digits 2 --format html"
         );
-        var files = new Argument<string[]>("RESULTS") { Description = "Results saved by fit --out", Arity = ArgumentArity.OneOrMore };
+        var files = new Argument<string[]>("RESULTS")
+        {
+            Description = "Results saved by fit --out",
+            Arity = ArgumentArity.OneOrMore,
+        };
         command.Arguments.Add(files);
         var names = command.Option<string[]>("--name", "NAME", "What to call each result, in order; may be repeated");
-        var labels = command.Option<string[]>("--label", "\"PARAMETER = LABEL\"", "What to call a parameter; may be repeated");
+        var labels = command.Option<string[]>(
+            "--label",
+            "\"PARAMETER = LABEL\"",
+            "What to call a parameter; may be repeated"
+        );
         var digits = command.Option<int?>("--digits", "N", "Digits after the point; 3 by default");
         var plain = command.Option<bool>("--no-stars", "", "Leave the stars out");
         return command.Runs(run =>
         {
             // A level's name holds an equals sign of its own, with no space around it.
             static Tuple<string, string> Label(string text) =>
-                text.Split(text.Contains(" = ", StringComparison.Ordinal) ? " = " : "=", 2, StringSplitOptions.TrimEntries) is [var name, var label]
+                text.Split(
+                    text.Contains(" = ", StringComparison.Ordinal) ? " = " : "=",
+                    2,
+                    StringSplitOptions.TrimEntries
+                )
+                    is [var name, var label]
                     ? new(name, label)
-                    : throw new ModelException("--label", $"\"{text}\" gives no label", "Write it as \"price = Price in euros\".");
-            var fits = NamesOf(run.Get(files), run.Get(names)).Zip(run.Get(files), (name, path) => Tuple.Create(name, FitResult.Load(run.Input(path))));
-            run.Print(new ModelTable(fits, new() { Labels = [.. (run.Get(labels) ?? []).Select(Label)], Digits = run.Get(digits) ?? 3, Stars = !run.Get(plain) }));
+                    : throw new ModelException(
+                        "--label",
+                        $"\"{text}\" gives no label",
+                        "Write it as \"price = Price in euros\"."
+                    );
+            var fits = NamesOf(run.Get(files), run.Get(names))
+                .Zip(run.Get(files), (name, path) => Tuple.Create(name, FitResult.Load(run.Input(path))));
+            run.Print(
+                new ModelTable(
+                    fits,
+                    new()
+                    {
+                        Labels = [.. (run.Get(labels) ?? []).Select(Label)],
+                        Digits = run.Get(digits) ?? 3,
+                        Stars = !run.Get(plain),
+                    }
+                )
+            );
             return ExitCode.Done;
         });
     }
@@ -149,8 +178,16 @@ internal static class ResultCommands
     private static string[] NamesOf(string[] paths, string[]? given)
     {
         string[] stems = [.. paths.Select(path => Path.GetFileNameWithoutExtension(path))];
-        return given is null or [] ? stems.Distinct().Count() == paths.Length ? stems : paths
-            : given.Length == paths.Length ? given
-            : throw new ModelException("--name", $"there are {given.Length} names for {paths.Length} results", "Give one for each.");
+        return given is null or []
+            ? stems.Distinct().Count() == paths.Length
+                ? stems
+                : paths
+            : given.Length == paths.Length
+                ? given
+                : throw new ModelException(
+                    "--name",
+                    $"there are {given.Length} names for {paths.Length} results",
+                    "Give one for each."
+                );
     }
 }

@@ -47,7 +47,8 @@ internal sealed class IntervalOptions(ToolCommand command)
     private readonly Option<int?> seed = command.Option<int?>("--seed", "N", "Fixes those replications");
 
     /// <summary>A result without bootstrap replications gets them now, from its own data.</summary>
-    public (FitResult Result, Uncertainty Uncertainty) Apply(Invocation run, FitResult result, Func<Table> data) {
+    public (FitResult Result, Uncertainty Uncertainty) Apply(Invocation run, FitResult result, Func<Table> data)
+    {
         var uncertainty = new Uncertainty
         {
             Method = run.Choice<IntervalMethod>(method.Name) ?? IntervalMethod.Delta,
@@ -57,7 +58,8 @@ internal sealed class IntervalOptions(ToolCommand command)
         };
         return (
             uncertainty.Method == IntervalMethod.Bootstrap && result.Outcome.Replicates is null
-                ? result.Bootstrap(result.Model.DataFile == "" ? data() : run.ReadData(result.Model, null),
+                ? result.Bootstrap(
+                    result.Model.DataFile == "" ? data() : run.ReadData(result.Model, null),
                     run.Get(replications) ?? 200,
                     uncertainty.Seed,
                     run.Options()

@@ -1,3 +1,4 @@
+using ChoiceAD.Analysis;
 using ChoiceAD.Runtime;
 
 namespace ChoiceAD.Cli;
@@ -9,17 +10,19 @@ internal static class ShapeCommands
     {
         var command = new ToolCommand(
             "shapes",
-            "Fit many distributions for one coefficient, and rank them",
+            "Rank distributions for one coefficient or a group, or check the shape of a fit",
             "model.toml --coefficient time --out shapes.html",
             "model.toml --coefficient time --only normal,student-t --folds 0",
-            "model.toml --coefficient time --assembly Mine.dll"
+            "model.toml --coefficient time --assembly Mine.dll",
+            "model.toml --coefficient time,price",
+            "result.json"
         );
-        var file = command.Input("MODEL", "The model file");
+        var file = command.Input("MODEL", "The model file, or a saved result whose shape is to be checked");
         var data = command.Data();
-        var coefficient = command.Option<string>(
+        var coefficient = command.Option<string[]>(
             "--coefficient",
-            "NAME",
-            "The coefficient whose distribution is in question"
+            "NAME,...",
+            "The coefficient whose distribution is in question, or a group of them"
         );
         var only = command.Option<string[]>(
             "--only",
@@ -38,11 +41,27 @@ internal static class ShapeCommands
         );
         var draws = new DrawOptions(command);
         var output = command.Out("Write the tables and the plot as an HTML page");
-        coefficient.Required = true;
         command.Resumable();
-
         return command.Runs(run =>
         {
+            var names = run.List(coefficient);
+            if (
+                Invocation.IsResult(run.Get(file)) != (names.Length == 0)
+                || (names.Length != 1 && (run.Get(output) ?? run.Get(price)) is not null)
+            )
+                throw new ModelException(
+                    "shapes",
+                    "these arguments do not go together",
+                    "Give a model file with --coefficient, or a saved result without. Only one coefficient takes --out and --price."
+                );
+
+            if (names.Length == 0)
+            {
+                var result = run.ReadResult(run.Get(file));
+                run.Print(result.CheckShape(run.ReadData(result.Model, run.Get(data)), run.Options()));
+                return ExitCode.Done;
+            }
+
             var model = run.ReadModel(file);
             model = model.Estimate(draws.Apply(run, model.Settings));
             var table = run.ReadData(model, run.Get(data));
@@ -55,7 +74,13 @@ internal static class ShapeCommands
                 Folds = run.Get(folds) ?? 5,
                 Seed = model.Settings.Seed,
             };
-            var shapes = model.CompareShapes(table, run.Get(coefficient)!, options, run.Options(resumable: true));
+            if (names.Length > 1)
+            {
+                run.Print(model.CompareJoints(table, names, options, run.Options(resumable: true)));
+                return ExitCode.Done;
+            }
+
+            var shapes = model.CompareShapes(table, names[0], options, run.Options(resumable: true));
             run.Print(shapes);
             run.Write(path, target => Files.Write(target, Report.Shapes(shapes)));
             return ExitCode.Done;
@@ -75,7 +100,11 @@ internal static class ShapeCommands
         var values = new ValueOptions(command);
         var people = command.Option<string[]>("--people", "N,...", "Sample sizes; that of the data by default");
         var replications = command.Option<int?>("--replications", "N", "Samples at each size; 50 by default");
-        var design = command.Option<string?>("--design", "FILE", "Try this design, and not the data; the truth is then the priors");
+        var design = command.Option<string?>(
+            "--design",
+            "FILE",
+            "Try this design, and not the data; the truth is then the priors"
+        );
         var precision = command.Option<double?>(
             "--precision",
             "SHARE",
@@ -97,9 +126,15 @@ internal static class ShapeCommands
                 Precision = run.Get(precision) ?? usual.Precision,
                 Seed = model.Settings.Seed,
             };
-            var table = run.Get(design) is not { } tasks ? run.ReadData(model, run.Get(data))
-                : options.Sizes.Any() && run.Get(data) is null ? model.Survey(TableFiles.Read(run.Input(tasks), null), options.Sizes.Max())
-                : throw new ModelException("--design", "it needs a number of people, and no data", "Give --people, and leave --data out.");
+            var table =
+                run.Get(design) is not { } tasks ? run.ReadData(model, run.Get(data))
+                : options.Sizes.Any() && run.Get(data) is null
+                    ? model.Survey(TableFiles.Read(run.Input(tasks), null), options.Sizes.Max())
+                : throw new ModelException(
+                    "--design",
+                    "it needs a number of people, and no data",
+                    "Give --people, and leave --data out."
+                );
             run.Print(model.Trial(table, options, run.Options(resumable: true)));
             return ExitCode.Done;
         });

@@ -44,9 +44,7 @@ internal static class SimulationCommands
         );
         return command.Runs(run =>
         {
-            var saved = Invocation.IsResult(run.Get(file))
-                ? run.ReadResult(run.Get(file))
-                : null;
+            var saved = Invocation.IsResult(run.Get(file)) ? run.ReadResult(run.Get(file)) : null;
             var model = saved?.Model ?? run.ReadModel(file);
             var parameters = values.Read(run);
             foreach (var each in saved?.Parameters ?? [])
@@ -54,12 +52,21 @@ internal static class SimulationCommands
             Table Generated(int count)
             {
                 if (run.Get(design) is { } tasks)
-                    return run.Get(situations) is null && new[] { alternatives, attributes, characteristics }.All(option => run.Get(option) is null or [])
+                    return
+                        run.Get(situations) is null
+                        && new[] { alternatives, attributes, characteristics }.All(option =>
+                            run.Get(option) is null or []
+                        )
                         ? model.Survey(TableFiles.Read(run.Input(tasks), null), count)
-                        : throw new ModelException("--design", "it says all that the people are shown", "Leave out the flags that make up covariates.");
+                        : throw new ModelException(
+                            "--design",
+                            "it says all that the people are shown",
+                            "Leave out the flags that make up covariates."
+                        );
 
                 var made = new Design(run.List(alternatives)) { Situations = run.Get(situations) ?? 1 };
-made = run.Assignments(characteristics, ofParameters: false).Aggregate(made, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
+                made = run.Assignments(characteristics, ofParameters: false)
+                    .Aggregate(made, (sofar, each) => sofar.Characteristic(each.Name, each.Value));
                 return run.Assignments(attributes, ofParameters: false)
                     .Aggregate(made, (sofar, each) => sofar.Attribute(each.Name, each.Value))
                     .GenerateFor(model, count, run.Get(seed) ?? 1);
@@ -67,7 +74,8 @@ made = run.Assignments(characteristics, ofParameters: false).Aggregate(made, (so
 
             if (
                 run.Get(people) is null
-                    ? (run.Get(design) is not null || run.Get(situations) is not null) || new[] { alternatives, attributes, characteristics }.Any(option =>
+                    ? (run.Get(design) is not null || run.Get(situations) is not null)
+                        || new[] { alternatives, attributes, characteristics }.Any(option =>
                             run.Get(option)?.Length > 0
                         )
                     : run.Get(data) is not null

@@ -44,9 +44,7 @@ internal static class TestCommand
         command.Resumable();
         return command.Runs(run =>
         {
-            var saved = Invocation.IsResult(run.Get(file))
-                ? run.ReadResult(run.Get(file))
-                : null;
+            var saved = Invocation.IsResult(run.Get(file)) ? run.ReadResult(run.Get(file)) : null;
             var model = saved?.Model ?? run.ReadModel(file);
             var settings = draws.Apply(run, model.Settings);
             var restrictions = run.List(restrict);

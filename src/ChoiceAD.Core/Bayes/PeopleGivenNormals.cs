@@ -32,8 +32,13 @@ internal sealed class PeopleGivenNormals(Problem problem)
             using var work = new TensorWork();
             var shared = block.Tensors.From(parameters).requires_grad_(inParameters);
             var own = Gather(normals, block).requires_grad_();
-            var values = problem.Model.LogLikelihood(shared.expand(block.Count, -1), ViewAt(own, block)) * Weights(block);
-            var slopes = Autograd.PullEach([values], [block.Tensors.Full(1, block.Count)], inParameters ? [own, shared] : [own]);
+            var values =
+                problem.Model.LogLikelihood(shared.expand(block.Count, -1), ViewAt(own, block)) * Weights(block);
+            var slopes = Autograd.PullEach(
+                [values],
+                [block.Tensors.Full(1, block.Count)],
+                inParameters ? [own, shared] : [own]
+            );
             Scatter(values, block, fit.LogLikelihoods);
             Scatter(slopes[0], block, fit.InNormals);
             foreach (var (index, slope) in (inParameters ? slopes[1].ToValues() : []).Index())
@@ -47,7 +52,11 @@ internal sealed class PeopleGivenNormals(Problem problem)
     public ConditionalCurvature CurvatureAt(Vector parameters, double[] normals)
     {
         var size = Dimensions + parameters.Count;
-        var all = new ConditionalCurvature(new double[normals.Length], new double[People * parameters.Count], new double[normals.Length * size]);
+        var all = new ConditionalCurvature(
+            new double[normals.Length],
+            new double[People * parameters.Count],
+            new double[normals.Length * size]
+        );
         foreach (var block in problem.Blocks)
         {
             using var work = new TensorWork();
@@ -59,7 +68,14 @@ internal sealed class PeopleGivenNormals(Problem problem)
             Scatter(slopes.narrow(1, 0, Dimensions), block, all.InNormals);
             Scatter(slopes.narrow(1, Dimensions, parameters.Count), block, all.Scores);
             if (Dimensions > 0)
-                Scatter(torch.stack([.. Algebra.Range(Dimensions).Select(each => Autograd.PullSum(slopes.select(1, each), both))], 1), block, all.Second);
+                Scatter(
+                    torch.stack(
+                        [.. Algebra.Range(Dimensions).Select(each => Autograd.PullSum(slopes.select(1, each), both))],
+                        1
+                    ),
+                    block,
+                    all.Second
+                );
         }
 
         return all;
@@ -74,8 +90,14 @@ internal sealed class PeopleGivenNormals(Problem problem)
             using var work = new TensorWork();
             var copies = block.Tensors.From(parameters).expand(block.Count, -1);
             var view = ViewAt(Gather(normals, block), block);
-            var (values, _) = problem.Model.OverPersonLatents(copies, new(block, view.Nodes.AtMediansWithin(block)), people => people.Coefficients(coefficients));
-            var weights = (problem.Model.Branches > 1 ? problem.Model.LogJoint(copies, view) : values.select(1, 0) * 0).softmax(1).unsqueeze(2);
+            var (values, _) = problem.Model.OverPersonLatents(
+                copies,
+                new(block, view.Nodes.AtMediansWithin(block)),
+                people => people.Coefficients(coefficients)
+            );
+            var weights = (problem.Model.Branches > 1 ? problem.Model.LogJoint(copies, view) : values.select(1, 0) * 0)
+                .softmax(1)
+                .unsqueeze(2);
             Scatter(torch.cat([values.bmm(weights), values.square().bmm(weights)], 1), block, all);
         }
 
@@ -83,7 +105,9 @@ internal sealed class PeopleGivenNormals(Problem problem)
     }
 
     private static Tensor Weights(ChoiceBlock block) =>
-        block.Cached("weights", () => block.Tensors.From([.. block.People.Select(person => person.Weight)], block.Count));
+        block.Cached("weights", () =>
+            block.Tensors.From([.. block.People.Select(person => person.Weight)], block.Count)
+        );
 
     private static void Scatter(Tensor rows, ChoiceBlock block, double[] all)
     {
@@ -107,11 +131,23 @@ internal sealed class PeopleGivenNormals(Problem problem)
     {
         var dimensions = problem.Model.Dimensions;
         var nodes = block.Integrator.NodesOf(block);
-        Tensor Draw(DrawKey key) => key.FromNormal(normals.narrow(1, dimensions.IndexOf(key.Dimension), 1)).expand(-1, nodes.Count);
+        Tensor Draw(DrawKey key) =>
+            key.FromNormal(normals.narrow(1, dimensions.IndexOf(key.Dimension), 1)).expand(-1, nodes.Count);
         Tensor? Stacked(ImmutableArray<DrawKey> keys) =>
             keys.SequenceEqual(dimensions.Select(each => new DrawKey(each, DrawKind.Normal)))
-                ? torch.cat([block.Tensors.Full(1, block.Count, 1), normals], 1).unsqueeze(2).expand(-1, -1, nodes.Count)
+                ? torch
+                    .cat([block.Tensors.Full(1, block.Count, 1), normals], 1)
+                    .unsqueeze(2)
+                    .expand(-1, -1, nodes.Count)
                 : null;
-        return new(block, nodes with { Draw = Draw, Stacked = Stacked, Population = () => normaliser.NodesOf(block, 1) });
+        return new(
+            block,
+            nodes with
+            {
+                Draw = Draw,
+                Stacked = Stacked,
+                Population = () => normaliser.NodesOf(block, 1),
+            }
+        );
     }
 }

@@ -10,7 +10,13 @@ namespace ChoiceAD.Core;
 /// <param name="Responses">[N, D, F].</param>
 /// <param name="Roots">[N, D, D], symmetric.</param>
 /// <param name="InverseRoots">[N, D, D].</param>
-internal sealed record PersonGeometry(double[] Origin, double[] Centres, double[] Responses, double[] Roots, double[] InverseRoots)
+internal sealed record PersonGeometry(
+    double[] Origin,
+    double[] Centres,
+    double[] Responses,
+    double[] Roots,
+    double[] InverseRoots
+)
 {
     /// <summary>A posterior that is not log-concave at one draw is still little wider than the population.</summary>
     private const double LeastPrecision = 0.5;
@@ -35,11 +41,16 @@ internal sealed record PersonGeometry(double[] Origin, double[] Centres, double[
         var tensors = TensorFactory.Cpu;
         var (people, size) = (weights.Length, normals.Length / weights.Length);
         var parameters = samples[0].Curvature.Scores.Length / people;
-        Tensor Read(double[] values, params long[] shape) => tensors.From(values, [people, .. shape]).nan_to_num(0, 0, 0);
-        var second = samples.Select(each => Read(each.Curvature.Second, size, size + parameters)).Aggregate((sum, each) => sum + each) / samples.Count;
+        Tensor Read(double[] values, params long[] shape) =>
+            tensors.From(values, [people, .. shape]).nan_to_num(0, 0, 0);
+        var second =
+            samples
+                .Select(each => Read(each.Curvature.Second, size, size + parameters))
+                .Aggregate((sum, each) => sum + each) / samples.Count;
         var own = second.narrow(2, 0, size);
         var (precisions, axes) = torch.linalg.eigh(tensors.Identity(size) - 0.5 * (own + own.transpose(1, 2)), 'L');
-        Tensor Power(double power) => (axes * precisions.clamp_min(LeastPrecision).pow(power).unsqueeze(1)).bmm(axes.transpose(1, 2));
+        Tensor Power(double power) =>
+            (axes * precisions.clamp_min(LeastPrecision).pow(power).unsqueeze(1)).bmm(axes.transpose(1, 2));
         var responses = Power(-1).bmm(second.narrow(2, size, parameters).index_select(2, tensors.Indices(free)));
 
         // The correction is a Newton step, and far from the posterior that could overshoot.
@@ -49,13 +60,18 @@ internal sealed record PersonGeometry(double[] Origin, double[] Centres, double[
         Tensor Products((ConditionalCurvature Curvature, double[] Normals) sample)
         {
             var inNormals = Read(sample.Curvature.InNormals, 1, size) - Read(sample.Normals, 1, size);
-            var scores = Read(sample.Curvature.Scores, parameters).index_select(1, tensors.Indices(free)) + inNormals.bmm(responses).squeeze(1);
+            var scores =
+                Read(sample.Curvature.Scores, parameters).index_select(1, tensors.Indices(free))
+                + inNormals.bmm(responses).squeeze(1);
             var centred = scores - (scores * counts).SumOver(0) / (counts.sum() + 1);
             return (centred * counts).t().mm(centred);
         }
 
         var information = samples.Select(Products).Aggregate((sum, each) => sum + each) / samples.Count;
-        return (new(origin, centres.ToValues(), responses.ToValues(), Power(-0.5).ToValues(), Power(0.5).ToValues()), information.ToMatrix());
+        return (
+            new(origin, centres.ToValues(), responses.ToValues(), Power(-0.5).ToValues(), Power(0.5).ToValues()),
+            information.ToMatrix()
+        );
     }
 
     /// <summary>[N, D], the centres at these θ.</summary>

@@ -27,23 +27,34 @@ internal sealed record FactorPrior(CovarianceFamily Family, double Shape, double
         var size = Scales.Length;
         var tensors = TensorFactory.Beside(parameters);
         var places = tensors.Indices(Algebra.Range(size).SelectMany(row => Enumerable.Range(row * size, row + 1)));
-        var factor = tensors.Full(0, size * size).scatter(0, places, parameters.index_select(0, tensors.Indices(Entries))).view(size, size);
+        var factor = tensors
+            .Full(0, size * size)
+            .scatter(0, places, parameters.index_select(0, tensors.Indices(Entries)))
+            .view(size, size);
         var logDiagonal = factor.diagonal().log();
         var scales = tensors.From(Scales, size);
 
         // The Jacobian from the covariance to its factor.
-        var jacobian = logDiagonal.dot(tensors.From([.. Algebra.Range(size).Select(row => (double)(size - row))], size));
+        var jacobian = logDiagonal.dot(
+            tensors.From([.. Algebra.Range(size).Select(row => (double)(size - row))], size)
+        );
         if (Family == CovarianceFamily.Lkj)
         {
             var variances = factor.square().SumOver(1);
             var ofSpreads = -(SpreadFreedom + 1) / 2 * (variances / (SpreadFreedom * scales.square())).log1p();
-            return jacobian + (ofSpreads + 2 * (Shape - 1) * logDiagonal - (Shape - 1 + size / 2.0) * variances.log()).sum();
+            return jacobian
+                + (ofSpreads + 2 * (Shape - 1) * logDiagonal - (Shape - 1 + size / 2.0) * variances.log()).sum();
         }
 
-        var precisions = torch.linalg.solve_triangular(factor, tensors.Identity(size), upper: false).square().SumOver(0);
+        var precisions = torch
+            .linalg.solve_triangular(factor, tensors.Identity(size), upper: false)
+            .square()
+            .SumOver(0);
         return Family == CovarianceFamily.InverseWishart
             ? jacobian - (Shape + size + 1) * logDiagonal.sum() - 0.5 * precisions.dot(scales)
-            : jacobian - (Shape + 2 * size) * logDiagonal.sum() - (Shape + size) / 2 * (Shape * precisions + scales.pow(-2)).log().sum();
+            : jacobian
+                - (Shape + 2 * size) * logDiagonal.sum()
+                - (Shape + size) / 2 * (Shape * precisions + scales.pow(-2)).log().sum();
     }
 }
 
@@ -75,7 +86,11 @@ internal sealed class PriorDensity(int size, ScalarPrior[] scalars, FactorPrior[
         using var work = new TensorWork();
         var at = TensorFactory.Cpu.From(parameters);
         var terms = new double[size];
-        var places = normals.Concat(halfTs).Concat(others).Select(each => each.Index).Concat(factors.Select(each => each.Entries[0]));
+        var places = normals
+            .Concat(halfTs)
+            .Concat(others)
+            .Select(each => each.Index)
+            .Concat(factors.Select(each => each.Entries[0]));
         foreach (var (place, term) in places.Zip(Parts(at).SelectMany(part => part.ToValues())))
             terms[place] = term;
 
@@ -87,8 +102,10 @@ internal sealed class PriorDensity(int size, ScalarPrior[] scalars, FactorPrior[
     private IEnumerable<Tensor> Parts(Tensor parameters)
     {
         var tensors = TensorFactory.Cpu;
-        Tensor ValuesOf(ScalarPrior[] some) => parameters.index_select(0, tensors.Indices(some.Select(each => each.Index)));
-        Tensor Constants(ScalarPrior[] some, Converter<ScalarPrior, double> of) => tensors.From(Array.ConvertAll(some, of), some.Length);
+        Tensor ValuesOf(ScalarPrior[] some) =>
+            parameters.index_select(0, tensors.Indices(some.Select(each => each.Index)));
+        Tensor Constants(ScalarPrior[] some, Converter<ScalarPrior, double> of) =>
+            tensors.From(Array.ConvertAll(some, of), some.Length);
         if (normals.Length > 0)
         {
             var gaps = ValuesOf(normals) - Constants(normals, each => each.Normal!.Value.Mean);
@@ -103,7 +120,9 @@ internal sealed class PriorDensity(int size, ScalarPrior[] scalars, FactorPrior[
         }
 
         foreach (var prior in others)
-            yield return new TensorExpression(tensors, node => node is Placeholder ? parameters[prior.Index] : null).Evaluate(prior.Formula).reshape(1);
+            yield return new TensorExpression(tensors, node => node is Placeholder ? parameters[prior.Index] : null)
+                .Evaluate(prior.Formula)
+                .reshape(1);
 
         foreach (var prior in factors)
             yield return prior.LogDensity(parameters).reshape(1);

@@ -13,7 +13,9 @@ internal sealed record TasteMoments(Matrix Means, Matrix Covariances)
 
     /// <summary>Whether a coefficient's moments here are exact. Any other's are those of a few hundred points.</summary>
     public static bool AreExactFor(LatentModel model, RandomCoefficient random) =>
-        !model.Mixing.HasWeights && random.Distribution is { Form: Form.LinearInNormals, MeanCovariates.IsEmpty: true, VarianceCovariates.IsEmpty: true };
+        !model.Mixing.HasWeights
+        && random.Distribution
+            is { Form: Form.LinearInNormals, MeanCovariates.IsEmpty: true, VarianceCovariates.IsEmpty: true };
 
     public static TasteMoments Of(LatentModel model, Observations sample, Matrix draws, int classIndex)
     {
@@ -44,9 +46,13 @@ internal sealed record TasteMoments(Matrix Means, Matrix Covariances)
                         name => parts.PartOf(name, points.shape[1] / parts.Count, TensorFactory.Cpu)
                     );
                 var tastes = On(normals.repeat(1, parts.Count));
-                var logWeights = (model.Mixing.HasWeights ? On(normals).LogWeights() : null) ?? TensorFactory.Cpu.Full(0, count, normals.shape[1]);
+                var logWeights = (model.Mixing.HasWeights ? On(normals).LogWeights() : null)
+                    ?? TensorFactory.Cpu.Full(0, count, normals.shape[1]);
                 var weights = parts.Weigh(logWeights, tastes).softmax(1) * groups.Groups[group].Weight;
-                return (torch.stack([.. randoms.Select(random => tastes.Random(random.Name).expand_as(weights))], 1), weights);
+                return (
+                    torch.stack([.. randoms.Select(random => tastes.Random(random.Name).expand_as(weights))], 1),
+                    weights
+                );
             }
 
             var all = Array.ConvertAll(Algebra.Range(groups.Count), OfGroup);
@@ -59,7 +65,10 @@ internal sealed record TasteMoments(Matrix Means, Matrix Covariances)
 
         var atOnce = Math.Max(1, NumbersAtOnce / (normals.shape[1] * parts.Count * groups.Count * randoms.Length));
         var both = torch.cat([.. TensorFactory.Cpu.From(draws).split(atOnce).Select(OfSome)]);
-        return new(both.narrow(1, 0, randoms.Length).ToMatrix(), both.narrow(1, randoms.Length, randoms.Length * randoms.Length).ToMatrix());
+        return new(
+            both.narrow(1, 0, randoms.Length).ToMatrix(),
+            both.narrow(1, randoms.Length, randoms.Length * randoms.Length).ToMatrix()
+        );
     }
 
     public Vector Spreads(int coefficient) => Covariance(coefficient, coefficient).PointwiseSqrt();

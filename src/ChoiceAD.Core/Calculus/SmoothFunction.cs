@@ -16,7 +16,8 @@ internal sealed class SmoothFunction(Func<Tensor, Tensor> function)
     }
 
     /// <summary>The outputs of several functions, one after another.</summary>
-    public static SmoothFunction Joined(IReadOnlyList<SmoothFunction> parts) => new(point => torch.cat([.. parts.Select(part => part.At(point))]));
+    public static SmoothFunction Joined(IReadOnlyList<SmoothFunction> parts) =>
+        new(point => torch.cat([.. parts.Select(part => part.At(point))]));
 
     /// <summary>Weighted sums of the outputs, one for each row of a matrix.</summary>
     public SmoothFunction Combined(Matrix weights) => new(point => TensorFactory.Cpu.From(weights).mv(function(point)));

@@ -57,7 +57,8 @@ internal sealed class NormalIndex
             }
         && !function.Mixing.Randoms.Any(function.Mixing.HasLatentMean)
         && function.Mixing.Randoms.All(random =>
-            random.Distribution.Form is Form.LinearInNormals or Form.OfNormalIndex && function.Dimensions.Contains(random.Name)
+            random.Distribution.Form is Form.LinearInNormals or Form.OfNormalIndex
+            && function.Dimensions.Contains(random.Name)
         );
 
     /// <summary>Each person's log-likelihood [U] at one given draw ζ for each, [people, K].</summary>

@@ -61,13 +61,16 @@ internal static class PanelInformation
     private sealed class OnTensors(TaskScores tasks)
     {
         /// <summary>[T · J, R].</summary>
-        public Tensor LogProbabilities { get; } = TensorFactory.Cpu.From(tasks.LogProbabilities.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes);
+        public Tensor LogProbabilities { get; } =
+            TensorFactory.Cpu.From(tasks.LogProbabilities.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes);
 
         /// <summary>[T · J, R, K].</summary>
-        public Tensor Scores { get; } = TensorFactory.Cpu.From(tasks.Scores.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes, tasks.Parameters);
+        public Tensor Scores { get; } =
+            TensorFactory.Cpu.From(tasks.Scores.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes, tasks.Parameters);
 
         /// <summary>[R, K].</summary>
-        public Tensor WeightScores { get; } = TensorFactory.Cpu.From(tasks.WeightScores.Span, tasks.Nodes, tasks.Parameters);
+        public Tensor WeightScores { get; } =
+            TensorFactory.Cpu.From(tasks.WeightScores.Span, tasks.Nodes, tasks.Parameters);
 
         /// <summary>Each sequence's weights on the nodes [N, R], and its probability [N, 1].</summary>
         public (Tensor Weights, Tensor Likelihoods) Posterior(Tensor answers)

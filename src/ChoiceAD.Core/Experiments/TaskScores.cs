@@ -29,24 +29,48 @@ internal sealed record TaskScores(
     /// <param name="tasks">The tasks.</param>
     /// <param name="parameters">A row for each draw from the priors.</param>
     /// <param name="integrator">The nodes.</param>
-    public static TaskScores[] Of(ChoiceFunction function, Observations profiles, Situation[] tasks, Matrix parameters, Integrator integrator)
+    public static TaskScores[] Of(
+        ChoiceFunction function,
+        Observations profiles,
+        Situation[] tasks,
+        Matrix parameters,
+        Integrator integrator
+    )
     {
         using var work = new TensorWork();
         var draws = Algebra.Range(parameters.RowCount);
         var sample = profiles with { People = Array.ConvertAll(draws, draw => new Person(draw, tasks)) };
-        using var block = new ChoiceBlock(sample, draws, function.HasCompactBlocks, integrator, TensorFactory.Cpu, keepsDraws: true);
+        using var block = new ChoiceBlock(
+            sample,
+            draws,
+            function.HasCompactBlocks,
+            integrator,
+            TensorFactory.Cpu,
+            keepsDraws: true
+        );
         var at = Autograd.Variable(TensorFactory.Cpu.From(parameters));
         var (probabilities, logWeights) = function.IsMixed
             ? function.ProbabilitiesByDraw(at, block)
-            : (ChoiceCriteria.Normalised(function.Probabilities(at, block)), TensorFactory.Cpu.Full(0, draws.Length, 1));
+            : (
+                ChoiceCriteria.Normalised(function.Probabilities(at, block)),
+                TensorFactory.Cpu.Full(0, draws.Length, 1)
+            );
         var logs = probabilities.clamp_min(1e-200).log();
         var free = Array.FindAll(Algebra.Range(parameters.ColumnCount), index => !function.Parameters[index].IsFixed);
         var all = Array.ConvertAll(
             [logs, Autograd.UnitSlopes(logs, at, free), logWeights, Autograd.UnitSlopes(logWeights, at, free)],
             (Tensor each) => each.ToValues()
         );
-        ReadOnlyMemory<double> Part(int which, int draw) => all[which].AsMemory(draw * (all[which].Length / draws.Length), all[which].Length / draws.Length);
-        return Array.ConvertAll(draws, draw => new TaskScores(block.Slots, free.Length, Part(0, draw), Part(1, draw), Part(2, draw), Part(3, draw)));
+        ReadOnlyMemory<double> Part(int which, int draw) =>
+            all[which].AsMemory(draw * (all[which].Length / draws.Length), all[which].Length / draws.Length);
+        return Array.ConvertAll(draws, draw => new TaskScores(
+            block.Slots,
+            free.Length,
+            Part(0, draw),
+            Part(1, draw),
+            Part(2, draw),
+            Part(3, draw)
+        ));
     }
 
     public static TaskScores Joined(IReadOnlyList<TaskScores> parts)
@@ -114,6 +138,8 @@ internal sealed record TaskScores(
         for (var task = 0; task < Tasks; task++)
             AddOuterProducts(task, 1, sum);
 
-        return Matrix.Build.Dense(Parameters, Parameters, (row, column) => sum[Math.Max(row, column) * Parameters + Math.Min(row, column)]);
+        return Matrix.Build.Dense(Parameters, Parameters, (row, column) =>
+            sum[Math.Max(row, column) * Parameters + Math.Min(row, column)]
+        );
     }
 }

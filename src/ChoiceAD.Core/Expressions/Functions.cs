@@ -139,6 +139,14 @@ internal static class Functions
             (u, a, b) => 1 / (1 + Math.Exp(-Quantile.Of(ShapedFamily.Beta, u, a, b))),
             all => Quantile.Beta(all[0], all[1], all[2])
         ),
+        Binary("t_cdf", (x, freedom) => Cumulative.StudentTails(x, freedom).Below, Cumulative.StudentT),
+        Binary("gamma_cdf", (x, shape) => Cumulative.GammaTails(x, shape).Below, Cumulative.Gamma),
+        new(
+            "beta_cdf",
+            3,
+            (x, a, b) => Cumulative.BetaTails(x, a, b).Below,
+            all => Cumulative.Beta(all[0], all[1], all[2])
+        ),
         Unary("lgamma", x => x > 0 ? MathNet.Numerics.SpecialFunctions.GammaLn(x) : double.NaN, x => x.lgamma()),
         Binary("min", Math.Min, (x, y) => x.minimum(y)),
         Binary("max", Math.Max, (x, y) => x.maximum(y)),

@@ -17,13 +17,18 @@ internal static class PersonalFit
                 var present = block.Present.squeeze(2);
                 Tensor Figures(Tensor logWeights)
                 {
-                    var means = ChoiceCriteria.Normalised((probabilities * logWeights.softmax(2).unsqueeze(2)).SumOver(3) * block.Mask);
+                    var means = ChoiceCriteria.Normalised(
+                        (probabilities * logWeights.softmax(2).unsqueeze(2)).SumOver(3) * block.Mask
+                    );
                     var chosen = (means * block.Choices).SumOver(2);
 
                     // A tie for the best is a hit by that share.
                     var best = means.ge(means.amax([2], true) * (1 - 1e-12)).to(torch.float64);
                     var hits = (best * block.Choices).SumOver(2) / best.SumOver(2);
-                    return torch.stack([chosen.log().Where(present, 0).SumOver(1), hits.Where(present, 0).SumOver(1)], 1);
+                    return torch.stack(
+                        [chosen.log().Where(present, 0).SumOver(1), hits.Where(present, 0).SumOver(1)],
+                        1
+                    );
                 }
 
                 // Without mixing, the nodes are only a simulated kernel's draws, and say nothing of the person.

@@ -86,13 +86,18 @@ internal sealed class Population
             var left = new Queue<Spread>(all.Skip(1));
             Tensor RangeOf((Expr[] Coefficients, Matrix Values) attribute)
             {
-                var utilities = TensorFactory.Cpu.From(attribute.Values).mm(torch.stack([.. attribute.Coefficients.Select(_ => left.Dequeue().Values)]));
+                var utilities = TensorFactory
+                    .Cpu.From(attribute.Values)
+                    .mm(torch.stack([.. attribute.Coefficients.Select(_ => left.Dequeue().Values)]));
                 return utilities.amax([0]) - utilities.amin([0]);
             }
 
             var ranges = torch.stack([.. attributes.Select(RangeOf)]);
             var parts = (ranges / ranges.SumOver(0).clamp_min(1e-300)).mv(all[0].Weights);
-            var share = model.Classes.Count > 1 ? ClassShares(model, sample).At(parameters)[classIndex] : TensorFactory.Cpu.Full(1);
+            var share =
+                model.Classes.Count > 1
+                    ? ClassShares(model, sample).At(parameters)[classIndex]
+                    : TensorFactory.Cpu.Full(1);
             return torch.cat([parts / parts.sum(), share.reshape(1)]);
         });
 

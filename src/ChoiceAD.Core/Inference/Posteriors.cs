@@ -9,17 +9,28 @@ internal static class Posteriors
     /// <param name="isGivenChoices">Whether the weights are each person's posterior, and not the population's.</param>
     /// <param name="count">How many such draws, one after another in the person's row.</param>
     /// <param name="seed">Fixes them.</param>
-    public static Criterion Sampled(Problem problem, IReadOnlyList<Expr> coefficients, bool isGivenChoices, int count, long seed) =>
+    public static Criterion Sampled(
+        Problem problem,
+        IReadOnlyList<Expr> coefficients,
+        bool isGivenChoices,
+        int count,
+        long seed
+    ) =>
         problem.Criterion(
             (parameters, block) =>
             {
                 BlockView view = block;
                 var own = new BlockView(block, isGivenChoices ? view.Nodes.AtMediansWithin(block) : view.Nodes);
-                Tensor Rows(Respondents people) => people.Coefficients(coefficients.Append(new Constant(people.ClassIndex + 1)));
+                Tensor Rows(Respondents people) =>
+                    people.Coefficients(coefficients.Append(new Constant(people.ClassIndex + 1)));
                 var (values, prior) = problem.Model.OverPersonLatents(parameters, own, Rows);
                 var below = (isGivenChoices ? problem.Model.LogJoint(parameters, view) : prior).softmax(1).cumsum(1);
                 var streams = block.Units.Select(unit => new RandomStream(seed, unit, 38));
-                var uniforms = block.Tensors.From([.. streams.SelectMany(random => Algebra.Range(count).Select(_ => random.NextDouble()))], block.Count, count);
+                var uniforms = block.Tensors.From(
+                    [.. streams.SelectMany(random => Algebra.Range(count).Select(_ => random.NextDouble()))],
+                    block.Count,
+                    count
+                );
                 var picked = torch.searchsorted(below, uniforms).clamp_max(below.shape[1] - 1);
                 return values.gather(2, picked.unsqueeze(1).expand(-1, values.shape[1], -1)).transpose(1, 2).flatten(1);
             }

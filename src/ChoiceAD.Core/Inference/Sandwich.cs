@@ -26,7 +26,8 @@ internal static class Sandwich
     /// <summary>The standard error of the weighted sum of one figure for each person.</summary>
     public static double ErrorOfSum(this Person[] people, Vector figures)
     {
-        var mean = people.Select((person, unit) => person.Weight * figures[unit]).Sum() / people.Sum(person => person.Weight);
+        var mean =
+            people.Select((person, unit) => person.Weight * figures[unit]).Sum() / people.Sum(person => person.Weight);
         return Math.Sqrt(people.VarianceOfSum((figures - mean).ToColumnMatrix())[0, 0]);
     }
 

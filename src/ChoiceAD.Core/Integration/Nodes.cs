@@ -65,7 +65,8 @@ internal sealed record Nodes(int Count, Func<DrawKey, Tensor> Draw, Tensor LogWe
     public Nodes AtMediansWithin(ChoiceBlock block) =>
         this with
         {
-            Draw = key => key.Level == Level.Person ? Draw(key) : key.FromNormal(block.Tensors.Full(0, block.Count, Count)),
+            Draw = key =>
+                key.Level == Level.Person ? Draw(key) : key.FromNormal(block.Tensors.Full(0, block.Count, Count)),
         };
 
     /// <summary>Some of the points, with the weights that they have among all.</summary>

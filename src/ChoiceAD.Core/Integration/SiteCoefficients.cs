@@ -22,7 +22,7 @@ internal sealed class SiteCoefficients
 
         // The parts of a mixture share their nodes, which can therefore follow none of them.
         bool HasOnePart(string name) =>
-            model.Mixing.Find(name) is { Parts.IsEmpty: true, Distribution.Points.IsEmpty: true };
+            model.Mixing.Parts.Latents.All(latent => latent.Name != model.Mixing.Find(name).Latent);
         Randoms = [.. tastes.RandomsReadDirectly.Where(HasOnePart)];
         bool IsCurved(RandomCoefficient random) =>
             (random.Distribution.Form != Form.LinearInNormals || model.Mixing.HasLatentMean(random))
@@ -74,7 +74,8 @@ internal sealed class SiteCoefficients
     }
 
     /// <summary>Nodes at standard normals [U, D, S], with the latents of each situation at their medians.</summary>
-    public Nodes NodesAt(ChoiceBlock block, Tensor normals) => Nodes.OfNormals(block, model.Dimensions, normals).AtMediansWithin(block);
+    public Nodes NodesAt(ChoiceBlock block, Tensor normals) =>
+        Nodes.OfNormals(block, model.Dimensions, normals).AtMediansWithin(block);
 
     private Tensor ValuesAt(ImmutableArray<string> names, Tensor classParameters, ChoiceBlock block, Tensor normals)
     {

@@ -144,8 +144,26 @@ public sealed partial record Distribution
 
     internal static Distribution OneOfJoint(
         ImmutableArray<string> names,
-        Func<MixingInputs, IEnumerable<Tensor>> function
+        Func<IReadOnlyList<MixingInputs>, IEnumerable<Tensor>> function
     ) => new("coded", x => x.OfJoint(names, Required(function)));
+
+    /// <summary>A coefficient that a joint density gives. The group puts its function in place.</summary>
+    internal static Distribution OfJointDensity { get; } = new("joint density", x => x.Normal());
+
+    /// <summary>As a member of a joint distribution, where its draw is no standard normal and so nothing is known of its form.</summary>
+    internal Distribution AsMargin(
+        Func<MixingInputs, Tensor>? value = null,
+        Func<MixingInputs, Tensor>? addedLogWeight = null
+    ) =>
+        this with
+        {
+            Form = Form.Unknown,
+            Value = value ?? Value,
+            LogWeight =
+                LogWeight is null || addedLogWeight is null
+                    ? LogWeight ?? addedLogWeight
+                    : x => LogWeight(x) + addedLogWeight(x),
+        };
 
     /// <summary>This nonparametric distribution with mass on these points alone.</summary>
     internal Distribution On(IEnumerable<double> support)

@@ -35,6 +35,8 @@ public sealed class MixingInputs
 
     internal TensorFactory Tensors => tastes.Tensors;
 
+    internal Tastes Tastes => tastes;
+
     internal Expr? OwnFormula => random.Formula;
 
     private int Row => tastes.Mixing.Correlated.IndexOf(random.Name);
@@ -205,11 +207,18 @@ public sealed class MixingInputs
             .expand(tastes.Units, -1);
 
     /// <summary>
-    /// One of the coefficients that a function gives together. The function sees the inputs of the first of them.
+    /// One of the coefficients that a function gives together. The function sees the inputs of each.
     /// </summary>
-    internal Tensor OfJoint(ImmutableArray<string> names, Func<MixingInputs, IEnumerable<Tensor>> function)
+    internal Tensor OfJoint(
+        ImmutableArray<string> names,
+        Func<IReadOnlyList<MixingInputs>, IEnumerable<Tensor>> function
+    )
     {
-        var values = tastes.Together(function, () => [.. function(new(tastes, tastes.Mixing.Find(names[0])))]);
+        MixingInputs[] all =
+        [
+            .. names.Select(name => name == random.Name ? this : new(tastes, tastes.Mixing.Find(name))),
+        ];
+        var values = tastes.IsDeclaring ? [.. function(all)] : tastes.Together(function, () => [.. function(all)]);
         return values.Length == names.Length
             ? values[names.IndexOf(random.Name)]
             : throw new UserFunctionException(

@@ -39,6 +39,8 @@ internal sealed record MixingPlan(
 
     public IReadOnlyDictionary<string, Guess> Guesses { get; init; } = new Dictionary<string, Guess>();
 
+    public ImmutableArray<JointGroup> Joints { get; init; } = [];
+
     /// <summary>The discrete latents of mixtures and grids.</summary>
     public PartPlan Parts { get; init; } = PartPlan.None;
 
@@ -76,7 +78,37 @@ internal sealed record MixingPlan(
     }
 
     /// <summary>Whether some mixture has several parts to estimate, and so may have several maxima.</summary>
-    public bool HasRivalParts => Randoms.SelectMany(random => random.WithParts).Any(part => part.Stem != part.Name);
+    public bool HasRivalParts =>
+        Joints.Any(group => group.Dependence.Parts > 1)
+        || Randoms.SelectMany(random => random.WithParts).Any(part => part.Stem != part.Name);
+
+    /// <summary>The group whose dependence takes the place of a draw, or null.</summary>
+    public JointGroup? JointOf(string dimension) =>
+        Joints.IsEmpty ? null : Joints.FirstOrDefault(group => group.Dimensions.Contains(dimension));
+
+    /// <summary>The draws that a coefficient reads, one key for each dimension.</summary>
+    public DrawKey[] DrawsOf(string coefficient)
+    {
+        using var work = new TensorWork();
+        var asked = new List<DrawKey>();
+        Tensor Half(DrawKey key)
+        {
+            asked.Add(key);
+            return TensorFactory.Cpu.Full(0.5, 1, 1);
+        }
+
+        // A start of 0 may be only a placeholder, at which a density does not exist.
+        if (Find(coefficient).Distribution.Density is not null)
+            return [new(coefficient, DrawKind.Normal)];
+
+        var sources = new TasteSources(
+            each => TensorFactory.Cpu.Full(each.Start == 0 ? 1 : each.Start, 1, 1),
+            Half,
+            _ => TensorFactory.Cpu.Full(1, 1, 1)
+        );
+        new Tastes(this, TensorFactory.Cpu, 1, 1, sources).Random(coefficient);
+        return [.. asked.DistinctBy(key => key.Dimension)];
+    }
 
     public bool Has(string name) => Randoms.Any(each => each.Name == name);
 

@@ -36,7 +36,7 @@ internal static class Structure
         {
             { Uses: Uses.Nothing } => new(0, 0),
             ParameterValue => new(1, 0),
-            DrawValue => new(0, 1),
+            DrawValue draw => mixing.JointOf(draw.Key.Dimension) is null ? new(0, 1) : null,
             RandomValue named => mixing.Find(named.Name)
                 is { Formula: { } formula, Distribution: { Density: null, VariesWithin: false } }
                 ? Of(formula)

@@ -53,6 +53,9 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
             dimensionsReadDirectly.Add(key.Dimension);
         if (drawn.TryGetValue(key, out var known))
             return known;
+        if (mixing.JointOf(key.Dimension) is { } group)
+            return drawn[key] = key.FromNormal(ScoresOf(group)[group.Dimensions.IndexOf(key.Dimension)]);
+
         var draw = sources.Draw(key);
         return drawn[key] = mixing.Folded.Contains(key.Dimension) ? FoldedDraws.Fold(draw) : draw;
     }
@@ -73,7 +76,8 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
     public IEnumerable<string> ParameterNames => parameters.Keys;
 
     /// <summary>The dimensions of the draws asked for so far.</summary>
-    public IEnumerable<string> Dimensions => drawn.Keys.Select(key => key.Dimension).Distinct();
+    public IEnumerable<string> Dimensions =>
+        drawn.Keys.SelectMany(key => mixing.JointOf(key.Dimension)?.Dimensions ?? [key.Dimension]).Distinct();
 
     /// <summary>The random coefficients asked for so far by something other than a distribution.</summary>
     public IEnumerable<string> RandomsReadDirectly => randomsReadDirectly.Distinct();
@@ -159,6 +163,15 @@ internal sealed class Tastes(MixingPlan mixing, TensorFactory tensors, long unit
         UserFunction.Describe(
             parameters.Keys.TakeLast(12),
             parameters.Values.TakeLast(12).Select(value => value.ToValues()[0])
+        );
+
+    private Tensor[] ScoresOf(JointGroup group) =>
+        Together(group, () =>
+            group.Dependence.Scores(
+                group,
+                this,
+                [.. group.Dimensions.Select(each => sources.Draw(new(each, DrawKind.Normal)))]
+            )
         );
 
     private Tensor Unshifted(string name)

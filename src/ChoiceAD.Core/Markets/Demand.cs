@@ -123,8 +123,7 @@ internal sealed class Demand(ChoiceProblem problem, MarketLayout layout, PastCho
     }
 
     private MarketFunction Sum(Func<MarketBlock, Tensor, Tensor> figures) =>
-        new(
-            problem,
-            (point, weights, block) => figures(new(problem.Function, layout, data, history, point, block), weights)
+        new(problem, (point, weights, block) =>
+            figures(new(problem.Function, layout, data, history, point, block), weights)
         );
 }

@@ -24,7 +24,9 @@ internal static class MarketAccounts
                 return torch.cat([shares, shares * parts[2], shares * margins, diversion.flatten()]);
             }
 
-            var bySegment = Algebra.Range(segments > 1 ? segments : 0).Select(each => Figures(sold[each], slopes[each]));
+            var bySegment = Algebra
+                .Range(segments > 1 ? segments : 0)
+                .Select(each => Figures(sold[each], slopes[each]));
             var ofOwners = TensorFactory.Cpu.From(ownership).mv(sold.SumOver(0) * margins);
             return torch.cat([Figures(sold.SumOver(0), slopes.SumOver(0)), .. bySegment, ofOwners]);
         });

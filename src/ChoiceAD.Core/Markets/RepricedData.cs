@@ -46,9 +46,8 @@ internal sealed class RepricedData(MarketLayout layout)
         node switch
         {
             _ when !Moves(node) => node,
-            ByAlternative split => split.Branches.Aggregate(
-                WithConditions(split.Otherwise),
-                (rest, branch) => Expr.If(ByAlternative.Only(branch.Key, Expr.One), WithConditions(branch.Value), rest)
+            ByAlternative split => split.Branches.Aggregate(WithConditions(split.Otherwise), (rest, branch) =>
+                Expr.If(ByAlternative.Only(branch.Key, Expr.One), WithConditions(branch.Value), rest)
             ),
             Call call => new Call(call.Function, [.. call.Children.Select(WithConditions)]),
             _ => node,

@@ -35,7 +35,9 @@ internal sealed class ChoiceFunction(
 
     /// <summary>The same likelihood in the form that suits adaptive draws best.</summary>
     public ChoiceFunction ForAdapting =>
-        field ??= FoldedDraws.In(this) is [_, ..] folded ? With(Mixing with { Folded = folded }) : this;
+        field ??= FoldedDraws.In(this).RemoveAll(each => Mixing.JointOf(each) is not null) is [_, ..] folded
+            ? With(Mixing with { Folded = folded })
+            : this;
 
     public ChoiceFunction With(MixingPlan mixing) => new(Utilities, mixing, Kernel, Classes, Settings, Outcomes[1..]);
 

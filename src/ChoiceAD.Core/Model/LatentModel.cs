@@ -6,6 +6,8 @@ namespace ChoiceAD.Core;
 /// </summary>
 internal class LatentModel
 {
+    private const int SignatureDraws = 4;
+
     private readonly Dictionary<string, int> baseIndex;
     private readonly int[][] classColumns;
 
@@ -100,7 +102,9 @@ internal class LatentModel
     /// put weights on their draws can heap mass anywhere, at the very edges too, which gives posteriors several modes.
     /// In one or two dimensions a grid sees them all.
     /// </summary>
-    public bool SuitsGrid => Mixing.HasWeights && Dimensions.Length <= Lattice.MostDimensions;
+    public bool SuitsGrid =>
+        (Mixing.HasWeights || Mixing.Joints.Any(group => group.Dependence.BendsSharply))
+        && Dimensions.Length <= Lattice.MostDimensions;
 
     /// <summary>
     /// Whether every parameter is proved to reach the likelihood through the nodes' weights alone, as those of
@@ -179,7 +183,9 @@ internal class LatentModel
     public (string Name, Expr Value)[] PersonalCoefficients =>
         [
             .. Mixing.Randoms.Select(random => (random.Name, (Expr)new RandomValue(random.Name))),
-            .. Parameters.Where(each => each is { Class: 0, Role: ParameterRole.Coefficient }).Select(each => (each.Stem, (Expr)new ParameterValue(each.Stem))),
+            .. Parameters
+                .Where(each => each is { Class: 0, Role: ParameterRole.Coefficient })
+                .Select(each => (each.Stem, (Expr)new ParameterValue(each.Stem))),
         ];
 
     /// <summary>Whether some class estimates the parameter of this name.</summary>
@@ -262,6 +268,17 @@ internal class LatentModel
             return torch.cat([.. coefficients.Select(each => tastes.Evaluate(each).reshape(1))]);
         });
 
+    /// <summary>What a group's parameters say of its dependence within a class: the names, and the values as a function.</summary>
+    public (string[] Names, SmoothFunction Values) MeasuresOf(JointGroup group, int classIndex)
+    {
+        IEnumerable<(string Name, Tensor Value)> At(Tensor parameters) =>
+            group.Dependence.Measures(group, TastesAt(parameters, classIndex));
+        var names = TensorWork.Run(() =>
+            At(TensorFactory.Cpu.From(Starts)).Select(each => each.Name + Suffix(classIndex)).ToArray()
+        );
+        return (names, new(parameters => torch.cat([.. At(parameters).Select(each => each.Value.reshape(1))])));
+    }
+
     /// <summary>
     /// A random coefficient at the start values, with every draw at its median and the covariates of this cell.
     /// </summary>
@@ -286,24 +303,23 @@ internal class LatentModel
         if (coded.Count == 0)
             return [];
 
-        const int Draws = 4;
         using var work = new TensorWork();
         var tensors = TensorFactory.Cpu;
         Tensor Draw(DrawKey key) =>
             key.FromNormal(
                     tensors
-                        .From(new RandomStream(0, AllDimensions.IndexOf(key.Dimension)).NextNormals(Draws))
+                        .From(new RandomStream(0, AllDimensions.IndexOf(key.Dimension)).NextNormals(SignatureDraws))
                         .unsqueeze(0)
                 )
                 .repeat(1, Mixing.Parts.Count);
 
-        var count = Draws * Mixing.Parts.Count;
+        var count = SignatureDraws * Mixing.Parts.Count;
         var tastes = Tastes(
             ClassParameters(tensors.From(values).unsqueeze(0), 0),
             count,
             Draw,
             _ => tensors.Full(1, 1, 1),
-            name => Mixing.Parts.PartOf(name, Draws, tensors)
+            name => Mixing.Parts.PartOf(name, SignatureDraws, tensors)
         );
         return
         [
@@ -314,6 +330,12 @@ internal class LatentModel
                 .SelectMany(each => each.expand(1, count).ToValues()),
         ];
     }
+
+    /// <summary>The same, for each of those distributions.</summary>
+    public IEnumerable<(string Name, double[] Values)> CodedValues(Vector values) =>
+        Mixing
+            .Randoms.Where(random => random.Distribution.IsCoded)
+            .Zip(Signature(values).Chunk(SignatureDraws * Mixing.Parts.Count), (random, own) => (random.Name, own));
 
     /// <summary>The parameters behind an expression of the tastes, those of its mixture's shares included.</summary>
     public string[] ParametersOf(Expr coefficient)

@@ -173,7 +173,6 @@ internal sealed class Respondents
         if (linear.Draws.IsEmpty && linear.Others.Length == 0 && view.Nodes.Count == 1)
             return weights;
 
-
         (weights, var draws) = view.Nodes.Factors(weights, linear.Draws);
         if (linear.Others.Length == 0)
             return weights.bmm(draws);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ChoiceAD.Core;
@@ -25,7 +26,10 @@ internal static class Algebra
     public static Matrix EvenRows(this Matrix matrix, int most)
     {
         var count = Math.Min(most, matrix.RowCount);
-        return matrix.Select(Array.ConvertAll(Range(count), row => (int)((long)row * matrix.RowCount / count)), Range(matrix.ColumnCount));
+        return matrix.Select(
+            Array.ConvertAll(Range(count), row => (int)((long)row * matrix.RowCount / count)),
+            Range(matrix.ColumnCount)
+        );
     }
 
     /// <summary>Each column's sum over weighted rows.</summary>
@@ -147,18 +151,23 @@ internal static class Algebra
     }
 
     /// <summary>Adds a multiple of some values to a sum of the same length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddMultiple(double times, ReadOnlySpan<double> values, Span<double> sum)
     {
         var index = 0;
         var width = System.Numerics.Vector<double>.Count;
         for (; index + width <= values.Length; index += width)
-            (new System.Numerics.Vector<double>(sum[index..]) + times * new System.Numerics.Vector<double>(values[index..])).CopyTo(sum[index..]);
+            (
+                new System.Numerics.Vector<double>(sum[index..])
+                + times * new System.Numerics.Vector<double>(values[index..])
+            ).CopyTo(sum[index..]);
 
         for (; index < values.Length; index++)
             sum[index] += times * values[index];
     }
 
     /// <summary>The inner product over the length of the first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
     {
         var index = 0;

@@ -43,7 +43,7 @@ public static class Quantile
     /// </summary>
     /// <param name="family">The family.</param>
     /// <param name="inputs">The normal score, and then each shape.</param>
-    private static Tensor AtScores(ShapedFamily family, params Tensor[] inputs)
+    internal static Tensor AtScores(ShapedFamily family, params Tensor[] inputs)
     {
         var tensors = TensorFactory.Beside(inputs[0]);
         var shape = inputs.Aggregate((sum, each) => sum.detach() + each.detach()).shape;

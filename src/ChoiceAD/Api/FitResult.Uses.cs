@@ -11,7 +11,15 @@ public sealed partial class FitResult
 {
     /// <summary>Probabilities, shares and log-sums. The data need no choice column.</summary>
     public Prediction Predict(Table data, ForecastOptions? forecast = null, RunOptions? options = null) =>
-        Forecast.Run(this, data, (forecast ?? new()) with { Uncertainty = Suited(forecast?.Uncertainty) }, new(options));
+        Forecast.Run(
+            this,
+            data,
+            (forecast ?? new()) with
+            {
+                Uncertainty = Suited(forecast?.Uncertainty),
+            },
+            new(options)
+        );
 
     /// <summary>
     /// Own and cross elasticities and marginal effects in these columns or variables; with none, in every continuous
@@ -42,7 +50,16 @@ public sealed partial class FitResult
     /// <param name="options">How the work runs.</param>
     public Market Market(Table data, Table products, MarketOptions market, RunOptions? options = null)
     {
-        using var simulator = new MarketSimulator(this, data, products, market with { Uncertainty = Suited(market.Uncertainty) }, new(options));
+        using var simulator = new MarketSimulator(
+            this,
+            data,
+            products,
+            market with
+            {
+                Uncertainty = Suited(market.Uncertainty),
+            },
+            new(options)
+        );
         return simulator.Run();
     }
 

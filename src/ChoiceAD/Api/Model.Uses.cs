@@ -1,7 +1,7 @@
-using ChoiceAD.Runtime;
 using ChoiceAD.Analysis;
 using ChoiceAD.Data;
 using ChoiceAD.Results;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
 
@@ -93,7 +93,11 @@ public sealed partial record Model
     {
         design ??= new();
         if (!(design.Effort is > 0 and <= 10_000))
-            throw new ModelException("effort", $"{Text.Number(design.Effort)} is not above 0 and at most 10,000", "Give a factor, such as 4.");
+            throw new ModelException(
+                "effort",
+                $"{Text.Number(design.Effort)} is not above 0 and at most 10,000",
+                "Give a factor, such as 4."
+            );
 
         // The search itself watches for a stop, so that its design is still judged.
         var stop = options?.Cancellation ?? default;
@@ -109,7 +113,10 @@ public sealed partial record Model
     {
         var session = new Session(options);
         var planned = new PlannedModel(this, session);
-        return new DesignJudge(planned, new(this, planned.Function, design?.Pilot), session).Judge(tasks, wasStopped: false);
+        return new DesignJudge(planned, new(this, planned.Function, design?.Pilot), session).Judge(
+            tasks,
+            wasStopped: false
+        );
     }
 
     /// <summary>A design's tasks for this many people, who take its blocks in turn. Simulate, Trial and Fit take the table.</summary>
@@ -123,4 +130,19 @@ public sealed partial record Model
     /// <summary>Swait and Louviere's test of whether the samples that a column tells apart can be pooled.</summary>
     public TestReport TestPooling(Table data, string by, RunOptions? options = null) =>
         Pooling.Run(this, data, by, new(options, () => $"{Fitting.Identity(this, data)}\n{by}"));
+
+    /// <summary>Fits copulas, a mixture and a flexible distribution to a group of coefficients, and ranks them by BIC and held-out likelihood.</summary>
+    public JointComparison CompareJoints(
+        Table data,
+        IEnumerable<string> coefficients,
+        ShapeOptions? shapes = null,
+        RunOptions? options = null
+    )
+    {
+        string[] members = [.. coefficients];
+        shapes ??= new();
+        string Identity() =>
+            $"{Fitting.Identity(this, data)}\n{string.Join(' ', members.Concat(shapes.Only))} {shapes.Folds} {shapes.Seed}";
+        return new(this, data, members, shapes, new(options, Identity));
+    }
 }

@@ -1,5 +1,5 @@
-using ChoiceAD.Results;
 using ChoiceAD.Data;
+using ChoiceAD.Results;
 using ChoiceAD.Specification;
 
 namespace ChoiceAD.Binding;
@@ -107,7 +107,9 @@ internal sealed record BoundModel(
                 utilities,
                 mixing,
                 kernel,
-                classes, builder.Settings(), indicators.Outcomes()
+                classes,
+                builder.Settings(),
+                indicators.Outcomes()
             );
             MixingBuilder.CheckWithin(function, model);
             complete = WithCovariates(complete, function, ids);

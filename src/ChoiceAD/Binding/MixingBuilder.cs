@@ -68,7 +68,7 @@ internal static class MixingBuilder
         {
             Parts = PartsOf(randoms, utilities),
         };
-        return WithGrid(plan, model);
+        return JointBuilder.Join(WithGrid(plan, model), model, scope);
     }
 
     /// <summary>A latent variable that is no coefficient takes its start from its indicators.</summary>

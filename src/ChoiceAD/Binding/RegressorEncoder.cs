@@ -1,5 +1,5 @@
-using ChoiceAD.Results;
 using ChoiceAD.Data;
+using ChoiceAD.Results;
 
 namespace ChoiceAD.Binding;
 
@@ -74,14 +74,32 @@ internal sealed class RegressorEncoder(
     /// <summary>For each level but the first, an indicator of that level or a later one. Its coefficient is the step up to it.</summary>
     private Regressor[] Steps(Entry entry, Expr category, IReadOnlyList<string> levels)
     {
-        var signs = model.Layout.Monotone.Where(each => each.Name.Text == entry.Text).Select(each => each.Sign).Distinct().ToList();
-        if (signs is not [var sign] || HasEffects(entry.Text) || !model.GenericTerms.Any(each => each.Text == entry.Text))
-            throw new ModelException(entry.Place, $"'{entry.Text}' is ordered both ways, effects coded, or not generic", "Order a generic category one way, without effects.");
+        var signs = model
+            .Layout.Monotone.Where(each => each.Name.Text == entry.Text)
+            .Select(each => each.Sign)
+            .Distinct()
+            .ToList();
+        if (
+            signs is not [var sign]
+            || HasEffects(entry.Text)
+            || !model.GenericTerms.Any(each => each.Text == entry.Text)
+        )
+            throw new ModelException(
+                entry.Place,
+                $"'{entry.Text}' is ordered both ways, effects coded, or not generic",
+                "Order a generic category one way, without effects."
+            );
 
         if (levels.Any(level => NumberText.Read(level, out _) == NumberForm.Word))
-            scope.Warnings.Add($"The levels of '{entry.Text}' are taken in the order {Text.List(levels)}. If that is not theirs, give them numbers.");
+            scope.Warnings.Add(
+                $"The levels of '{entry.Text}' are taken in the order {Text.List(levels)}. If that is not theirs, give them numbers."
+            );
 
-        Regressor Step(int level) => new($"{entry.Text}>={levels[level]}", Expr.Sum([.. levels.Skip(level).Select(each => Indicator(category, each))]));
+        Regressor Step(int level) =>
+            new(
+                $"{entry.Text}>={levels[level]}",
+                Expr.Sum([.. levels.Skip(level).Select(each => Indicator(category, each))])
+            );
         Regressor[] steps = [.. Enumerable.Range(1, levels.Count - 1).Select(Step)];
         Array.ForEach(steps, step => StepSigns[step.Name] = sign);
         return steps;

@@ -107,7 +107,11 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
     public ImmutableArray<ParameterSetting> Settings()
     {
         foreach (var (name, _) in model.Layout.Monotone.Where(each => !Levels.ContainsKey(each.Name.Text)))
-            throw new ModelException(name.Place, $"'{name.Text}' is ordered, and is not listed in the utility", "List it under generic.");
+            throw new ModelException(
+                name.Place,
+                $"'{name.Text}' is ordered, and is not listed in the utility",
+                "List it under generic."
+            );
 
         var settings = model.Parameters;
         foreach (var (step, sign) in encoder.StepSigns)
@@ -118,8 +122,19 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
                 continue;
             }
 
-            var own = settings.FirstOrDefault(each => each.Name.Text == step) ?? new(new(step, "the ordered category"), null, double.NegativeInfinity, double.PositiveInfinity, false);
-            settings = settings.Remove(own).Add(sign > 0 ? own with { Lower = Math.Max(0, own.Lower) } : own with { Upper = Math.Min(0, own.Upper) });
+            var own = settings.FirstOrDefault(each => each.Name.Text == step)
+                ?? new(
+                    new(step, "the ordered category"),
+                    null,
+                    double.NegativeInfinity,
+                    double.PositiveInfinity,
+                    false
+                );
+            settings = settings
+                .Remove(own)
+                .Add(
+                    sign > 0 ? own with { Lower = Math.Max(0, own.Lower) } : own with { Upper = Math.Min(0, own.Upper) }
+                );
         }
 
         return settings;

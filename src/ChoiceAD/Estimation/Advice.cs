@@ -37,12 +37,25 @@ internal static class Advice
         if (!job.Sample.IsSimple && settings.Covariance is Covariance.Hessian or Covariance.Opg)
             yield return "With sampling weights or clusters, only robust and bootstrap errors are valid.";
         var model = job.Bound.Model;
-        if (settings.Method != Method.Bayes && model.Plan is null && (!model.Priors.IsEmpty || model.PriorOfCovariance is not null))
+        if (
+            settings.Method != Method.Bayes
+            && model.Plan is null
+            && (!model.Priors.IsEmpty || model.PriorOfCovariance is not null)
+        )
             yield return $"The method '{Spelling.Of(settings.Method)}' does not use the priors. For that, set method = \"bayes\".";
 
         foreach (var jump in settings.Method == Method.Bayes ? [] : job.Bound.Scope.Jumps.ToList())
             yield return $"{jump.Place}: {JumpCause(jump)}. The fit is wrong unless the "
                 + $"expression is continuous there. {JumpRemedy}";
+        foreach (
+            var same in function
+                .CodedValues(estimate.Values)
+                .GroupBy(each => string.Join(' ', each.Values.Select(Text.Exact)), each => each.Name)
+                .Where(same => same.Count() > 1)
+        )
+            yield return $"The coefficients {Text.List(same)} come out identical for every person. Inside RandomJointly, Location, Spread and Normal are all the first "
+                + "coefficient's. RandomTogether gives each its own.";
+
         foreach (var warning in SamePosition.Warnings(function, job.Sample))
             yield return warning;
 

@@ -22,7 +22,6 @@ internal static class Identification
 
     private static void Require(BoundModel bound)
     {
-
         var function = bound.Function;
         var sample = bound.Sample;
         if (sample.InAllSituations(situation => situation.Cells.Length < 2))

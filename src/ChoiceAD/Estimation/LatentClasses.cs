@@ -36,7 +36,9 @@ internal static class LatentClasses
 
     /// <summary>A refit with each class under the label of the one that it is nearest to in an earlier fit.</summary>
     public static Vector Matched(ChoiceFunction function, Vector values, Estimate earlier) =>
-        AreInterchangeable(function) ? Matched(function, values, earlier.Values, earlier.Covariances[earlier.Covariances.Keys.Min()].Diagonal()) : values;
+        AreInterchangeable(function)
+            ? Matched(function, values, earlier.Values, earlier.Covariances[earlier.Covariances.Keys.Min()].Diagonal())
+            : values;
 
     /// <summary>The same for any reference point, with distances in the units of some variances.</summary>
     public static Vector Matched(ChoiceFunction function, Vector values, Vector reference, Vector variances)
@@ -44,10 +46,19 @@ internal static class LatentClasses
         if (!AreInterchangeable(function))
             return values;
 
-        var tastes = function.Parameters.Index().Where(each => each.Item is { Class: >= 0, Role: not ParameterRole.Membership } && variances[each.Index] > 0).ToList();
+        var tastes = function
+            .Parameters.Index()
+            .Where(each =>
+                each.Item is { Class: >= 0, Role: not ParameterRole.Membership } && variances[each.Index] > 0
+            )
+            .ToList();
         double Distance((int Label, int Own) pair) =>
-            tastes.Where(each => each.Item.Class == pair.Label)
-                .Sum(each => Math.Pow(values[function.IndexOf(each.Item.Stem, pair.Own)] - reference[each.Index], 2) / variances[each.Index]);
+            tastes
+                .Where(each => each.Item.Class == pair.Label)
+                .Sum(each =>
+                    Math.Pow(values[function.IndexOf(each.Item.Stem, pair.Own)] - reference[each.Index], 2)
+                    / variances[each.Index]
+                );
 
         // The nearest pairs are matched first.
         var classes = Algebra.Range(function.Classes.Count);

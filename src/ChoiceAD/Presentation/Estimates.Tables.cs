@@ -119,7 +119,8 @@ public partial class Estimates
     private string ChainEnding(PosteriorDetail posterior)
     {
         var worst = posterior.Chains.Select(each => each.SplitRHat).DefaultIfEmpty(1).Max();
-        return $"{Text.Count(Iterations)} steps in each chain, with split R-hat up to {Figure.Fixed(worst, 3).Text}" + (posterior.Divergences > 0 ? $" and {Text.Count(posterior.Divergences)} divergences" : "");
+        return $"{Text.Count(Iterations)} steps in each chain, with split R-hat up to {Figure.Fixed(worst, 3).Text}"
+            + (posterior.Divergences > 0 ? $" and {Text.Count(posterior.Divergences)} divergences" : "");
     }
 
     private string Nearness()

@@ -1,5 +1,5 @@
-using ChoiceAD.Results;
 using ChoiceAD.Presentation;
+using ChoiceAD.Results;
 using ChoiceAD.Tables;
 
 namespace ChoiceAD;
@@ -31,6 +31,9 @@ public sealed partial class FitResult
             ("distributions", Distributions),
             ("correlations", Correlations),
             .. Facts.ReducedRank is { } rank ? [("rank", rank)] : Array.Empty<(string, object?)>(),
+            .. Model.Joints.IsEmpty
+                ? []
+                : Json.Object(("dependence", Dependence), ("independenceTests", IndependenceTests)),
             ("classShares", ClassShares),
             ("partShares", PartShares),
             (
@@ -38,6 +41,16 @@ public sealed partial class FitResult
                 Maxima.Select(each => Json.Object(("logLikelihood", each.LogLikelihood), ("count", each.Count)))
             ),
             ("chains", Chains),
-.. Outcome.Posterior is not { } posterior ? [] : Json.Object(("divergences", posterior.Divergences), ("priors", Priors.Select(each => Json.Object(("name", each.Name), ("prior", each.Prior), ("default", each.IsDefault))))),
+            .. Outcome.Posterior is not { } posterior
+                ? []
+                : Json.Object(
+                    ("divergences", posterior.Divergences),
+                    (
+                        "priors",
+                        Priors.Select(each =>
+                            Json.Object(("name", each.Name), ("prior", each.Prior), ("default", each.IsDefault))
+                        )
+                    )
+                ),
         ];
 }

@@ -55,6 +55,18 @@ internal static class FitTables
 
         if (result.Correlations.Count > 0)
             yield return Section.Of("Implied correlations", "Coefficients", result.Correlations, "95%");
+        if (result.Dependence.Count > 0)
+            yield return Section.Of(
+                "Dependence",
+                "Measure",
+                result.Dependence,
+                "95%",
+                "These describe the margins' own draws. A minus sign on a margin turns its high draws into low coefficients."
+            );
+
+        foreach (var section in TestResult.Table("Independence", result.IndependenceTests))
+            yield return section;
+
         if (result.ClassShares.Count > 0)
             yield return Section.Of("Class shares", "Class", result.ClassShares, "95%");
         if (result.PartShares.Count > 0)
@@ -74,7 +86,15 @@ internal static class FitTables
                 ]
             );
         if (result.Priors.Count > 0)
-            yield return new("Priors", ["On", "Prior", "From"], [.. result.Priors.Select(each => new object[] { each.Name, each.Prior, each.IsDefault ? "the default" : "the model" })]);
+            yield return new(
+                "Priors",
+                ["On", "Prior", "From"],
+                [
+                    .. result.Priors.Select(each =>
+                        new object[] { each.Name, each.Prior, each.IsDefault ? "the default" : "the model" }
+                    ),
+                ]
+            );
 
         if (result.Chains.Count > 0)
             yield return ChainSummary.Table(result.Chains);
@@ -117,6 +137,7 @@ internal static class FitTables
                 ("Persons", Text.Count(result.Persons)),
                 ("Parameters", result.FreeCount),
                 .. rank,
+                .. model.Joints.Select(group => ($"Joint {group.Name.Text}", (object)$"{group.Joint}")),
                 .. simulated,
                 .. sampled,
                 .. hasBase

@@ -127,7 +127,11 @@ internal static class SavedResult
             each.Number("monteCarloError"),
             each.Number("accelerated"),
             each.Number("splitRHat"),
-            each.Number("effectiveSize")) { TailEffectiveSize = each.Optional("tailEffectiveSize")?.GetDouble() ?? double.NaN });
+            each.Number("effectiveSize")
+        )
+        {
+            TailEffectiveSize = each.Optional("tailEffectiveSize")?.GetDouble() ?? double.NaN,
+        });
         var outcome = new Estimate(
             Vector.Build.Dense([.. parameters.Select(each => each.GetProperty("estimate").GetDouble())]),
             Spelling.Parse<Convergence>(root.Text("convergence"), path),
@@ -166,17 +170,7 @@ internal static class SavedResult
                     each.GetProperty("count").GetInt32()
                 )),
             ],
-            Test = root.List("tests", each => new TestResult(
-                    each.Text("name"),
-                    each.Number("statistic"),
-                    each.GetProperty("df").GetInt32(),
-                    each.Number("pValue"),
-                    each.Text("meaning")
-                )
-                {
-                    Warnings = Texts(each.GetProperty("warnings")),
-                })
-                .FirstOrDefault(),
+            Test = root.List("tests", TestOf).FirstOrDefault(),
             Posterior =
                 chains.Length == 0
                     ? null
@@ -184,10 +178,18 @@ internal static class SavedResult
                         chains,
                         root.GetProperty("individuals")
                             .EnumerateObject()
-                            .Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))) {
-Divergences = root.Optional("divergences")?.GetInt32() ?? 0,
-Priors = root.Optional("priors") is null ? [] : root.List("priors", each => new StatedPrior(each.Text("name"), each.Text("prior"), each.GetProperty("default").GetBoolean())),
-},
+                            .Aggregate(Table.Empty, (table, each) => table.WithText(each.Name, Texts(each.Value)))
+                    )
+                    {
+                        Divergences = root.Optional("divergences")?.GetInt32() ?? 0,
+                        Priors = root.Optional("priors") is null
+                            ? []
+                            : root.List("priors", each => new StatedPrior(
+                                each.Text("name"),
+                                each.Text("prior"),
+                                each.GetProperty("default").GetBoolean()
+                            )),
+                    },
         };
 
         // A folder that was moved or copied as a whole keeps its own data.
@@ -232,6 +234,10 @@ Priors = root.Optional("priors") is null ? [] : root.List("priors", each => new 
             root.List("classShares", QuantityOf)
         )
         {
+            Dependence = root.Optional("dependence") is null ? [] : root.List("dependence", QuantityOf),
+            IndependenceTests = root.Optional("independenceTests") is null
+                ? []
+                : root.List("independenceTests", TestOf),
             PartShares = root.Optional("partShares") is null ? [] : root.List("partShares", QuantityOf),
         };
         var declared = root.List("bounds", each => each)
@@ -287,6 +293,18 @@ Priors = root.Optional("priors") is null ? [] : root.List("priors", each => new 
                 ? Path.GetFullPath(file)
                 : relative
         ).Replace('\\', '/');
+
+    private static TestResult TestOf(JsonElement each) =>
+        new(
+            each.Text("name"),
+            each.Number("statistic"),
+            each.GetProperty("df").GetInt32(),
+            each.Number("pValue"),
+            each.Text("meaning")
+        )
+        {
+            Warnings = Texts(each.GetProperty("warnings")),
+        };
 
     private static Quantity QuantityOf(JsonElement each) =>
         new(

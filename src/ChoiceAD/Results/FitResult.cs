@@ -1,5 +1,5 @@
-using ChoiceAD.Data;
 using ChoiceAD.Binding;
+using ChoiceAD.Data;
 using ChoiceAD.Estimation;
 using ChoiceAD.Results;
 using ChoiceAD.Specification;
@@ -103,6 +103,12 @@ public sealed partial class FitResult : Estimates
     /// </summary>
     public IReadOnlyList<Quantity> PartShares => tastes.Value.PartShares;
 
+    /// <summary>Kendall's tau and the tail dependence of each copula. They are those of the margins' own uniforms, before any minus sign.</summary>
+    public IReadOnlyList<Quantity> Dependence => tastes.Value.Dependence;
+
+    /// <summary>For each joint distribution that has independence as a special case, the test of that.</summary>
+    public IReadOnlyList<TestResult> IndependenceTests => tastes.Value.IndependenceTests;
+
     /// <summary>The distinct maxima of a multistart, best first.</summary>
     public IReadOnlyList<LocalMaximum> Maxima => Outcome.Maxima;
 
@@ -127,8 +133,12 @@ public sealed partial class FitResult : Estimates
 
             var length = draws.RowCount / Model.Settings.Chains;
             var rows = Algebra.Range(draws.RowCount);
-            var ids = Table.Empty.WithNumbers(".chain", rows.Select(row => row / length + 1.0)).WithNumbers(".iteration", rows.Select(row => row % length + 1.0));
-            return Outcome.Interior.Aggregate(ids, (table, index) => table.WithNumbers(Names[index], draws.Column(index)));
+            var ids = Table
+                .Empty.WithNumbers(".chain", rows.Select(row => row / length + 1.0))
+                .WithNumbers(".iteration", rows.Select(row => row % length + 1.0));
+            return Outcome.Interior.Aggregate(ids, (table, index) =>
+                table.WithNumbers(Names[index], draws.Column(index))
+            );
         }
     }
 

@@ -21,7 +21,20 @@ internal static class Fitting
 
     public static FitResult Fit(BoundModel bound, Session session)
     {
-        if (bound.Model.Settings.Method == Method.Bayes && bound.Model.Randoms.FirstOrDefault(each => each.Distribution.ChoosesDegree || each.Distribution is { IsNonparametric: true, Points.IsEmpty: true }) is { } open)
+        if (bound.Model.Settings.Method == Method.Bayes && JointSearch.IsNeeded(bound.Model))
+            throw new ModelException(
+                bound.Model.SettingsPlace,
+                "Bayes needs a fixed list of parameters, and an automatic joint distribution has none",
+                "Find its form by likelihood first."
+            );
+
+        if (
+            bound.Model.Settings.Method == Method.Bayes
+            && bound.Model.Randoms.FirstOrDefault(each =>
+                each.Distribution.ChoosesDegree || each.Distribution is { IsNonparametric: true, Points.IsEmpty: true }
+            )
+                is { } open
+        )
             throw new ModelException(
                 open.Name.Place,
                 $"Bayes needs a fixed list of parameters, and the nonparametric or automatic distribution of '{open.Name.Text}' has none",
@@ -30,6 +43,9 @@ internal static class Fitting
 
         if (bound.Model.Randoms.Any(each => each.Distribution.ChoosesDegree))
             return SieveSearch.Run(bound.Model, model => Fit(bound.With(model), session));
+
+        if (JointSearch.IsNeeded(bound.Model))
+            return new JointSearch(bound, session).Run();
 
         if (GridSearch.IsNeeded(bound.Model))
             return GridSearch.Run(bound, session, placed => Fit(placed, session));
@@ -94,6 +110,25 @@ internal static class Fitting
         catch (IdentificationException error) when (early.Count > 0)
         {
             throw new IdentificationException(error.Parameters, error.Place, error.Cause, string.Join(' ', early));
+        }
+    }
+
+    /// <summary>
+    /// The fit, or null if this sample has no maximum. A fault in the model itself is still an error.
+    /// </summary>
+    public static T? Attempt<T>(Func<T> fit)
+        where T : Estimates
+    {
+        try
+        {
+            var result = fit();
+            return result.Convergence == Convergence.Cancelled ? throw new OperationCanceledException()
+                : result.Converged ? result
+                : null;
+        }
+        catch (ChoiceException error) when (error is IdentificationException or UserFunctionException)
+        {
+            return null;
         }
     }
 

@@ -1,5 +1,5 @@
-using ChoiceAD.Specification;
 using ChoiceAD.Binding;
+using ChoiceAD.Specification;
 
 namespace ChoiceAD.Results;
 
@@ -68,7 +68,10 @@ internal sealed class ParameterFormulas
 
     /// <summary>The two sides of "name = formula". A formula without a name, or a parameter's own name, names itself.</summary>
     public static (string Name, string Formula) Named(string text, IReadOnlyList<string> parameters) =>
-        !parameters.Contains(text.Trim()) && SplitEquation(text, first: true) is var (name, formula) && !formula.StartsWith('=') && name is [.., not ('<' or '>' or '!')]
+        !parameters.Contains(text.Trim())
+        && SplitEquation(text, first: true) is var (name, formula)
+        && !formula.StartsWith('=')
+        && name is [.., not ('<' or '>' or '!')]
             ? (name.Trim().Trim('`'), formula)
             : (text.Trim(), text);
 

@@ -7,6 +7,11 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
 {
     private static readonly string[] MomentNames = ["mean", "median", "standard deviation"];
 
+    /// <summary>What the parameters of copulas say of how tastes go together.</summary>
+    public Quantity[] Dependence { get; init; } = [];
+
+    public TestResult[] IndependenceTests { get; init; } = [];
+
     public Quantity[] PartShares { get; init; } = [];
 
     public static TasteSummary Of(ChoiceFunction function, Sample sample, Estimates fitted)
@@ -16,22 +21,37 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
 
         var population = new Population(function, sample);
         var classes = Algebra.Range(function.Classes.Count);
-        var draws = fitted.Outcome.Posterior is null || function.Mixing.Randoms.IsEmpty ? null : fitted.Outcome.Replicates;
-        var drawn = Array.ConvertAll(classes, index => draws is null ? null : TasteMoments.Of(function, sample, draws, index));
+        var draws =
+            fitted.Outcome.Posterior is null || function.Mixing.Randoms.IsEmpty ? null : fitted.Outcome.Replicates;
+        var drawn = Array.ConvertAll(classes, index =>
+            draws is null ? null : TasteMoments.Of(function, sample, draws, index)
+        );
         Quantity[]? OverDraws(int index, int place) =>
             drawn[index] is { } moments && TasteMoments.AreExactFor(function, function.Mixing.Randoms[place])
-                ? [.. MomentNames.Zip([moments.Means.Column(place), moments.Means.Column(place), moments.Spreads(place)], (name, own) => Quantity.OfPosterior(name, own))]
+                ?
+                [
+                    .. MomentNames.Zip(
+                        [moments.Means.Column(place), moments.Means.Column(place), moments.Spreads(place)],
+                        (name, own) => Quantity.OfPosterior(name, own)
+                    ),
+                ]
                 : null;
         CoefficientSummary[] summaries =
         [
             .. classes.SelectMany(index =>
-                function.Mixing.Randoms.Select((random, place) => Summarise(population, fitted, random, index, function.Suffix(index), OverDraws(index, place))
+                function.Mixing.Randoms.Select(
+                    (random, place) =>
+                        Summarise(population, fitted, random, index, function.Suffix(index), OverDraws(index, place))
                 )
             ),
         ];
         return new(
             summaries,
-            [.. classes.SelectMany(index => CorrelationsIn(population, function, fitted, index, summaries, drawn[index]))],
+            [
+                .. classes.SelectMany(index =>
+                    CorrelationsIn(population, function, fitted, index, summaries, drawn[index])
+                ),
+            ],
             classes.Length == 1
                 ? []
                 :
@@ -46,6 +66,16 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
                 ]
         )
         {
+            Dependence =
+            [
+                .. classes.SelectMany(index =>
+                    function.Mixing.Joints.SelectMany(group => JointSummary.Measures(function, fitted, group, index))
+                ),
+            ],
+            IndependenceTests =
+            [
+                .. function.Mixing.Joints.SelectMany(group => JointSummary.Independence(function, fitted, group)),
+            ],
             PartShares =
             [
                 .. classes.SelectMany(index =>
@@ -61,14 +91,19 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         Population population,
         Estimates fitted,
         RandomCoefficient random,
-        int classIndex, string suffix, Quantity[]? known)
+        int classIndex,
+        string suffix,
+        Quantity[]? known
+    )
     {
         var coefficient = new RandomValue(random.Name);
         var shape = population.Shape(coefficient, fitted.Outcome.Values, classIndex);
-        var moments = known ?? new Uncertainty().Apply(MomentNames,
-            fitted,
-            population.Moments(coefficient, classIndex, shape.HasVariance)
-        );
+        var moments = known
+            ?? new Uncertainty().Apply(
+                MomentNames,
+                fitted,
+                population.Moments(coefficient, classIndex, shape.HasVariance)
+            );
 
         // What is zero by symmetry, or because a scale is, comes out as rounding. A median on a point mass has no
         // slope.
@@ -104,14 +139,17 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
     {
         var owners = function.Mixing.Randoms.Where(random => random.Latent == latent.Name).ToList();
         string Label(int part) =>
-            string.Join(
-                ", ",
-                owners.Select(owner =>
-                    owner.Parts.IsEmpty ? $"{owner.Name} = {Text.Number(owner.Distribution.Points[part], 4)}"
-                    : owner.Parts[part].Distribution.FixedValue is { } value ? $"{owner.Name} = {Text.Number(value)}"
-                    : $"{owner.Name}:{part + 1}, {owner.Parts[part].Distribution.SignedName}"
-                )
-            ) + function.Suffix(classIndex);
+            function.Mixing.Joints.Any(group => group.Name == latent.Name)
+                ? $"{latent.Name}:{part + 1}{function.Suffix(classIndex)}"
+                : string.Join(
+                    ", ",
+                    owners.Select(owner =>
+                        owner.Parts.IsEmpty ? $"{owner.Name} = {Text.Number(owner.Distribution.Points[part], 4)}"
+                        : owner.Parts[part].Distribution.FixedValue is { } value
+                            ? $"{owner.Name} = {Text.Number(value)}"
+                        : $"{owner.Name}:{part + 1}, {owner.Parts[part].Distribution.SignedName}"
+                    )
+                ) + function.Suffix(classIndex);
 
         return new Uncertainty()
             .Apply([.. Algebra.Range(latent.Count).Select(Label)], fitted, population.PartShares(latent, classIndex))
@@ -123,7 +161,10 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         ChoiceFunction function,
         Estimates fitted,
         int classIndex,
-        CoefficientSummary[] summaries, TasteMoments? drawn) {
+        CoefficientSummary[] summaries,
+        TasteMoments? drawn
+    )
+    {
         var randoms = function.Mixing.Randoms.Select(random => new RandomValue(random.Name)).ToList();
         var latents = randoms.ConvertAll(random =>
             population.DimensionsOf(random).Append($"parts of {function.Mixing.Find(random.Name).Latent}").ToArray()
@@ -152,7 +193,15 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
         return
         [
             .. names.Zip(pairs, (name, pair) =>
-                drawn is not null ? Quantity.OfPosterior(name, drawn.Correlations(pair.First, pair.Second)) : new Uncertainty().Apply([name], fitted, population.Correlation(randoms[pair.First], randoms[pair.Second], classIndex))[0].Between(-1, 1)
+                drawn is not null
+                    ? Quantity.OfPosterior(name, drawn.Correlations(pair.First, pair.Second))
+                    : new Uncertainty()
+                        .Apply(
+                            [name],
+                            fitted,
+                            population.Correlation(randoms[pair.First], randoms[pair.Second], classIndex)
+                        )[0]
+                        .Between(-1, 1)
             ),
         ];
     }

@@ -49,7 +49,7 @@ public sealed record Uncertainty
                 {
                     IntervalMethod.Delta => "the delta method",
                     IntervalMethod.KrinskyRobb => "Krinsky-Robb",
-IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
+                    IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
                     _ => "the bootstrap",
                 }
                 + ".";
@@ -57,7 +57,11 @@ IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
     /// <summary>What serves this fit: after Bayes, its draws.</summary>
     internal Uncertainty For(Estimates fitted) =>
         Method == IntervalMethod.Delta && fitted.Outcome is { Posterior: not null, Replicates: not null }
-            ? this with { Method = IntervalMethod.Posterior, Replications = Replications == UsualReplications ? UsualPosteriorDraws : Replications }
+            ? this with
+            {
+                Method = IntervalMethod.Posterior,
+                Replications = Replications == UsualReplications ? UsualPosteriorDraws : Replications,
+            }
             : this;
 
     /// <param name="names">What the function's outputs are called.</param>
@@ -124,7 +128,8 @@ IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
         var totals = Totals(fitted.Outcome.Values);
 
         // Over a posterior the cheaper criteria give the change from its mean, where their own error is known.
-        Vector Rough(Vector values) => Vector.Build.Dense([.. cheaper.SelectMany(criterion => criterion.Total(values))]);
+        Vector Rough(Vector values) =>
+            Vector.Build.Dense([.. cheaper.SelectMany(criterion => criterion.Total(values))]);
         var error = For(fitted).Method == IntervalMethod.Posterior ? totals - Rough(fitted.Outcome.Values) : null;
         Vector Near(Vector values) => error is null ? Totals(values) : Rough(values) + error;
         return Apply(
@@ -144,15 +149,25 @@ IntervalMethod.Posterior => "posterior draws, whose means are the estimates",
     /// <summary>A function of one output at draws of the parameters: Krinsky and Robb's, unless the fit's own are asked for.</summary>
     internal IEnumerable<double> Draws(Estimates fitted, SmoothFunction function) =>
         For(fitted)
-            .Points(fitted, fitted.Variance?.Select(fitted.Outcome.Interior) ?? throw new ModelException("the result", "it has no standard errors", "Use a fit that converged."))
+            .Points(
+                fitted,
+                fitted.Variance?.Select(fitted.Outcome.Interior)
+                    ?? throw new ModelException("the result", "it has no standard errors", "Use a fit that converged.")
+            )
             .Select(point => function.Value(point)[0])
             .Where(double.IsFinite);
 
     private IEnumerable<Vector> Points(Estimates fitted, Matrix variance)
     {
         if (Method == IntervalMethod.Posterior)
-            return (fitted.Outcome.Posterior is null ? null : fitted.Outcome.Replicates)?.EvenRows(Math.Max(2, Replications)).EnumerateRows()
-                ?? throw new ModelException("intervals", "this fit has no posterior draws", "Fit with method = \"bayes\".");
+            return (fitted.Outcome.Posterior is null ? null : fitted.Outcome.Replicates)
+                ?.EvenRows(Math.Max(2, Replications))
+                .EnumerateRows()
+                ?? throw new ModelException(
+                    "intervals",
+                    "this fit has no posterior draws",
+                    "Fit with method = \"bayes\"."
+                );
 
         if (Method == IntervalMethod.Bootstrap)
             return fitted.Outcome.Replicates?.EnumerateRows()

@@ -57,7 +57,11 @@ public sealed record Experiment
 
     internal ImmutableArray<string> Alternatives { get; }
 
-    internal ImmutableArray<(string Name, string? Alternative, ImmutableArray<string> Levels)> Attributes { get; private init; } = [];
+    internal ImmutableArray<(string Name, string? Alternative, ImmutableArray<string> Levels)> Attributes
+    {
+        get;
+        private init;
+    } = [];
 
     internal ImmutableArray<(string Name, string Level)> StatusQuoLevels { get; private init; } = [];
 
@@ -69,25 +73,43 @@ public sealed record Experiment
 
     /// <summary>The alternatives that the design varies, and then the fixed ones.</summary>
     internal string[] AllAlternatives =>
-        [.. Alternatives, .. StatusQuoLevels.IsEmpty ? [] : new[] { StatusQuoName }, .. OptOut == "" ? [] : new[] { OptOut }];
+        [
+            .. Alternatives,
+            .. StatusQuoLevels.IsEmpty ? [] : new[] { StatusQuoName },
+            .. OptOut == "" ? [] : new[] { OptOut },
+        ];
 
     internal static string StatusQuoName => "status_quo";
 
     /// <summary>An experiment whose alternatives have no labels, and are numbered from 1.</summary>
     public static Experiment Unlabelled(int tasks, int alternatives) =>
-        new(tasks, Enumerable.Range(1, Limits.Between(alternatives, 1, 100, "alternatives")).Select(number => Text.Exact(number)));
+        new(
+            tasks,
+            Enumerable
+                .Range(1, Limits.Between(alternatives, 1, 100, "alternatives"))
+                .Select(number => Text.Exact(number))
+        );
 
     /// <summary>Adds an attribute, with its levels. The first is the base of a category of words.</summary>
     public Experiment Attribute(string name, params IEnumerable<string> levels) =>
-        this with { Attributes = Attributes.Add((name, null, [.. levels.Select(Labels.Canonical)])) };
+        this with
+        {
+            Attributes = Attributes.Add((name, null, [.. levels.Select(Labels.Canonical)])),
+        };
 
     /// <summary>Gives one alternative its own levels of an attribute. One that is given none has 0.</summary>
     public Experiment AttributeOf(string alternative, string name, params IEnumerable<string> levels) =>
-        this with { Attributes = Attributes.Add((name, alternative, [.. levels.Select(Labels.Canonical)])) };
+        this with
+        {
+            Attributes = Attributes.Add((name, alternative, [.. levels.Select(Labels.Canonical)])),
+        };
 
     /// <summary>Sets one attribute of an alternative that every task repeats, with a 1 in the column <c>status_quo</c>.</summary>
     public Experiment StatusQuo(string attribute, string level) =>
-        this with { StatusQuoLevels = StatusQuoLevels.Add((attribute, Labels.Canonical(level))) };
+        this with
+        {
+            StatusQuoLevels = StatusQuoLevels.Add((attribute, Labels.Canonical(level))),
+        };
 
     /// <summary>Rules out the profiles for which an expression of the attributes and of <c>alternative</c> is true.</summary>
     public Experiment Forbid(string expression) => this with { Forbidden = Forbidden.Add(expression) };
@@ -98,8 +120,14 @@ public sealed record Experiment
         if (!Alternatives.Contains(alternative))
             return [alternative == OptOut ? "" : StatusQuoLevels.Last(each => each.Name == attribute).Level];
 
-        var given = Attributes.Where(each => each.Name == attribute && (each.Alternative ?? alternative) == alternative);
-        return given.OrderBy(each => each.Alternative is null).Select(each => each.Levels).DefaultIfEmpty(["0"]).First();
+        var given = Attributes.Where(each =>
+            each.Name == attribute && (each.Alternative ?? alternative) == alternative
+        );
+        return given
+            .OrderBy(each => each.Alternative is null)
+            .Select(each => each.Levels)
+            .DefaultIfEmpty(["0"])
+            .First();
     }
 
     /// <summary>A table whose words keep the order in which they are listed here, so that a design and its fit agree on the base.</summary>
@@ -107,9 +135,12 @@ public sealed record Experiment
     {
         string[]? OrderOf(string name) =>
             name == alternativeColumn ? AllAlternatives
-            : AttributeNames.Contains(name) ? [.. Attributes.Where(each => each.Name == name).SelectMany(each => each.Levels).Distinct()]
+            : AttributeNames.Contains(name)
+                ? [.. Attributes.Where(each => each.Name == name).SelectMany(each => each.Levels).Distinct()]
             : null;
-        return table.Map(column => column is { Words: not null, Order: null } ? column with { Order = OrderOf(column.Name) } : column);
+        return table.Map(column =>
+            column is { Words: not null, Order: null } ? column with { Order = OrderOf(column.Name) } : column
+        );
     }
 
     internal Experiment Checked(string place)
@@ -122,19 +153,47 @@ public sealed record Experiment
 
         Limits.Between(Tasks, 1, 1000, $"{place}, tasks");
         Limits.Between(Blocks, 1, 5000 / Tasks, $"{place}, blocks");
-        Require(AllAlternatives.Length >= 2 && !Alternatives.IsEmpty, "a task needs two or more alternatives", "Add one, or an opt-out.");
-        Require(AllAlternatives.Distinct().Count() == AllAlternatives.Length, "two alternatives have one name", "Rename one.");
+        Require(
+            AllAlternatives.Length >= 2 && !Alternatives.IsEmpty,
+            "a task needs two or more alternatives",
+            "Add one, or an opt-out."
+        );
+        Require(
+            AllAlternatives.Distinct().Count() == AllAlternatives.Length,
+            "two alternatives have one name",
+            "Rename one."
+        );
         Require(!Attributes.IsEmpty, "it has no attributes", "List each with its levels, as in price = [10, 20].");
-        Require(Power is > 0.05 and < 1 && MostVarying >= 0, "power or most_varying is out of range", "Give a share such as 0.8, and a count.");
+        Require(
+            Power is > 0.05 and < 1 && MostVarying >= 0,
+            "power or most_varying is out of range",
+            "Give a share such as 0.8, and a count."
+        );
         foreach (var (name, alternative, levels) in Attributes)
         {
-            Require(name is not ("task" or "block" or "alternative" or "person" or "choice"), $"'{name}' names a column of the design itself", "Rename the attribute.");
-            Require(!levels.IsEmpty && levels.Distinct().Count() == levels.Length && !levels.Contains(""), $"'{name}' has no level, a blank one, or one twice", "List each once.");
-            Require(alternative is null || Alternatives.Contains(alternative), $"'{alternative}' is not an alternative", Text.Suggest(alternative ?? "", Alternatives));
+            Require(
+                name is not ("task" or "block" or "alternative" or "person" or "choice"),
+                $"'{name}' names a column of the design itself",
+                "Rename the attribute."
+            );
+            Require(
+                !levels.IsEmpty && levels.Distinct().Count() == levels.Length && !levels.Contains(""),
+                $"'{name}' has no level, a blank one, or one twice",
+                "List each once."
+            );
+            Require(
+                alternative is null || Alternatives.Contains(alternative),
+                $"'{alternative}' is not an alternative",
+                Text.Suggest(alternative ?? "", Alternatives)
+            );
         }
 
         var named = StatusQuoLevels.Select(each => each.Name).ToHashSet();
-        Require(named.Count == 0 || named.SetEquals(AttributeNames), "the status quo does not have just the experiment's attributes", $"Give it a level of each of {Text.List(AttributeNames)}.");
+        Require(
+            named.Count == 0 || named.SetEquals(AttributeNames),
+            "the status quo does not have just the experiment's attributes",
+            $"Give it a level of each of {Text.List(AttributeNames)}."
+        );
         return this with { Place = place };
     }
 }

@@ -162,7 +162,13 @@ public sealed partial record Model
         WithCodes(At(column, "missing_codes"), codes);
 
     private Model Monotone(ImmutableArray<Entry> columns, int sign) =>
-        With(Layout with { Monotone = Layout.Monotone.AddRange(columns.Select(each => (each, sign))), Categorical = [.. Layout.Categorical.UnionBy(columns, each => each.Text)] });
+        With(
+            Layout with
+            {
+                Monotone = Layout.Monotone.AddRange(columns.Select(each => (each, sign))),
+                Categorical = [.. Layout.Categorical.UnionBy(columns, each => each.Text)],
+            }
+        );
 
     private Model WithCodes(Entry? column, IEnumerable<string> codes) =>
         With(Layout with { MissingCodes = Layout.MissingCodes.AddRange(codes.Select(code => (column, code.Trim()))) });

@@ -1,5 +1,5 @@
-using ChoiceAD.Estimation;
 using ChoiceAD.Data;
+using ChoiceAD.Estimation;
 using ChoiceAD.Specification;
 
 namespace ChoiceAD;
@@ -186,7 +186,14 @@ public sealed partial record Model
     /// Makes several coefficients random through one function, which returns a value for each, in order. It sees the
     /// inputs of the first.
     /// </summary>
-    public Model RandomJointly(IEnumerable<string> names, Func<MixingInputs, IEnumerable<Tensor>> function)
+    public Model RandomJointly(IEnumerable<string> names, Func<MixingInputs, IEnumerable<Tensor>> function) =>
+        RandomTogether(names, function is null ? null! : inputs => function(inputs[0]));
+
+    /// <summary>The same with the inputs of each coefficient, in order, so that each has its own location, spread and draw.</summary>
+    public Model RandomTogether(
+        IEnumerable<string> names,
+        Func<IReadOnlyList<MixingInputs>, IEnumerable<Tensor>> function
+    )
     {
         ImmutableArray<string> all = [.. names.Select(name => At(name, "joint distribution").Text)];
         if (all.IsEmpty || all.Distinct().Count() < all.Length)
@@ -319,7 +326,15 @@ public sealed partial record Model
     }
 
     /// <summary>With another number of classes, and the same membership and shared parameters.</summary>
-    internal Model WithClassCount(int count) => ClassSettings is null ? Classes(count) : this with { ClassSettings = ClassSettings with { Count = count } };
+    internal Model WithClassCount(int count) =>
+        ClassSettings is null ? Classes(count) : this with { ClassSettings = ClassSettings with { Count = count } };
+
+    /// <summary>With no complaint about a declared parameter that nothing uses any more.</summary>
+    internal Model WithoutUnusedParameters() =>
+        this with
+        {
+            Parameters = [.. Parameters.Select(each => each with { MayBeUnused = true })],
+        };
 
     internal Model WithoutVariables(Func<string, bool> isDropped) =>
         this with

@@ -52,7 +52,7 @@ public sealed record Prior
         new("normal", $"-0.5 * ((x - {Of(mean)}) / {Of(Positive(sd, "sd"))})^2", ("mean", mean), ("sd", sd))
         {
             AsNormal = (mean, sd),
-Quantile = share => Gaussian.InvCDF(mean, sd, share),
+            Quantile = share => Gaussian.InvCDF(mean, sd, share),
         };
 
     /// <summary>Every value between two bounds is as likely.</summary>
@@ -66,7 +66,12 @@ Quantile = share => Gaussian.InvCDF(mean, sd, share),
 
     /// <summary>A positive parameter whose log is normal, with this mean and spread.</summary>
     public static Prior LogNormal(double mean, double sd) =>
-        new("lognormal", $"-log(x) - 0.5 * ((log(x) - {Of(mean)}) / {Of(Positive(sd, "sd"))})^2", ("mean", mean), ("sd", sd))
+        new(
+            "lognormal",
+            $"-log(x) - 0.5 * ((log(x) - {Of(mean)}) / {Of(Positive(sd, "sd"))})^2",
+            ("mean", mean),
+            ("sd", sd)
+        )
         {
             Lower = 0,
             Quantile = share => Math.Exp(Gaussian.InvCDF(mean, sd, share)),
@@ -83,12 +88,15 @@ Quantile = share => Gaussian.InvCDF(mean, sd, share),
         {
             Lower = 0,
             AsHalfT = (freedom, scale),
-Quantile = share => StudentT.InvCDF(0, scale, freedom, (1 + share) / 2),
+            Quantile = share => StudentT.InvCDF(0, scale, freedom, (1 + share) / 2),
         };
 
     /// <summary>Any log density in <c>x</c>, up to a constant, between two bounds.</summary>
-    public static Prior LogDensity(string formula, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
-        new("log density", formula) { Lower = lower, Upper = Above(lower, upper) };
+    public static Prior LogDensity(
+        string formula,
+        double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity
+    ) => new("log density", formula) { Lower = lower, Upper = Above(lower, upper) };
 
     /// <summary>The prior in words.</summary>
     public override string ToString() =>
@@ -102,7 +110,9 @@ Quantile = share => StudentT.InvCDF(0, scale, freedom, (1 + share) / 2),
             : throw new ModelException("the prior", $"its {key} is {Text.Number(value)}", "Give a number above 0.");
 
     private static double Above(double lower, double upper) =>
-        upper > lower ? upper : throw new ModelException("the prior", "its upper bound is not above its lower", "Correct them.");
+        upper > lower
+            ? upper
+            : throw new ModelException("the prior", "its upper bound is not above its lower", "Correct them.");
 
     private static string Of(double value) => $"({Text.Exact(value)})";
 }
@@ -125,7 +135,8 @@ public sealed record CovariancePrior
     internal double Scale { get; }
 
     /// <summary>The inverse Wishart, whose scale matrix is this number times the identity.</summary>
-    public static CovariancePrior InverseWishart(double freedom, double scale) => new(CovarianceFamily.InverseWishart, freedom, scale);
+    public static CovariancePrior InverseWishart(double freedom, double scale) =>
+        new(CovarianceFamily.InverseWishart, freedom, scale);
 
     /// <summary>Each spread is half-t. With 2 degrees of freedom each correlation is uniform (Huang and Wand 2013).</summary>
     public static CovariancePrior HalfT(double freedom, double scale) => new(CovarianceFamily.HalfT, freedom, scale);

@@ -34,16 +34,17 @@ public sealed record Scenario
 
     /// <summary>Reads steps that are parted by semicolons, such as "price = price * 1.1; add tram = bus; remove bus".</summary>
     public static Scenario Parse(string steps) =>
-        steps.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            .Aggregate(
-                Unchanged,
-                (sofar, step) =>
-                    (step.Split('=', 2), step.Split(' ', 2)) switch
-                    {
-                        ([_], ["remove", var name]) => sofar.Remove(name),
-                        ([var left, var like], ["add", not ['=', ..]]) => sofar.Add(left["add".Length..], like),
-                        ([var name, var value], _) => sofar.Set(name, value),
-                        _ => throw new ModelException("the scenario", $"\"{step}\" is not a step", "Write name = expression, add new = like, or remove name."),
-                    }
-            );
+        steps
+            .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Aggregate(Unchanged, (sofar, step) => (step.Split('=', 2), step.Split(' ', 2)) switch
+                {
+                    ([_], ["remove", var name]) => sofar.Remove(name),
+                    ([var left, var like], ["add", not ['=', ..]]) => sofar.Add(left["add".Length..], like),
+                    ([var name, var value], _) => sofar.Set(name, value),
+                    _ => throw new ModelException(
+                        "the scenario",
+                        $"\"{step}\" is not a step",
+                        "Write name = expression, add new = like, or remove name."
+                    ),
+                });
 }

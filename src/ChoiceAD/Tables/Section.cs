@@ -78,6 +78,9 @@ internal sealed record Figure(double Value, string Text)
     public static Figure Rate(Quantity rate) =>
         new(
             rate.Estimate,
-            double.IsNaN(rate.Estimate) ? "" : Fixed(rate.Estimate, 3).Text + (double.IsNaN(rate.StandardError) ? "" : $" ({Fixed(rate.StandardError, 3).Text})")
+            double.IsNaN(rate.Estimate)
+                ? ""
+                : Fixed(rate.Estimate, 3).Text
+                    + (double.IsNaN(rate.StandardError) ? "" : $" ({Fixed(rate.StandardError, 3).Text})")
         );
 }

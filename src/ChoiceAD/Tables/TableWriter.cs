@@ -13,7 +13,7 @@ internal static class TableWriter
         {
             OutputFormat.Markdown => Markdown,
             OutputFormat.Latex => Latex,
-OutputFormat.Html => Html,
+            OutputFormat.Html => Html,
             _ => Plain,
         };
         var all = warnings.Count == 0 ? sections : [.. sections, new Section("Warnings", [], [], [.. warnings])];
@@ -148,7 +148,15 @@ OutputFormat.Html => Html,
         string Row(IEnumerable<object> cells, string tag) =>
             $"<tr>{string.Concat(cells.Select((cell, column) => $"<{tag} align=\"{(section.IsNumeric(column) ? "right" : "left")}\">{Escape(Section.Show(cell))}</{tag}>"))}</tr>";
         string[] head = section.Headers.Length > 0 ? [Row(section.Headers, "th")] : [];
-        return ["<table>", $"<caption>{Escape(section.Title)}</caption>", .. head, .. section.Rows.Select(row => Row(row, "td")), "</table>", .. section.Notes.Select(note => $"<p>{Escape(note)}</p>")];
+        return
+        [
+            "<table>",
+            $"<caption>{Escape(section.Title)}</caption>",
+            .. head,
+            .. section.Rows.Select(row => Row(row, "td")),
+            "</table>",
+            .. section.Notes.Select(note => $"<p>{Escape(note)}</p>"),
+        ];
     }
 
     private static string Csv(Section section)

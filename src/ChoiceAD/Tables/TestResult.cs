@@ -88,7 +88,11 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
                     test.Forms.Select(form => Row($"{test.Name}: {form.Name}", form)).Prepend(Row(test.Name, test))
                 ),
             ],
-            [.. tests.Select(test => $"{test.Name}: {(double.IsNaN(test.Z) ? "" : $"z = {Figure.Fixed(test.Z, 2).Text}. ")}{test.Meaning}")]
+            [
+                .. tests.Select(test =>
+                    $"{test.Name}: {(double.IsNaN(test.Z) ? "" : $"z = {Figure.Fixed(test.Z, 2).Text}. ")}{test.Meaning}"
+                ),
+            ]
         );
         foreach (var test in tests.Where(test => test.Variables.Count > 0))
         {
@@ -150,7 +154,7 @@ public sealed record TestResult(string Name, double Statistic, int DegreesOfFree
             ("name", Name),
             ("statistic", Statistic),
             .. double.IsNaN(Z) ? [] : Json.Object(("z", Z)),
-("df", DegreesOfFreedom),
+            ("df", DegreesOfFreedom),
             ("pValue", PValue),
             ("bootstrapPValue", BootstrapPValue),
             ("meaning", Meaning),

@@ -32,7 +32,14 @@ internal sealed class Annealing
     /// <param name="start">The first design; null for a random one.</param>
     /// <param name="priorDraws">How many draws stand for uncertain priors.</param>
     /// <param name="stream">Fixes all that is random.</param>
-    public Annealing(PlannedModel model, DesignPriors priors, TaskRules rules, int[][]? start, int priorDraws, long stream)
+    public Annealing(
+        PlannedModel model,
+        DesignPriors priors,
+        TaskRules rules,
+        int[][]? start,
+        int priorDraws,
+        long stream
+    )
     {
         this.model = model;
         this.rules = rules;
@@ -44,9 +51,10 @@ internal sealed class Annealing
         Design = start is null ? rules.RandomDesign(pool, random) : [.. start];
         var scores = ScoresOf(pool.Situations(Design)!);
         var sequences = Math.Max(Sequences / 4, Sequences / draws.RowCount);
-        information = Array.ConvertAll(
-            scores,
-            RunningInformation (each) => model.IsPanel ? new BlockedInformation(each, model.Plan.Blocks, sequences) : new SummedInformation(each, model.Plan.Blocks)
+        information = Array.ConvertAll(scores, RunningInformation (each) =>
+            model.IsPanel
+                ? new BlockedInformation(each, model.Plan.Blocks, sequences)
+                : new SummedInformation(each, model.Plan.Blocks)
         );
         ridge = [.. scores[0].OuterProducts().Diagonal().Select(size => 1e-9 * size + 1e-100)];
         Best = [.. Design];
@@ -63,7 +71,9 @@ internal sealed class Annealing
         get
         {
             var size = (double)model.Free.Length;
-            var forEach = model.IsPanel ? model.Function.Branches * Nodes * size * (Sequences / 25.0 + 20 * draws.RowCount) : draws.RowCount * size * (size + 20) + 300;
+            var forEach = model.IsPanel
+                ? model.Function.Branches * Nodes * size * (Sequences / 25.0 + 20 * draws.RowCount)
+                : draws.RowCount * size * (size + 20) + 300;
             return Design.Length * (Neighbours * model.Space.Alternatives.Length * forEach + 20_000);
         }
     }
@@ -77,17 +87,42 @@ internal sealed class Annealing
     /// <param name="stop">Ends the sweep early.</param>
     public bool Sweep(double temperature, CancellationToken stop)
     {
-        var forEachTask = Neighbours * model.Space.Alternatives.Length * model.Free.Length * draws.RowCount * (model.IsPanel ? Nodes : 1);
+        var forEachTask =
+            Neighbours
+            * model.Space.Alternatives.Length
+            * model.Free.Length
+            * draws.RowCount
+            * (model.IsPanel ? Nodes : 1);
         var hasChanged = false;
-        foreach (var some in random.NextPermutation(Design.Length).Chunk(Math.Max(1, ScoresAtOnce / forEachTask)).TakeWhile(_ => !stop.IsCancellationRequested))
+        foreach (
+            var some in random
+                .NextPermutation(Design.Length)
+                .Chunk(Math.Max(1, ScoresAtOnce / forEachTask))
+                .TakeWhile(_ => !stop.IsCancellationRequested)
+        )
         {
-            var tried = some.SelectMany(task => model.Space.Neighbours(Design[task], random).Where(rules.Allow).Prepend(Design[task]).Select(each => (Task: task, Levels: each))).ToList();
-            var kept = tried.Zip(pool.Situations(tried.ConvertAll(each => each.Levels))).Where(each => each.Second is not null).ToList();
+            var tried = some.SelectMany(task =>
+                    model
+                        .Space.Neighbours(Design[task], random)
+                        .Where(rules.Allow)
+                        .Prepend(Design[task])
+                        .Select(each => (Task: task, Levels: each))
+                )
+                .ToList();
+            var kept = tried
+                .Zip(pool.Situations(tried.ConvertAll(each => each.Levels)))
+                .Where(each => each.Second is not null)
+                .ToList();
             var scores = ScoresOf([.. kept.Select(each => each.Second!)]);
             var first = 0;
             foreach (var own in kept.GroupBy(each => each.First.Task, each => each.First.Levels))
             {
-                hasChanged |= Step(own.Key, [.. own], Array.ConvertAll(scores, each => each.Slice(first, own.Count())), temperature);
+                hasChanged |= Step(
+                    own.Key,
+                    [.. own],
+                    Array.ConvertAll(scores, each => each.Slice(first, own.Count())),
+                    temperature
+                );
                 first += own.Count();
             }
         }
@@ -103,11 +138,20 @@ internal sealed class Annealing
         var errors = new double[candidates.Length];
         var seed = random.Next(int.MaxValue);
         foreach (var (draw, running) in information.Index())
-            running.WithEach(task, scores[draw], seed + draw, (candidate, matrix) => errors[candidate] += ErrorOf(matrix, draw) / draws.RowCount);
+            running.WithEach(task, scores[draw], seed + draw, (candidate, matrix) =>
+                errors[candidate] += ErrorOf(matrix, draw) / draws.RowCount
+            );
 
         // The least of these is a draw with chances in proportion to error^(-1 / temperature). A tie keeps the task.
-        var keys = errors.Select((each, candidate) => Math.Log(each) - temperature * random.NextGumbel() + (candidate > 0 ? 1e-10 : 0)).ToArray();
-        var chosen = Algebra.Range(candidates.Length).OrderBy(candidate => keys[candidate]).First(candidate => candidate == 0 || !IsShown(candidates[candidate]));
+        var keys = errors
+            .Select(
+                (each, candidate) => Math.Log(each) - temperature * random.NextGumbel() + (candidate > 0 ? 1e-10 : 0)
+            )
+            .ToArray();
+        var chosen = Algebra
+            .Range(candidates.Length)
+            .OrderBy(candidate => keys[candidate])
+            .First(candidate => candidate == 0 || !IsShown(candidates[candidate]));
         foreach (var (draw, running) in information.Index())
             running.Replace(task, scores[draw], chosen);
 

@@ -18,11 +18,18 @@ internal static class Blocking
         }
 
         var tasks = Array.ConvertAll(design, task => (Levels: task, Counts: Counts(task)));
-        var totals = tasks.Chunk(size).Select(own => own.Select(task => task.Counts).Aggregate((sum, each) => sum + each)).ToArray();
+        var totals = tasks
+            .Chunk(size)
+            .Select(own => own.Select(task => task.Counts).Aggregate((sum, each) => sum + each))
+            .ToArray();
         for (var hasImproved = true; hasImproved; )
         {
             hasImproved = false;
-            foreach (var (one, other) in Algebra.Range(tasks.Length).SelectMany(one => Algebra.Range(one / size * size).Select(other => (one, other))))
+            foreach (
+                var (one, other) in Algebra
+                    .Range(tasks.Length)
+                    .SelectMany(one => Algebra.Range(one / size * size).Select(other => (one, other)))
+            )
             {
                 // An exchange must lower the sum of the blocks' squared counts.
                 var gain = tasks[other].Counts - tasks[one].Counts;

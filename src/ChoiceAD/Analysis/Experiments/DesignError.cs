@@ -78,19 +78,38 @@ internal sealed class DesignError
         {
             var job = model.Covering;
             var money = Valuer.MoneyOf(job, model.Plan.Price);
-            var ratios = Valuer.ChangesFor(job, money, model.Plan.Price, new(job)).ConvertAll(change => change.Utility / money.Mean(job.Sample));
-            var values = Algebra.Range(job.Function.Classes.Count).Select(index => job.Function.AtZeroDraws(ratios, index)).ToList();
+            var ratios = Valuer
+                .ChangesFor(job, money, model.Plan.Price, new(job))
+                .ConvertAll(change => change.Utility / money.Mean(job.Sample));
+            var values = Algebra
+                .Range(job.Function.Classes.Count)
+                .Select(index => job.Function.AtZeroDraws(ratios, index))
+                .ToList();
             return ratios.Count > 0 && values[0].Value(priors.Centre).All(double.IsFinite)
-                ? draw => values.Select(each => each.Jacobian(draw).Columns(model.Free)).Aggregate((above, below) => above.Stack(below))
-                : throw new ModelException(model.Plan.Place, "there is no value in money at the priors", "Give the price's coefficient a prior away from 0.");
+                ? draw =>
+                    values
+                        .Select(each => each.Jacobian(draw).Columns(model.Free))
+                        .Aggregate((above, below) => above.Stack(below))
+                : throw new ModelException(
+                    model.Plan.Place,
+                    "there is no value in money at the priors",
+                    "Give the price's coefficient a prior away from 0."
+                );
         }
 
-        var gaps = model.Free.Select(index => Math.Abs(priors.Centre[index] - model.Function.Parameters[index].NullValue));
-        double[] scales = criterion == DesignCriterion.SampleSize
-            ? [.. gaps.Select(gap => gap == 0 ? 0 : ErrorsNeeded(model.Plan.Power) / gap)]
-            : [.. gaps.Select(_ => 1 / Math.Sqrt(size))];
+        var gaps = model.Free.Select(index =>
+            Math.Abs(priors.Centre[index] - model.Function.Parameters[index].NullValue)
+        );
+        double[] scales =
+            criterion == DesignCriterion.SampleSize
+                ? [.. gaps.Select(gap => gap == 0 ? 0 : ErrorsNeeded(model.Plan.Power) / gap)]
+                : [.. gaps.Select(_ => 1 / Math.Sqrt(size))];
         return scales.Any(scale => scale > 0)
             ? _ => Matrix.Build.DenseOfDiagonalArray(scales)
-            : throw new ModelException(model.Plan.Place, "every prior is 0, so no sample is large enough", "Give priors, or use the criterion \"d\".");
+            : throw new ModelException(
+                model.Plan.Place,
+                "every prior is 0, so no sample is large enough",
+                "Give priors, or use the criterion \"d\"."
+            );
     }
 }

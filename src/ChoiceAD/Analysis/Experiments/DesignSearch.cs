@@ -3,7 +3,13 @@ using ChoiceAD.Runtime;
 namespace ChoiceAD.Analysis;
 
 /// <summary>Finds a design: several independent annealings, of which the best is kept and polished.</summary>
-internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, DesignOptions options, Session session, CancellationToken stop)
+internal sealed class DesignSearch(
+    PlannedModel model,
+    DesignPriors priors,
+    DesignOptions options,
+    Session session,
+    CancellationToken stop
+)
 {
     /// <summary>A fixed number, so that the threads change nothing.</summary>
     private const int Starts = 2;
@@ -24,15 +30,26 @@ internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, Desi
     {
         RequireEnoughTasks();
         var rules = new TaskRules(model, priors);
-        var found = session.Map(Starts, start => [.. Annealed(rules, start).SelectMany(task => task).Select(level => (double)level)]);
-        var designs = Array.ConvertAll(found, levels => levels.Select(level => (int)level).Chunk(model.Space.Levels.Length).ToArray());
+        var found = session.Map(Starts, start =>
+            [.. Annealed(rules, start).SelectMany(task => task).Select(level => (double)level)]
+        );
+        var designs = Array.ConvertAll(found, levels =>
+            levels.Select(level => (int)level).Chunk(model.Space.Levels.Length).ToArray()
+        );
         session.Announce("Judging the designs");
         var judge = new DesignJudge(model, priors, session);
         var best = designs.MinBy(design => judge.RoughError(Blocked(design)))!;
         if (!priors.AreKnown && !model.IsPanel && !stop.IsCancellationRequested)
         {
             // A few draws from the priors flatter the design that was fitted to them.
-            var polish = new Annealing(model, priors, rules, best, priorDraws: 128, RandomStream.Hash(options.Seed, Starts).GetHashCode());
+            var polish = new Annealing(
+                model,
+                priors,
+                rules,
+                best,
+                priorDraws: 128,
+                RandomStream.Hash(options.Seed, Starts).GetHashCode()
+            );
             best = Settled(polish, most: 3);
         }
 
@@ -43,7 +60,8 @@ internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, Desi
     {
         var stream = RandomStream.Hash(options.Seed, start).GetHashCode();
         var annealing = new Annealing(model, priors, rules, null, priorDraws: model.IsPanel ? 4 : 16, stream);
-        var sweeps = (int)Math.Ceiling(options.Effort * Math.Clamp((model.IsPanel ? 4 : 1) * Work / annealing.WorkInASweep, 8, 400));
+        var sweeps = (int)
+            Math.Ceiling(options.Effort * Math.Clamp((model.IsPanel ? 4 : 1) * Work / annealing.WorkInASweep, 8, 400));
         for (var sweep = 0; sweep < sweeps && !stop.IsCancellationRequested; sweep++)
         {
             var temperature = Hottest * Math.Pow(Coldest / Hottest, (double)sweep / sweeps);
@@ -66,7 +84,9 @@ internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, Desi
     private Table Blocked(int[][] design)
     {
         var plan = model.Plan;
-        var table = model.Space.TableOf(plan.Blocks > 1 && !model.IsPanel ? Blocking.Balanced(model.Space, design, plan.Blocks) : design);
+        var table = model.Space.TableOf(
+            plan.Blocks > 1 && !model.IsPanel ? Blocking.Balanced(model.Space, design, plan.Blocks) : design
+        );
         if (plan.Blocks == 1)
             return table;
 
@@ -80,7 +100,13 @@ internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, Desi
     {
         const int Nodes = 64;
         var covering = model.Covering;
-        var scores = PlannedModel.Scores(covering.Bound, covering.Sample.Situations, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
+        var scores = PlannedModel.Scores(
+            covering.Bound,
+            covering.Sample.Situations,
+            priors.Centre.ToRowMatrix(),
+            Nodes,
+            0
+        )[0];
         var ofWeights = Matrix.Build.DenseOfRowMajor(scores.Nodes, scores.Parameters, scores.WeightScores.ToArray());
         model.RequireFullRank(
             scores.OuterProducts() + ofWeights.TransposeThisAndMultiply(ofWeights),
@@ -90,7 +116,9 @@ internal sealed class DesignSearch(PlannedModel model, DesignPriors priors, Desi
 
         // With mixing, how a person's answers go together tells of the spreads, but the means still need their contrasts.
         var plan = model.Plan;
-        var needed = model.IsPanel ? model.Function.Utilities.Terms.Count(term => term.Attribute.Uses != Uses.Nothing) : model.Free.Length;
+        var needed = model.IsPanel
+            ? model.Function.Utilities.Terms.Count(term => term.Attribute.Uses != Uses.Nothing)
+            : model.Free.Length;
         var contrasts = plan.Tasks * plan.Blocks * (model.Space.Alternatives.Length - 1);
         var patterns = plan.Blocks * (Math.Pow(model.Space.Alternatives.Length, plan.Tasks) - 1);
         if (contrasts < Math.Min(needed, model.Free.Length) || patterns < model.Free.Length)

@@ -11,7 +11,13 @@ internal sealed class DesignTable
             throw new InputException(table.Place(row), "its task or block is blank", "Fill it in on every row.");
 
         Table = table;
-        Blocks = [.. Algebra.Range(table.RowCount).GroupBy(row => blocks[row]).Select(own => own.GroupBy(row => tasks[row]).Select(rows => rows.ToArray()).ToArray())];
+        Blocks =
+        [
+            .. Algebra
+                .Range(table.RowCount)
+                .GroupBy(row => blocks[row])
+                .Select(own => own.GroupBy(row => tasks[row]).Select(rows => rows.ToArray()).ToArray()),
+        ];
         if (Blocks.Length == 0)
             throw new InputException(table.Source, "it has no rows", "Give a row for each alternative of each task.");
     }
@@ -35,12 +41,31 @@ internal sealed class DesignTable
     public Table Survey(Model model, int people)
     {
         if (model.Layout is not { Person: { } person, Situation: { } situation, Alternative: { } alternative })
-            throw new ModelException("the design", "it makes a panel with a row for each alternative, which this model does not read", "Give person, situation and alternative under [data].");
+            throw new ModelException(
+                "the design",
+                "it makes a panel with a row for each alternative, which this model does not read",
+                "Give person, situation and alternative under [data]."
+            );
 
-        Limits.RequireMemory(16.0 * Limits.Between(people, 1, 100_000_000, "people") * Table.RowCount / Blocks.Length * Table.Columns.Length, "the survey", "Use fewer people.");
-        var rows = Algebra.Range(people).SelectMany(each => Blocks[each % Blocks.Length].SelectMany(task => task).Select(row => (Person: each, Row: row))).ToList();
+        Limits.RequireMemory(
+            16.0
+                * Limits.Between(people, 1, 100_000_000, "people")
+                * Table.RowCount
+                / Blocks.Length
+                * Table.Columns.Length,
+            "the survey",
+            "Use fewer people."
+        );
+        var rows = Algebra
+            .Range(people)
+            .SelectMany(each =>
+                Blocks[each % Blocks.Length].SelectMany(task => task).Select(row => (Person: each, Row: row))
+            )
+            .ToList();
         var survey = Table.Pick([.. rows.Select(each => each.Row)]);
-        survey = survey.With(survey.Get("task") with { Name = situation.Text }).With(survey.Get("alternative") with { Name = alternative.Text });
+        survey = survey
+            .With(survey.Get("task") with { Name = situation.Text })
+            .With(survey.Get("alternative") with { Name = alternative.Text });
         var ids = new Data.Column(person.Text, [.. rows.Select(each => each.Person + 1.0)], null);
         return survey.WithColumns([ids, .. survey.Columns.Where(column => column.Name != person.Text)]);
     }

@@ -1,5 +1,5 @@
-using ChoiceAD.Tables;
 using ChoiceAD.Analysis;
+using ChoiceAD.Tables;
 
 namespace ChoiceAD;
 
@@ -34,7 +34,12 @@ public sealed class ExperimentDesign : Printable
     {
         this.rows = rows;
         this.plan = plan;
-        probabilities = [.. rows.Tasks.Select((task, index) => task.Select((_, place) => atPriors.Probability(index, place)).ToArray())];
+        probabilities =
+        [
+            .. rows.Tasks.Select(
+                (task, index) => task.Select((_, place) => atPriors.Probability(index, place)).ToArray()
+            ),
+        ];
     }
 
     /// <summary>A row for each alternative of each task.</summary>
@@ -60,19 +65,37 @@ public sealed class ExperimentDesign : Printable
 
     internal override IEnumerable<Section> Sections()
     {
-        (string, object)[] own = plan.Criterion is DesignCriterion.D or DesignCriterion.A ? [] : [($"Criterion, {Spelling.Of(plan.Criterion)}", Criterion)];
+        (string, object)[] own = plan.Criterion is DesignCriterion.D or DesignCriterion.A
+            ? []
+            : [($"Criterion, {Spelling.Of(plan.Criterion)}", Criterion)];
         (string, object)[] noise = SimulationError > 0 ? [("Simulation error of the D-error", SimulationError)] : [];
-        yield return Section.Facts("The design, for one person", [("D-error", DError), ("A-error", AError), .. own, .. noise]);
+        yield return Section.Facts(
+            "The design, for one person",
+            [("D-error", DError), ("A-error", AError), .. own, .. noise]
+        );
         yield return new(
             "What it promises",
             ["Parameter", "Prior", "Std. error, one person", "People needed"],
-            [.. Parameters.Select(each => new object[] { each.Name, each.Prior, each.StandardError, Figure.Fixed(each.PeopleNeeded, 0) })],
+            [
+                .. Parameters.Select(each =>
+                    new object[] { each.Name, each.Prior, each.StandardError, Figure.Fixed(each.PeopleNeeded, 0) }
+                ),
+            ],
             $"With that many people a two-sided 5% test has a power of {Text.Number(100 * plan.Power)}%."
         );
         yield return new(
             "Balance and overlap",
             ["Attribute", "Times each level is shown", "Overlap"],
-            [.. plan.AttributeNames.Select(name => new object[] { name, string.Join(", ", Counts(name).Select(each => $"{each.Key}: {each.Value}")), Figure.Fixed(Overlap(name), 2) })],
+            [
+                .. plan.AttributeNames.Select(name =>
+                    new object[]
+                    {
+                        name,
+                        string.Join(", ", Counts(name).Select(each => $"{each.Key}: {each.Value}")),
+                        Figure.Fixed(Overlap(name), 2),
+                    }
+                ),
+            ],
             "Overlap is the share of tasks in which two alternatives have the same level."
         );
         yield return Tasks();
@@ -88,8 +111,27 @@ public sealed class ExperimentDesign : Printable
             ("simulationError", SimulationError),
             ("stopped", WasStopped),
             ("power", plan.Power),
-            ("parameters", Parameters.Select(each => Json.Object(("name", each.Name), ("prior", each.Prior), ("standardError", each.StandardError), ("peopleNeeded", each.PeopleNeeded)))),
-            ("attributes", plan.AttributeNames.Select(name => Json.Object(("name", name), ("overlap", Overlap(name)), ("levels", Counts(name).Select(each => Json.Object(("name", each.Key), ("count", each.Value))))))),
+            (
+                "parameters",
+                Parameters.Select(each =>
+                    Json.Object(
+                        ("name", each.Name),
+                        ("prior", each.Prior),
+                        ("standardError", each.StandardError),
+                        ("peopleNeeded", each.PeopleNeeded)
+                    )
+                )
+            ),
+            (
+                "attributes",
+                plan.AttributeNames.Select(name =>
+                    Json.Object(
+                        ("name", name),
+                        ("overlap", Overlap(name)),
+                        ("levels", Counts(name).Select(each => Json.Object(("name", each.Key), ("count", each.Value))))
+                    )
+                )
+            ),
             ("probabilities", probabilities),
         ];
 
@@ -100,7 +142,11 @@ public sealed class ExperimentDesign : Printable
         return new(
             "The tasks, with each alternative's probability at the priors",
             [.. Table.ColumnNames, "probability"],
-            [.. shown.Select(each => (object[])[.. columns.Select(column => column[each.First]), Figure.Fixed(each.Second, 3)])]
+            [
+                .. shown.Select(each =>
+                    (object[])[.. columns.Select(column => column[each.First]), Figure.Fixed(each.Second, 3)]
+                ),
+            ]
         );
     }
 
@@ -117,5 +163,6 @@ public sealed class ExperimentDesign : Printable
         return listed.Select(level => KeyValuePair.Create(level, counts.GetValueOrDefault(level)));
     }
 
-    private double Overlap(string attribute) => Shown(attribute).Average(task => task.Distinct().Count() < task.Length ? 1 : 0);
+    private double Overlap(string attribute) =>
+        Shown(attribute).Average(task => task.Distinct().Count() < task.Length ? 1 : 0);
 }

@@ -1,7 +1,7 @@
+using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
 using ChoiceAD.Runtime;
 using ChoiceAD.Specification;
-using ChoiceAD.Estimation;
-using ChoiceAD.Binding;
 
 namespace ChoiceAD.Analysis;
 
@@ -12,7 +12,12 @@ internal sealed class PlannedModel
 
     public PlannedModel(Model given, Session session)
     {
-        Plan = given.Plan ?? throw new ModelException("the model", "it plans no experiment", "Add an [experiment] table with alternatives, tasks and attributes.");
+        Plan = given.Plan
+            ?? throw new ModelException(
+                "the model",
+                "it plans no experiment",
+                "Add an [experiment] table with alternatives, tasks and attributes."
+            );
         Space = new(Plan);
         var layout = new DataLayout(given.Layout.Choice)
         {
@@ -20,7 +25,7 @@ internal sealed class PlannedModel
             Alternative = new("alternative", Plan.Place),
             Categorical = given.Layout.Categorical,
             EffectsCoded = given.Layout.EffectsCoded,
-Monotone = given.Layout.Monotone,
+            Monotone = given.Layout.Monotone,
         };
         model = given.WithoutOwnDraws() with { Layout = layout };
         Refuse(given.Kernel.HasOneIndex, "a binary or ordered outcome");
@@ -28,7 +33,10 @@ Monotone = given.Layout.Monotone,
         Refuse(given.Layout.Response == ResponseKind.Quantity, "quantities");
         Refuse(!given.IndicatorGroups.IsEmpty, "indicators");
         var covering = Space.TableOf(Space.Covering());
-        Covering = EstimationJob.For(BoundModel.Bind(model, new(covering.Columns, covering.RowCount, "the experiment"), withChoices: false), session);
+        Covering = EstimationJob.For(
+            BoundModel.Bind(model, new(covering.Columns, covering.RowCount, "the experiment"), withChoices: false),
+            session
+        );
         Refuse(!Function.SituationDimensions.IsEmpty, "mixing within a person");
         Refuse(Function.IsMixed && Function.OwnDrawDimensions > 0, "a mixed probit");
         Free = Array.FindAll(Algebra.Range(Function.Parameters.Length), index => !Function.Parameters[index].IsFixed);
@@ -56,9 +64,20 @@ Monotone = given.Layout.Monotone,
     /// <summary>Some tasks' answers at each row of some parameters, on this many nodes of one stream.</summary>
     public static TaskScores[] Scores(BoundModel bound, Situation[] tasks, Matrix parameters, int nodes, long stream)
     {
-        var draws = new EstimationSettings { Sequence = Sequence.Adaptive, Draws = nodes, Seed = (int)stream };
+        var draws = new EstimationSettings
+        {
+            Sequence = Sequence.Adaptive,
+            Draws = nodes,
+            Seed = (int)stream,
+        };
         var sample = bound.Sample with { People = [new(0, tasks)] };
-        return TaskScores.Of(bound.Function, sample, tasks, parameters, DrawSet.Of(bound.Function, sample, draws).Integrator);
+        return TaskScores.Of(
+            bound.Function,
+            sample,
+            tasks,
+            parameters,
+            DrawSet.Of(bound.Function, sample, draws).Integrator
+        );
     }
 
     /// <summary>Throws unless tasks with these outer products of scores can tell all the parameters apart.</summary>
@@ -75,6 +94,10 @@ Monotone = given.Layout.Monotone,
     private void Refuse(bool has, string feature)
     {
         if (has)
-            throw new ModelException(Plan.Place, $"no design can be found or judged for a model with {feature}", "Design for the model without that, and try the design on the whole model with trial.");
+            throw new ModelException(
+                Plan.Place,
+                $"no design can be found or judged for a model with {feature}",
+                "Design for the model without that, and try the design on the whole model with trial."
+            );
     }
 }

@@ -20,8 +20,12 @@ internal sealed class ProfilePool
         hasAll = sizes.Sum(own => own.Aggregate(1.0, (count, size) => count * size)) <= MostAtOnce;
         static IEnumerable<int[]> Every(int[] own) =>
             own.Aggregate(
-                (IEnumerable<int[]>)[[]],
-                (starts, size) => starts.SelectMany(start => Algebra.Range(size).Select(level => (int[])[.. start, level]))
+                (IEnumerable<int[]>)
+                    [
+                        [],
+                    ],
+                (starts, size) =>
+                    starts.SelectMany(start => Algebra.Range(size).Select(level => (int[])[.. start, level]))
             );
         if (hasAll)
             Read([.. sizes.SelectMany((own, alternative) => Every(own).Select(levels => (alternative, levels)))]);
@@ -37,7 +41,9 @@ internal sealed class ProfilePool
         var alternatives = Algebra.Range(Space.Alternatives.Length);
         if (!hasAll)
         {
-            var profiles = tasks.SelectMany(task => alternatives.Select(each => (Alternative: each, Levels: Space.Profile(task, each).ToArray())));
+            var profiles = tasks.SelectMany(task =>
+                alternatives.Select(each => (Alternative: each, Levels: Space.Profile(task, each).ToArray()))
+            );
             Read([.. profiles.DistinctBy(each => Key(each.Alternative, each.Levels))]);
         }
 
@@ -56,13 +62,20 @@ internal sealed class ProfilePool
     private void Read(List<(int Alternative, int[] Levels)> profiles)
     {
         // The rows are dealt into tasks, each alternative's going round until the most numerous are used up.
-        var byAlternative = profiles.GroupBy(each => each.Alternative).OrderBy(own => own.Key).Select(own => own.ToList()).ToList();
+        var byAlternative = profiles
+            .GroupBy(each => each.Alternative)
+            .OrderBy(own => own.Key)
+            .Select(own => own.ToList())
+            .ToList();
         var tasks = Algebra.Range(byAlternative.Max(own => own.Count));
         var rows = tasks.SelectMany(task => byAlternative.Select(own => own[task % own.Count])).ToList();
         Bound = model.On(Space.TableOf(rows, rows.Select((_, row) => (double)(row / byAlternative.Count))));
-        cells = rows.Index().DistinctBy(each => Key(each.Item.Alternative, each.Item.Levels))
+        cells = rows.Index()
+            .DistinctBy(each => Key(each.Item.Alternative, each.Item.Levels))
             .ToDictionary(each => Key(each.Item.Alternative, each.Item.Levels), each => each.Index);
-        var rules = model.Plan.Forbidden.Select(rule => Bound.Sample.Numbers(Bound.Scope.Number(new(rule, model.Plan.Place)))).ToList();
+        var rules = model
+            .Plan.Forbidden.Select(rule => Bound.Sample.Numbers(Bound.Scope.Number(new(rule, model.Plan.Place))))
+            .ToList();
         isForbidden = [.. rows.Select((_, cell) => rules.Exists(rule => Math.Abs(rule[cell]) > 0))];
     }
 }

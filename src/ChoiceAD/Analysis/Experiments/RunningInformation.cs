@@ -70,7 +70,9 @@ internal sealed class BlockedInformation : RunningInformation
     {
         lastTried = Tried(task, candidates, seed);
         var size = ofBlocks[0].Length;
-        var others = Array.ConvertAll(Algebra.Range(size), entry => ofBlocks.Sum(own => own[entry]) - ofBlocks[task / TasksInBlock][entry]);
+        var others = Array.ConvertAll(Algebra.Range(size), entry =>
+            ofBlocks.Sum(own => own[entry]) - ofBlocks[task / TasksInBlock][entry]
+        );
         var tried = new double[size];
         for (var candidate = 0; candidate < candidates.Tasks; candidate++)
         {
@@ -89,7 +91,15 @@ internal sealed class BlockedInformation : RunningInformation
 
     private double[] Tried(int task, TaskScores candidates, long seed)
     {
-        var others = Enumerable.Range(task - task % TasksInBlock, TasksInBlock).Where(other => other != task).Select(other => tasks[other]);
-        return PanelInformation.WithEach(TaskScores.Joined([candidates.Slice(0, 0), .. others]), candidates, sequences, seed);
+        var others = Enumerable
+            .Range(task - task % TasksInBlock, TasksInBlock)
+            .Where(other => other != task)
+            .Select(other => tasks[other]);
+        return PanelInformation.WithEach(
+            TaskScores.Joined([candidates.Slice(0, 0), .. others]),
+            candidates,
+            sequences,
+            seed
+        );
     }
 }

@@ -14,8 +14,12 @@ internal sealed class TaskRules
     {
         this.model = model;
         var function = model.Covering.Bound.Model;
-        var isGeneric = function.SpecificTerms.IsEmpty && function.SlopeTerms.IsEmpty && function.Terms.All(term => term.Alternative is null);
-        AreAlike = Space.IsUnlabelled && isGeneric && !function.HasConstants && model.Function.Kernel.ShareTerms is not null;
+        var isGeneric =
+            function.SpecificTerms.IsEmpty
+            && function.SlopeTerms.IsEmpty
+            && function.Terms.All(term => term.Alternative is null);
+        AreAlike =
+            Space.IsUnlabelled && isGeneric && !function.HasConstants && model.Function.Kernel.ShareTerms is not null;
         appeal = Space.IsUnlabelled && isGeneric ? Appeal(priors) : null;
         if (appeal is null && model.Plan.AvoidDominance)
             throw new ModelException(
@@ -42,7 +46,10 @@ internal sealed class TaskRules
             {
                 var first = Space.Profile(task, one);
                 var second = Space.Profile(task, other);
-                if ((AreAlike && first.SequenceEqual(second)) || (model.Plan.AvoidDominance && EitherDominates(first, second)))
+                if (
+                    (AreAlike && first.SequenceEqual(second))
+                    || (model.Plan.AvoidDominance && EitherDominates(first, second))
+                )
                     return false;
             }
         }
@@ -59,7 +66,11 @@ internal sealed class TaskRules
         for (var tries = 0; found.Count < wanted && tries < MostTries + 10 * wanted; tries += AtOnce)
         {
             var tasks = Algebra.Range(AtOnce).Select(_ => Space.Random(random)).Where(Allow).ToList();
-            foreach (var (task, _) in tasks.Zip(tasks.Count == 0 ? [] : pool.Situations(tasks)).Where(each => each.Second is not null))
+            foreach (
+                var (task, _) in tasks
+                    .Zip(tasks.Count == 0 ? [] : pool.Situations(tasks))
+                    .Where(each => each.Second is not null)
+            )
                 found.TryAdd(Space.Key(task, AreAlike), task);
         }
 
@@ -93,7 +104,9 @@ internal sealed class TaskRules
         double[] Of(int attribute)
         {
             int[] Showing(int level) => [.. Space.Levels.Select((_, place) => place == attribute ? level : 0)];
-            var bound = model.On(Space.TableOf(Array.ConvertAll(Algebra.Range(Space.Levels[attribute].Length), Showing)));
+            var bound = model.On(
+                Space.TableOf(Array.ConvertAll(Algebra.Range(Space.Levels[attribute].Length), Showing))
+            );
             var scores = PlannedModel.Scores(bound, bound.Sample.Situations, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
             return Array.ConvertAll(Algebra.Range(scores.Tasks), task => scores.Probability(task, 0));
         }

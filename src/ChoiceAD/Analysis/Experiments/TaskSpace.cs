@@ -24,7 +24,7 @@ internal sealed class TaskSpace
         this.plan = plan;
         Alternatives = plan.AllAlternatives;
         Attributes = plan.AttributeNames;
-Varied = Algebra.Range(plan.Alternatives.Length);
+        Varied = Algebra.Range(plan.Alternatives.Length);
         Levels = [.. Alternatives.SelectMany(each => Attributes.Select(name => plan.LevelsOf(each, name)))];
         var candidates = plan.Candidates;
         if (candidates.RowCount > 0 && candidates.Find("task", exact: false) is not null)
@@ -43,7 +43,8 @@ Varied = Algebra.Range(plan.Alternatives.Length);
     /// <summary>The alternatives whose levels the design sets.</summary>
     public int[] Varied { get; }
 
-    public bool IsUnlabelled => Varied.All(each => Algebra.Range(Width).All(at => Levels[each * Width + at].SequenceEqual(Levels[at])));
+    public bool IsUnlabelled =>
+        Varied.All(each => Algebra.Range(Width).All(at => Levels[each * Width + at].SequenceEqual(Levels[at])));
 
     private int Width => Attributes.Length;
 
@@ -57,12 +58,16 @@ Varied = Algebra.Range(plan.Alternatives.Length);
     }
 
     public bool Varies(int[] task, int attribute) =>
-        Varied.Any(each => Levels[each * Width + attribute][task[each * Width + attribute]] != Levels[attribute][task[attribute]]);
+        Varied.Any(each =>
+            Levels[each * Width + attribute][task[each * Width + attribute]] != Levels[attribute][task[attribute]]
+        );
 
     /// <summary>A table of some profiles, each the levels of one alternative.</summary>
     public Table TableOf(IReadOnlyList<(int Alternative, int[] Levels)> rows, IEnumerable<double> tasks)
     {
-        var table = Table.Empty.WithNumbers("task", tasks).WithText("alternative", rows.Select(row => Alternatives[row.Alternative]));
+        var table = Table
+            .Empty.WithNumbers("task", tasks)
+            .WithText("alternative", rows.Select(row => Alternatives[row.Alternative]));
         foreach (var (at, name) in Attributes.Index())
             table = table.WithText(name, rows.Select(row => Levels[row.Alternative * Width + at][row.Levels[at]]));
 
@@ -71,7 +76,11 @@ Varied = Algebra.Range(plan.Alternatives.Length);
 
     public Table TableOf(IReadOnlyList<int[]> tasks) =>
         TableOf(
-            [.. tasks.SelectMany(task => Algebra.Range(Alternatives.Length).Select(each => (each, Profile(task, each).ToArray())))],
+            [
+                .. tasks.SelectMany(task =>
+                    Algebra.Range(Alternatives.Length).Select(each => (each, Profile(task, each).ToArray()))
+                ),
+            ],
             tasks.SelectMany((_, task) => Alternatives.Select(_ => task + 1.0))
         );
 
@@ -91,7 +100,9 @@ Varied = Algebra.Range(plan.Alternatives.Length);
     {
         var random = new RandomStream(34);
         var count = 20 + 4 * Levels.Sum(levels => levels.Length) / Alternatives.Length;
-        var columns = Array.ConvertAll(Levels, levels => Array.ConvertAll(random.NextPermutation(count), place => place % levels.Length));
+        var columns = Array.ConvertAll(Levels, levels =>
+            Array.ConvertAll(random.NextPermutation(count), place => place % levels.Length)
+        );
         return Array.ConvertAll(Algebra.Range(count), task => Array.ConvertAll(columns, column => column[task]));
     }
 
@@ -117,21 +128,36 @@ Varied = Algebra.Range(plan.Alternatives.Length);
         if (profiles is not null)
             return Algebra.Range(CandidatesAtOnce).Select(index => WithProfile(task, index % Varied.Length, random));
 
-        var changed = Algebra.Range(Varied.Length * Width)
-            .SelectMany(place => Algebra.Range(Levels[place].Length).Where(level => level != task[place]).Select(level => With(task, place, level)));
-        var exchanged = Algebra.Range(Varied.Length * Width)
-            .SelectMany(place => Varied.Take(place / Width).Select(other => (First: place, Second: other * Width + place % Width)))
-            .Where(pair => task[pair.First] != task[pair.Second] && Levels[pair.First].SequenceEqual(Levels[pair.Second]))
+        var changed = Algebra
+            .Range(Varied.Length * Width)
+            .SelectMany(place =>
+                Algebra
+                    .Range(Levels[place].Length)
+                    .Where(level => level != task[place])
+                    .Select(level => With(task, place, level))
+            );
+        var exchanged = Algebra
+            .Range(Varied.Length * Width)
+            .SelectMany(place =>
+                Varied.Take(place / Width).Select(other => (First: place, Second: other * Width + place % Width))
+            )
+            .Where(pair =>
+                task[pair.First] != task[pair.Second] && Levels[pair.First].SequenceEqual(Levels[pair.Second])
+            )
             .Select(pair => With(With(task, pair.First, task[pair.Second]), pair.Second, task[pair.First]));
         var fresh = Algebra.Range(plan.MostVarying > 0 ? FreshTasks : 0).Select(_ => Random(random));
         return changed.Concat(exchanged).Concat(fresh);
     }
 
-    private static int[] With(int[] task, int place, int level) => [.. task.AsSpan(0, place), level, .. task.AsSpan(place + 1)];
+    private static int[] With(int[] task, int place, int level) =>
+        [.. task.AsSpan(0, place), level, .. task.AsSpan(place + 1)];
 
     private int[] Held(int[] task, int attribute, string level) =>
-        Varied.Select(each => each * Width + attribute)
-            .Aggregate(task, (sofar, place) => Levels[place].IndexOf(level) is >= 0 and var same ? With(sofar, place, same) : sofar);
+        Varied
+            .Select(each => each * Width + attribute)
+            .Aggregate(task, (sofar, place) =>
+                Levels[place].IndexOf(level) is >= 0 and var same ? With(sofar, place, same) : sofar
+            );
 
     private int[] WithProfile(int[] task, int alternative, RandomStream random)
     {
@@ -144,7 +170,9 @@ Varied = Algebra.Range(plan.Alternatives.Length);
         [
             .. Attributes.Select(
                 (name, at) =>
-                    Levels[alternative * Width + at].IndexOf(Data.Labels.Canonical(table.Get(name).Label(row) ?? "")) is >= 0 and var level
+                    Levels[alternative * Width + at].IndexOf(Data.Labels.Canonical(table.Get(name).Label(row) ?? ""))
+                        is >= 0
+                            and var level
                         ? level
                         : throw new InputException(
                             $"{table.Place(row)}, column '{name}'",
@@ -157,10 +185,16 @@ Varied = Algebra.Range(plan.Alternatives.Length);
     private int[][] ListedProfiles(Table table, int alternative)
     {
         var labels = table.Find("alternative", exact: false);
-        var rows = Array.FindAll(Algebra.Range(table.RowCount), row => labels is null || labels.Label(row) == Alternatives[alternative]);
+        var rows = Array.FindAll(Algebra.Range(table.RowCount), row =>
+            labels is null || labels.Label(row) == Alternatives[alternative]
+        );
         return rows.Length > 0
             ? Array.ConvertAll(rows, row => ProfileIn(table, row, alternative))
-            : throw new InputException(table.Source, $"it has no profile for '{Alternatives[alternative]}'", "Add some.");
+            : throw new InputException(
+                table.Source,
+                $"it has no profile for '{Alternatives[alternative]}'",
+                "Add some."
+            );
     }
 
     private int[][] ListedTasks(Table table)
@@ -168,8 +202,16 @@ Varied = Algebra.Range(plan.Alternatives.Length);
         var ids = table.Text("task");
         int[] TaskOf(IGrouping<string, int> rows) =>
             rows.Count() == Varied.Length || rows.Count() == Alternatives.Length
-                ? [.. rows.Take(Varied.Length).SelectMany((row, each) => ProfileIn(table, row, each)), .. new int[Levels.Length - Varied.Length * Width]]
-                : throw new InputException(table.Place(rows.First()), $"the task '{rows.Key}' has {rows.Count()} rows", $"Give each {Varied.Length}, in the order of the alternatives.");
+                ?
+                [
+                    .. rows.Take(Varied.Length).SelectMany((row, each) => ProfileIn(table, row, each)),
+                    .. new int[Levels.Length - Varied.Length * Width],
+                ]
+                : throw new InputException(
+                    table.Place(rows.First()),
+                    $"the task '{rows.Key}' has {rows.Count()} rows",
+                    $"Give each {Varied.Length}, in the order of the alternatives."
+                );
         return [.. Algebra.Range(table.RowCount).GroupBy(row => ids[row]).Select(TaskOf)];
     }
 }

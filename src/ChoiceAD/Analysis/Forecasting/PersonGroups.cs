@@ -1,5 +1,5 @@
-using ChoiceAD.Data;
 using ChoiceAD.Binding;
+using ChoiceAD.Data;
 using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;

@@ -84,23 +84,37 @@ internal sealed class ValuedChanges(EstimationJob job, bool isOneGroup = false)
     /// <summary>With what other terms add on the same attribute, as a latent variable that shifts a taste does.</summary>
     private Expr WholeCoefficient(Term term)
     {
-        var others = Utilities.Terms.Where(other => other != term && (isOneGroup ? IsLater(other, term) : other.Simple is null));
-        var added = others.Select(other => (other.Coefficient, Times: Multiple(other, term))).Where(each => isOneGroup ? Math.Abs(each.Times) > 0 : each.Times == 1);
-        return added.Aggregate(term.Coefficient, (sum, each) => sum + (each.Times == 1 ? each.Coefficient : new Constant(each.Times) * each.Coefficient));
+        var others = Utilities.Terms.Where(other =>
+            other != term && (isOneGroup ? IsLater(other, term) : other.Simple is null)
+        );
+        var added = others
+            .Select(other => (other.Coefficient, Times: Multiple(other, term)))
+            .Where(each => isOneGroup ? Math.Abs(each.Times) > 0 : each.Times == 1);
+        return added.Aggregate(term.Coefficient, (sum, each) =>
+            sum + (each.Times == 1 ? each.Coefficient : new Constant(each.Times) * each.Coefficient)
+        );
     }
 
     private bool IsLater(Term one, Term other) => Utilities.Terms.IndexOf(one) > Utilities.Terms.IndexOf(other);
 
     private bool IsPartOfAnother(Term term) =>
         Array.TrueForAll(Used, cell => job.Sample.Numbers(term.Attribute)[cell] == 0)
-        || Utilities.Terms.Any(other => other.Simple is not null && IsLater(term, other) && !double.IsNaN(Multiple(term, other)));
+        || Utilities.Terms.Any(other =>
+            other.Simple is not null && IsLater(term, other) && !double.IsNaN(Multiple(term, other))
+        );
 
     /// <summary>The factor by which one term's attribute is another's in every cell; NaN if there is none.</summary>
     private double Multiple(Term one, Term of)
     {
         var (ours, theirs) = (job.Sample.Numbers(one.Attribute), job.Sample.Numbers(of.Attribute));
-        var times = Array.FindIndex(Used, cell => theirs[cell] != 0) is >= 0 and var first ? ours[Used[first]] / theirs[Used[first]] : double.NaN;
-        return Array.TrueForAll(Used, cell => Math.Abs(ours[cell] - times * theirs[cell]) <= 1e-12 * Math.Abs(ours[cell])) ? times : double.NaN;
+        var times = Array.FindIndex(Used, cell => theirs[cell] != 0) is >= 0 and var first
+            ? ours[Used[first]] / theirs[Used[first]]
+            : double.NaN;
+        return Array.TrueForAll(Used, cell =>
+            Math.Abs(ours[cell] - times * theirs[cell]) <= 1e-12 * Math.Abs(ours[cell])
+        )
+            ? times
+            : double.NaN;
     }
 
     private static string UseAScenario(string name) => $"Value a change in it with predict --set \"{name} = ...\".";

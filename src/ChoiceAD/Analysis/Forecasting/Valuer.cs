@@ -36,7 +36,12 @@ internal sealed class Valuer
         MoneyValue.Of(job, price, forItsAlternatives: true) ?? throw NoMoney(job, price);
 
     /// <summary>The changes that have a value in this money.</summary>
-    public static List<ValuedChange> ChangesFor(EstimationJob job, MoneyValue money, string price, ValuedChanges offered)
+    public static List<ValuedChange> ChangesFor(
+        EstimationJob job,
+        MoneyValue money,
+        string price,
+        ValuedChanges offered
+    )
     {
         // In WTP space the scale multiplies the price, and has no value of its own.
         var ofPrice = job.Function.Utilities.Terms.Where(term => money.Price.Direction.Moves(term.Attribute));
@@ -44,7 +49,8 @@ internal sealed class Valuer
     }
 
     /// <summary>One for each change, in each class.</summary>
-    public Valuation[] Values(bool isOneGroup = false) {
+    public Valuation[] Values(bool isOneGroup = false)
+    {
         var offered = new ValuedChanges(job, isOneGroup);
         var changes = ChangesFor(job, money, price, offered);
         var overall = money.Mean(job.Sample);
@@ -102,16 +108,21 @@ internal sealed class Valuer
         if (!divisor.Uses.HasFlag(Uses.Draws) && !IsClearOfZero(divisor, classIndex))
             return new(Quantity.Symmetric(name, double.NaN, double.NaN), "ratio", []);
         if (!ratio.Uses.HasFlag(Uses.Draws))
-            {
+        {
             var plain = function.AtZeroDraws([ratio], classIndex);
-            return new(uncertainty.Apply([name], result, plain)[0], "ratio", []) { Source = new(change.Name, gain, divisor, plain) };
+            return new(uncertainty.Apply([name], result, plain)[0], "ratio", [])
+            {
+                Source = new(change.Name, gain, divisor, plain),
+            };
         }
 
         var overPeople = population.MeanAndQuantiles(ratio, classIndex, Points);
 
         var figures = uncertainty.Apply(
             [name, .. Points.Select(point => $"{Text.Number(100 * point)}%")],
-            result, overPeople);
+            result,
+            overPeople
+        );
         var shown = HasMean(name, ratio, divisor, classIndex) ? 0 : 1 + Array.IndexOf(Points, 0.5);
         return new(figures[shown] with { Name = name }, shown == 0 ? "mean" : "median", figures[1..])
         {

@@ -14,8 +14,6 @@ public sealed record Valuation(Quantity Value, string Summary, IReadOnlyList<Qua
     internal MoneyRatio? Source { get; init; }
 }
 
-
-
 /// <summary>Minus each coefficient over that of the price.</summary>
 public sealed class WillingnessToPay : Printable
 {
@@ -24,13 +22,20 @@ public sealed class WillingnessToPay : Printable
     private readonly Uncertainty uncertainty;
     private readonly Lazy<Table> byPerson;
 
-    internal WillingnessToPay(FitResult result, EstimationJob job, string price, Uncertainty uncertainty, bool isOneGroup = false) {
+    internal WillingnessToPay(
+        FitResult result,
+        EstimationJob job,
+        string price,
+        Uncertainty uncertainty,
+        bool isOneGroup = false
+    )
+    {
         this.uncertainty = uncertainty;
         this.price = price;
         var valuer = new Valuer(result, job, price, uncertainty);
         unit = valuer.Unit;
         Values = valuer.Values(isOneGroup);
-byPerson = new(() => PersonalValues.Of(result.On(job.Bound.Given, job.Session, withChoices: true), Ratios));
+        byPerson = new(() => PersonalValues.Of(result.On(job.Bound.Given, job.Session, withChoices: true), Ratios));
         Warnings = [.. result.Caveats(job), .. valuer.Warnings.Distinct()];
     }
 
@@ -45,7 +50,12 @@ byPerson = new(() => PersonalValues.Of(result.On(job.Bound.Given, job.Session, w
 
     /// <summary>One for each change, whatever the class, and whether its ratio has a mean.</summary>
     internal (MoneyRatio Ratio, bool HasMean)[] Ratios =>
-        [.. Values.Where(each => each.Source is not null).GroupBy(each => each.Source!.Name).Select(same => (same.First().Source!, same.All(each => each.Summary != "median")))];
+        [
+            .. Values
+                .Where(each => each.Source is not null)
+                .GroupBy(each => each.Source!.Name)
+                .Select(same => (same.First().Source!, same.All(each => each.Summary != "median"))),
+        ];
 
     /// <summary>The value for the coefficient of this name.</summary>
     public Valuation this[string name] =>

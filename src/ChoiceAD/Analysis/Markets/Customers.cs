@@ -1,7 +1,7 @@
-using ChoiceAD.Runtime;
 using ChoiceAD.Binding;
 using ChoiceAD.Data;
 using ChoiceAD.Estimation;
+using ChoiceAD.Runtime;
 using ChoiceAD.Specification;
 
 namespace ChoiceAD.Analysis;
@@ -110,7 +110,12 @@ internal sealed class Customers
 
         // Sobol points are best in powers of two.
         var each = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(options.Draws / customers.Length));
-        var draws = new EstimationSettings { Sequence = Sequence.Adaptive, Draws = Math.Max(16, each), Seed = seed };
+        var draws = new EstimationSettings
+        {
+            Sequence = Sequence.Adaptive,
+            Draws = Math.Max(16, each),
+            Seed = seed,
+        };
         return new(job.On(DrawSet.Of(job.Function, job.Sample, draws).Integrator), layout, null);
     }
 
@@ -125,7 +130,7 @@ internal sealed class Customers
             Available = rules,
             Categorical = model.Layout.Categorical,
             EffectsCoded = model.Layout.EffectsCoded,
-Monotone = model.Layout.Monotone,
+            Monotone = model.Layout.Monotone,
         };
         var withAlias =
             model.Layout.Alternative is { Text: not "alternative" and var name } && !model.Layout.NumbersRows

@@ -46,11 +46,18 @@ public sealed class Market : Printable
     /// <summary>The product of this name.</summary>
     public MarketProduct this[string name] =>
         Products.FirstOrDefault(each => each.Name == name)
-        ?? throw new ModelException("the market", $"it has no '{name}'", Text.Suggest(name, Products.Select(each => each.Name)));
+        ?? throw new ModelException(
+            "the market",
+            $"it has no '{name}'",
+            Text.Suggest(name, Products.Select(each => each.Name))
+        );
 
     internal override IEnumerable<Section> Sections()
     {
-        yield return Accounts("The market (errors in brackets)", Products) with { Notes = [.. Notes()] };
+        yield return Accounts("The market (errors in brackets)", Products) with
+        {
+            Notes = [.. Notes()],
+        };
         if (Line.Levels.Count > 0)
             yield return new(
                 $"The products with the greatest {Spelling.Of(options.Goal)}",
@@ -76,7 +83,11 @@ public sealed class Market : Printable
             yield return new(
                 "Each product's share along its own price",
                 [options.Price, .. traced.Select(each => each.Name)],
-                [.. first.Curve.Select((at, row) => (object[])[at.Price, .. traced.Select(each => Figure.Rate(each.Curve[row].Share))])]
+                [
+                    .. first.Curve.Select(
+                        (at, row) => (object[])[at.Price, .. traced.Select(each => Figure.Rate(each.Curve[row].Share))]
+                    ),
+                ]
             );
     }
 
@@ -93,7 +104,12 @@ public sealed class Market : Printable
 
     private (string Key, object? Value)[] SearchFields() =>
         [
-            ("levels", Line.Levels.Select(each => Json.Object(("product", each.Product), ("column", each.Column), ("level", each.Level)))),
+            (
+                "levels",
+                Line.Levels.Select(each =>
+                    Json.Object(("product", each.Product), ("column", each.Column), ("level", each.Level))
+                )
+            ),
             ("goal", Line.Goal),
             ("tried", Line.Tried),
             ("triedAll", Line.TriedAll),
@@ -124,7 +140,8 @@ public sealed class Market : Printable
             ("Constant", each => each.Constant),
         ];
         columns = Array.FindAll(columns, column => products.Any(each => double.IsFinite(column.Of(each).Estimate)));
-        static Figure Shown(Quantity figure) => figure.StandardError > 1e-12 ? Figure.WithError(figure) : Figure.Of(figure.Estimate);
+        static Figure Shown(Quantity figure) =>
+            figure.StandardError > 1e-12 ? Figure.WithError(figure) : Figure.Of(figure.Estimate);
         return new(
             title,
             ["Product", .. columns.Select(column => column.Header)],

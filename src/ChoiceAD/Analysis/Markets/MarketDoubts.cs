@@ -13,12 +13,19 @@ internal static class MarketDoubts
     {
         var function = fitted.Function;
         var value = fitted.Bound.Scope.Column(column) ?? fitted.Bound.Scope.Lookup(column);
-        var used = function.Utilities.RequiredData().Select(each => each.Value).Concat(function.Kernel.Data.Select(each => each.Value));
+        var used = function
+            .Utilities.RequiredData()
+            .Select(each => each.Value)
+            .Concat(function.Kernel.Data.Select(each => each.Value));
         if (value is null or { IsText: true } || !used.Any(each => each.Descendants().Contains(value)))
             return null;
 
         var numbers = fitted.Sample.Numbers(value);
-        var seen = fitted.Sample.Situations.SelectMany(each => each.Cells).Select(cell => numbers[cell]).Where(double.IsFinite).ToList();
+        var seen = fitted
+            .Sample.Situations.SelectMany(each => each.Cells)
+            .Select(cell => numbers[cell])
+            .Where(double.IsFinite)
+            .ToList();
         return seen.Count == 0 ? null : (seen.Min(), seen.Max());
     }
 
@@ -30,7 +37,9 @@ internal static class MarketDoubts
             if (RangeOf(fitted, column) is not var (least, most))
                 continue;
 
-            var values = column.Equals(price, StringComparison.OrdinalIgnoreCase) ? prices : shelf.Table.Numbers(column);
+            var values = column.Equals(price, StringComparison.OrdinalIgnoreCase)
+                ? prices
+                : shelf.Table.Numbers(column);
             var outside = shelf.Names.Where((_, product) => values[product] < least || values[product] > most).ToList();
             if (outside.Count > 0)
                 yield return $"For {Text.List(outside)}, '{column}' lies outside the range that the fit saw, "
@@ -42,7 +51,9 @@ internal static class MarketDoubts
     public static void RequireNegativePrice(EstimationJob market, MoneyValue money, string price)
     {
         var population = new Population(market.Function, market.Sample);
-        var share = money.Extremes(market.Sample).Max(each => 1 - population.OverClasses(each, market.Start!).ShareWithSign(-1));
+        var share = money
+            .Extremes(market.Sample)
+            .Max(each => 1 - population.OverClasses(each, market.Start!).ShareWithSign(-1));
         if (share > NegligibleShare)
             throw PriceEquilibrium.NoMaximum(
                 $"the coefficient of '{price}' is not negative for {Text.Number(100 * share, 2)}% of the people",

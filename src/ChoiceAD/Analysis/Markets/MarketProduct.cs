@@ -1,5 +1,5 @@
-using ChoiceAD.Data;
 using ChoiceAD.Analysis;
+using ChoiceAD.Data;
 using ChoiceAD.Tables;
 
 namespace ChoiceAD;

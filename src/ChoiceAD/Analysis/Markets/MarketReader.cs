@@ -25,7 +25,9 @@ internal sealed class MarketReader(Queue<Quantity> figures, Shelf shelf, MarketO
         var ownerProfits = Take(owners.Names);
         var prices = OfProducts("price", product => !double.IsNaN(shelf.Prices[product]));
         var constants = OfProducts("constant", _ => options.Calibrate != "");
-        var changes = hasChanges ? OfProducts("change in price", product => !double.IsNaN(shelf.Prices[product])) : null;
+        var changes = hasChanges
+            ? OfProducts("change in price", product => !double.IsNaN(shelf.Prices[product]))
+            : null;
         var surplus = hasSurplus ? Take(["Change in consumer surplus"])[0] : Prediction.None;
         var worth = options.Worth == "" ? Prediction.None : Take([options.Worth])[0];
         var traced = curves.ToDictionary(

@@ -1,6 +1,6 @@
-using ChoiceAD.Runtime;
 using ChoiceAD.Estimation;
 using ChoiceAD.Results;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD.Analysis;
 
@@ -40,7 +40,11 @@ internal sealed class MarketSimulator : IDisposable
     {
         Limits.Between(options.Draws, 16, Limits.Draws, "draws");
         if (options.Before != "" && options.Equilibrium == "")
-            throw new ModelException("the market", "owners before a merger need those after it", "Name the equilibrium's.");
+            throw new ModelException(
+                "the market",
+                "owners before a merger need those after it",
+                "Name the equilibrium's."
+            );
 
         this.result = result;
         this.options = options;
@@ -50,7 +54,11 @@ internal sealed class MarketSimulator : IDisposable
         customers = new(result, fitted, shelf, options);
         owners = shelf.Owners(options.Equilibrium == "" ? options.Owners : options.Equilibrium);
         if (options.Equilibrium != "" && owners.Names.Length == 0)
-            throw new InputException(products.Source, $"the column '{options.Equilibrium}' is blank", "Name the owners.");
+            throw new InputException(
+                products.Source,
+                $"the column '{options.Equilibrium}' is blank",
+                "Name the owners."
+            );
 
         given = offered = OfferOf(shelf);
         if (MarketDoubts.RangeOf(fitted, options.Price) is null)
@@ -128,7 +136,7 @@ internal sealed class MarketSimulator : IDisposable
         catch (ModelException)
         {
             drawsLost++;
-return Vector.Build.Dense(count, double.NaN);
+            return Vector.Build.Dense(count, double.NaN);
         }
     }
 
@@ -136,7 +144,8 @@ return Vector.Build.Dense(count, double.NaN);
     private (Linearised Figures, Vector Point) Figures(Vector parameters, int[]? withErrors, bool isChecked)
     {
         var start = Calibrated(parameters, withErrors);
-        var before = options.Before == "" ? start : Equilibrium(given, given.Shelf.Owners(options.Before), start, isChecked);
+        var before =
+            options.Before == "" ? start : Equilibrium(given, given.Shelf.Owners(options.Before), start, isChecked);
         var point = AtPricesOf(offered.Shelf, start);
         if (options.Equilibrium != "")
         {
@@ -163,7 +172,11 @@ return Vector.Build.Dense(count, double.NaN);
             figures.Add(Worth(better, product, point));
 
         foreach (var (traced, along) in CurvePrices(point.Value))
-            figures.AddRange(along.Select(price => point.With([Layout.PriceAt(traced)], [price]).Through(offered.Demand.ShareOf(traced))));
+            figures.AddRange(
+                along.Select(price =>
+                    point.With([Layout.PriceAt(traced)], [price]).Through(offered.Demand.ShareOf(traced))
+                )
+            );
 
         return (Linearised.Joined(figures), point.Value);
     }
@@ -171,7 +184,13 @@ return Vector.Build.Dense(count, double.NaN);
     private Linearised Calibrated(Vector parameters, int[]? withErrors)
     {
         var origin = new Linearised(Vector.Build.Dense([.. parameters, .. new double[2 * Layout.Products]]), null);
-        var point = AtPricesOf(given.Shelf, origin with { Slopes = withErrors is null ? null : origin.Axes(withErrors) });
+        var point = AtPricesOf(
+            given.Shelf,
+            origin with
+            {
+                Slopes = withErrors is null ? null : origin.Axes(withErrors),
+            }
+        );
         if (options.Calibrate == "")
             return point;
 
@@ -189,8 +208,7 @@ return Vector.Build.Dense(count, double.NaN);
     private Linearised Worth(Offer better, int product, Linearised point)
     {
         var share = point.Through(offered.Demand.ShareOf(product));
-        var repriced =
-            ShareMatching.PriceFor(better.Demand, point, product, share)
+        var repriced = ShareMatching.PriceFor(better.Demand, point, product, share)
             ?? throw new ModelException(
                 $"the worth of \"{options.Worth}\"",
                 "no price brings the product back to its share",
@@ -240,7 +258,11 @@ return Vector.Build.Dense(count, double.NaN);
     {
         var parts = options.Worth.Split(':', 2);
         ModelException Unreadable() =>
-            new("the worth", $"\"{options.Worth}\" is not a change to a product", "Write it as \"s1: wifi = 1, zoom = 1\".");
+            new(
+                "the worth",
+                $"\"{options.Worth}\" is not a change to a product",
+                "Write it as \"s1: wifi = 1, zoom = 1\"."
+            );
         var product = parts.Length == 2 ? shelf.Find(parts[0]) : throw Unreadable();
         foreach (var change in parts[1].Split(','))
         {

@@ -1,5 +1,5 @@
-using ChoiceAD.Runtime;
 using ChoiceAD.Data;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD.Analysis;
 
@@ -35,7 +35,11 @@ internal sealed class ProductSearch
         Func<Shelf, Session, Vector> shares
     )
     {
-        if (options.Search.Count == 0 || options.Levels.Count == 0 || options.Levels.Values.Any(each => each.Count == 0))
+        if (
+            options.Search.Count == 0
+            || options.Levels.Count == 0
+            || options.Levels.Values.Any(each => each.Count == 0)
+        )
             throw new ModelException(
                 "the search",
                 "it needs both products and levels",
@@ -52,7 +56,10 @@ internal sealed class ProductSearch
             goal == MarketGoal.Share
                 ? products
                 : [.. products.Union(lines.Where(line => line.Intersect(products).Any()).SelectMany(line => line))];
-        if (goal == MarketGoal.Profit && counted.Any(product => double.IsNaN(shelf.Costs[product] + shelf.Prices[product])))
+        if (
+            goal == MarketGoal.Profit
+            && counted.Any(product => double.IsNaN(shelf.Costs[product] + shelf.Prices[product]))
+        )
             throw new ModelException("the search", "profit needs each product's price and cost", "Name the costs.");
 
         var levels = options.Levels.OrderBy(each => each.Key, StringComparer.Ordinal).ToList();
@@ -66,9 +73,8 @@ internal sealed class ProductSearch
     {
         var triesAll = Combinations <= MostForAll;
         var best = Best(triesAll ? All() : [.. Algebra.Range(Starts).Select(Climbed)]);
-        var levels = cells.Zip(
-            best,
-            (cell, level) => new ProductLevel(shelf.Names[cell.Product], cell.Column, cell.Levels[level])
+        var levels = cells.Zip(best, (cell, level) =>
+            new ProductLevel(shelf.Names[cell.Product], cell.Column, cell.Levels[level])
         );
         return (ShelfOf(best), new([.. levels], known[Key(best)], known.Count, triesAll));
     }
@@ -76,10 +82,8 @@ internal sealed class ProductSearch
     private static string Key(int[] line) => string.Join(' ', line);
 
     private List<int[]> All() =>
-        cells.Aggregate(
-            new List<int[]> { Array.Empty<int>() },
-            (lines, cell) =>
-                [.. lines.SelectMany(line => Algebra.Range(cell.Levels.Count).Select(level => (int[])[.. line, level]))]
+        cells.Aggregate(new List<int[]> { Array.Empty<int>() }, (lines, cell) =>
+            [.. lines.SelectMany(line => Algebra.Range(cell.Levels.Count).Select(level => (int[])[.. line, level]))]
         );
 
     /// <summary>From a random line, takes the best change of one level until none helps.</summary>
@@ -92,7 +96,9 @@ internal sealed class ProductSearch
             var from = line;
             var changed = cells.SelectMany(
                 (cell, place) =>
-                    Algebra.Range(cell.Levels.Count).Select(level => (int[])[.. from[..place], level, .. from[(place + 1)..]])
+                    Algebra
+                        .Range(cell.Levels.Count)
+                        .Select(level => (int[])[.. from[..place], level, .. from[(place + 1)..]])
             );
             line = Best([from, .. changed]);
             if (Key(line) == Key(from))
@@ -114,11 +120,15 @@ internal sealed class ProductSearch
     private double Goal(Shelf tried, Session inner)
     {
         var sold = shares(tried, inner);
-        return counted.Sum(each => sold[each] * (goal == MarketGoal.Share ? 1 : tried.Prices[each] - tried.Costs[each]));
+        return counted.Sum(each =>
+            sold[each] * (goal == MarketGoal.Share ? 1 : tried.Prices[each] - tried.Costs[each])
+        );
     }
 
     private Shelf ShelfOf(int[] line) =>
         cells
             .Zip(line)
-            .Aggregate(shelf, (sofar, each) => sofar.With(each.First.Product, each.First.Column, each.First.Levels[each.Second]));
+            .Aggregate(shelf, (sofar, each) =>
+                sofar.With(each.First.Product, each.First.Column, each.First.Levels[each.Second])
+            );
 }

@@ -32,7 +32,13 @@ internal static class ShareMatching
         Match(demand.ShareOf(product), [0], share, point, [demand.Layout.PriceAt(product)]);
 
     /// <summary>Newton's method on the logs of some shares; null if it finds no root.</summary>
-    private static Linearised? Match(MarketFunction shares, int[] rows, Linearised wanted, Linearised point, int[] unknowns)
+    private static Linearised? Match(
+        MarketFunction shares,
+        int[] rows,
+        Linearised wanted,
+        Linearised point,
+        int[] unknowns
+    )
     {
         Vector Gaps(Linearised at) => shares.Value(at.Value).Select(rows).PointwiseLog() - wanted.Value.PointwiseLog();
         Matrix Slopes(Linearised at, Matrix directions) =>
@@ -47,7 +53,9 @@ internal static class ShareMatching
             var from = point;
             var trials = Algebra
                 .Range(MostHalvings)
-                .Select(halving => from.With(unknowns, (from.Value.Select(unknowns) + move / Math.Pow(2, halving)).ToArray()))
+                .Select(halving =>
+                    from.With(unknowns, (from.Value.Select(unknowns) + move / Math.Pow(2, halving)).ToArray())
+                )
                 .Select(trial => (Point: trial, Gaps: Gaps(trial)));
             var better = trials.FirstOrDefault(trial => trial.Gaps.L2Norm() < gaps.L2Norm());
             if (better.Point is null || step == MostSteps)
@@ -64,6 +72,10 @@ internal static class ShareMatching
         var all = Slopes(point, point.Slopes.Append(point.Axes(unknowns)));
         var ofParameters = all.Columns(Algebra.Range(parameters));
         var ofUnknowns = all.SubMatrix(0, rows.Length, parameters, unknowns.Length);
-        return point.Following(unknowns, wanted.Slopes is null ? ofParameters : ofParameters - wanted.Slopes, ofUnknowns);
+        return point.Following(
+            unknowns,
+            wanted.Slopes is null ? ofParameters : ofParameters - wanted.Slopes,
+            ofUnknowns
+        );
     }
 }

@@ -32,7 +32,9 @@ internal sealed class Shelf
         this.nameColumn = nameColumn;
         this.options = options;
         Names = table.Text(nameColumn);
-        foreach (var row in Algebra.Range(Count).Where(row => Names[row] == "" || Array.IndexOf(Names, Names[row]) < row))
+        foreach (
+            var row in Algebra.Range(Count).Where(row => Names[row] == "" || Array.IndexOf(Names, Names[row]) < row)
+        )
             throw new InputException(
                 table.Place(row),
                 $"its name in '{nameColumn}' is blank or repeated",
@@ -102,7 +104,9 @@ internal sealed class Shelf
     {
         var owners = column == "" ? [.. Names.Select(_ => "")] : Table.Text(column);
         string[] names = [.. owners.Where(owner => owner != "").Distinct()];
-        foreach (var row in Algebra.Range(Count).Where(row => owners[row] != "" && double.IsNaN(Prices[row] + Costs[row])))
+        foreach (
+            var row in Algebra.Range(Count).Where(row => owners[row] != "" && double.IsNaN(Prices[row] + Costs[row]))
+        )
             throw new InputException(
                 Table.Place(row),
                 $"'{Names[row]}' has an owner but no {(double.IsNaN(Prices[row]) ? "price" : "cost")}",

@@ -1,6 +1,6 @@
+using ChoiceAD.Analysis;
 using ChoiceAD.Results;
 using ChoiceAD.Runtime;
-using ChoiceAD.Analysis;
 using ChoiceAD.Tables;
 
 namespace ChoiceAD;
@@ -21,17 +21,38 @@ public sealed class ClassSearch : Printable
         foreach (var count in Enumerable.Range(1, Limits.Between(most, 2, Limits.Classes, "the most classes")))
         {
             session.Announce($"{count} of {most} classes");
-            if (Replication.Attempt(() => Fitting.Fit(Fitting.BindAndCheck(model.WithClassCount(count), data), session)) is not { } fit)
+            if (
+                Fitting.Attempt(() => Fitting.Fit(Fitting.BindAndCheck(model.WithClassCount(count), data), session))
+                is not { } fit
+            )
             {
-                warnings.Add($"With {count} classes there is no single maximum, which mostly means that the data hold fewer.");
+                warnings.Add(
+                    $"With {count} classes there is no single maximum, which mostly means that the data hold fewer."
+                );
                 continue;
             }
 
-            fits.Add(new(count, fit, count == 1 ? double.NaN : new ClassProfile(fit, fit.On(data, session, withChoices: true), []).Entropy));
+            fits.Add(
+                new(
+                    count,
+                    fit,
+                    count == 1
+                        ? double.NaN
+                        : new ClassProfile(fit, fit.On(data, session, withChoices: true), []).Entropy
+                )
+            );
         }
 
-        Fits = fits.Count > 0 ? fits : throw new ModelException("classes", "no number of classes gives a maximum", "Fit the model without classes, to see why.");
-        string[] atLimit = Best.Count == most ? [$"The best is the most that were tried, so try more than {most}."] : [];
+        Fits =
+            fits.Count > 0
+                ? fits
+                : throw new ModelException(
+                    "classes",
+                    "no number of classes gives a maximum",
+                    "Fit the model without classes, to see why."
+                );
+        string[] atLimit =
+            Best.Count == most ? [$"The best is the most that were tried, so try more than {most}."] : [];
         Warnings = [.. Best.Result.Warnings, .. warnings, .. atLimit];
     }
 
@@ -46,7 +67,20 @@ public sealed class ClassSearch : Printable
             new(
                 "The number of classes",
                 ["Classes", "Parameters", "Log-likelihood", "AIC", "BIC by people", "Entropy", "Smallest share"],
-                [.. Fits.Select(each => new object[] { each.Count, each.Result.FreeCount, Figure.Fixed(each.Result.LogLikelihood, 3), Figure.Fixed(each.Result.Aic, 2), Figure.Fixed(each.Result.BicByPerson, 2), Figure.Fixed(each.Entropy, 3), Figure.Fixed(Smallest(each), 3) })],
+                [
+                    .. Fits.Select(each =>
+                        new object[]
+                        {
+                            each.Count,
+                            each.Result.FreeCount,
+                            Figure.Fixed(each.Result.LogLikelihood, 3),
+                            Figure.Fixed(each.Result.Aic, 2),
+                            Figure.Fixed(each.Result.BicByPerson, 2),
+                            Figure.Fixed(each.Entropy, 3),
+                            Figure.Fixed(Smallest(each), 3),
+                        }
+                    ),
+                ],
                 $"BIC prefers {Best.Count}."
             ),
         ];
@@ -56,9 +90,20 @@ public sealed class ClassSearch : Printable
             ("best", Best.Count),
             (
                 "fits",
-                Fits.Select(each => Json.Object(("classes", each.Count), ("parameters", each.Result.FreeCount), ("logLikelihood", each.Result.LogLikelihood), ("aic", each.Result.Aic), ("bicByPerson", each.Result.BicByPerson), ("entropy", each.Entropy), ("smallestShare", Smallest(each))))
+                Fits.Select(each =>
+                    Json.Object(
+                        ("classes", each.Count),
+                        ("parameters", each.Result.FreeCount),
+                        ("logLikelihood", each.Result.LogLikelihood),
+                        ("aic", each.Result.Aic),
+                        ("bicByPerson", each.Result.BicByPerson),
+                        ("entropy", each.Entropy),
+                        ("smallestShare", Smallest(each))
+                    )
+                )
             ),
         ];
 
-    private static double Smallest(ClassCount fit) => fit.Result.ClassShares.Select(share => share.Estimate).DefaultIfEmpty(1).Min();
+    private static double Smallest(ClassCount fit) =>
+        fit.Result.ClassShares.Select(share => share.Estimate).DefaultIfEmpty(1).Min();
 }

@@ -1,5 +1,5 @@
-using ChoiceAD.Estimation;
 using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;
 
@@ -11,7 +11,8 @@ internal static class ObservedRows
     {
         var (cells, chosen, offered, probabilities) = ByCell(job);
         var ids = job.Bound.Ids;
-        return Table.Empty.WithNumbers("row", cells.Select(cell => job.Sample.Cells.Rows[cell] + 1.0))
+        return Table
+            .Empty.WithNumbers("row", cells.Select(cell => job.Sample.Cells.Rows[cell] + 1.0))
             .WithLabels("person", cells.Select(ids.PersonId))
             .WithLabels("situation", cells.Select(ids.SituationId))
             .WithLabels("alternative", cells.Select(ids.AlternativeLabel))
@@ -25,7 +26,16 @@ internal static class ObservedRows
         var (cells, chosen, offered, probabilities) = ByCell(job);
         var total = chosen.Sum();
         var byAlternative = cells.GroupBy(cell => job.Sample.AlternativeOf[cell]).OrderBy(own => own.Key);
-        return [.. byAlternative.Select(own => (job.Sample.Alternatives.Names[own.Key], own.Sum(cell => chosen[cell]) / total, own.Sum(cell => offered[cell] * probabilities[cell]) / total))];
+        return
+        [
+            .. byAlternative.Select(own =>
+                (
+                    job.Sample.Alternatives.Names[own.Key],
+                    own.Sum(cell => chosen[cell]) / total,
+                    own.Sum(cell => offered[cell] * probabilities[cell]) / total
+                )
+            ),
+        ];
     }
 
     /// <summary>The cells on offer, and in every cell the weight of those who chose it and who were offered it.</summary>
@@ -33,14 +43,24 @@ internal static class ObservedRows
     {
         var chosen = new double[job.Sample.Cells.Count];
         var offered = new double[chosen.Length];
-        foreach (var (person, situation) in job.Sample.People.SelectMany(person => person.Situations.Select(situation => (person, situation))))
+        foreach (
+            var (person, situation) in job.Sample.People.SelectMany(person =>
+                person.Situations.Select(situation => (person, situation))
+            )
+        )
         {
             chosen[situation.Chosen] += person.Weight;
             Array.ForEach(situation.Cells, cell => offered[cell] += person.Weight);
         }
 
         using var sums = new ForecastSums(job.Problem(), null, null);
-        int[] cells = [.. Algebra.Range(chosen.Length).Where(cell => offered[cell] > 0).OrderBy(cell => job.Sample.Cells.Rows[cell])];
+        int[] cells =
+        [
+            .. Algebra
+                .Range(chosen.Length)
+                .Where(cell => offered[cell] > 0)
+                .OrderBy(cell => job.Sample.Cells.Rows[cell]),
+        ];
         return (cells, chosen, offered, sums.ByCell(job.Start!).Probabilities);
     }
 }

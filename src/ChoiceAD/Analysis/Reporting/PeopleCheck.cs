@@ -1,6 +1,6 @@
-using ChoiceAD.Estimation;
 using ChoiceAD.Analysis;
 using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
 using ChoiceAD.Tables;
 
 namespace ChoiceAD;
@@ -12,7 +12,14 @@ namespace ChoiceAD;
 /// <param name="HeldOutRootLikelihood">The first, with each choice foreseen from the person's others alone.</param>
 /// <param name="HeldOutHitRate">Likewise the second.</param>
 /// <param name="Flags">"same-position" if they always picked one, and "random" if they do no better than random answers.</param>
-public sealed record PersonFit(string Name, double RootLikelihood, double HitRate, double HeldOutRootLikelihood, double HeldOutHitRate, IReadOnlyList<string> Flags);
+public sealed record PersonFit(
+    string Name,
+    double RootLikelihood,
+    double HitRate,
+    double HeldOutRootLikelihood,
+    double HeldOutHitRate,
+    IReadOnlyList<string> Flags
+);
 
 /// <summary>A check of each respondent.</summary>
 public sealed class PeopleCheck : Printable
@@ -29,19 +36,43 @@ public sealed class PeopleCheck : Printable
     internal PeopleCheck(FitResult result, EstimationJob given)
     {
         var function = given.Function;
-        var feature = function.Kernel.WholeBudgetBuys is not null ? "quantities" : function.Kernel.DrawsByPath ? "errors that are correlated over time" : !function.SituationDimensions.IsEmpty ? "mixing within a person" : null;
+        var feature =
+            function.Kernel.WholeBudgetBuys is not null ? "quantities"
+            : function.Kernel.DrawsByPath ? "errors that are correlated over time"
+            : !function.SituationDimensions.IsEmpty ? "mixing within a person"
+            : null;
         if (feature is not null)
-            throw new ModelException("people", $"a model with {feature} gives no probability of each choice by itself", "Check the people with a model without that.");
+            throw new ModelException(
+                "people",
+                $"a model with {feature} gives no probability of each choice by itself",
+                "Check the people with a model without that."
+            );
 
         var job = given with { Sample = given.Sample.FirstChoices() };
         var sample = job.Sample;
         var figures = FiguresOf(job);
-        RandomRootLikelihood = sample.IsPanel ? MathNet.Numerics.Statistics.Statistics.Quantile(FiguresOf(AtRandom(job)).Select(each => each[0]), RandomShare) : double.NaN;
+        RandomRootLikelihood = sample.IsPanel
+            ? MathNet.Numerics.Statistics.Statistics.Quantile(
+                FiguresOf(AtRandom(job)).Select(each => each[0]),
+                RandomShare
+            )
+            : double.NaN;
         var arePositions = SamePosition.Positions(function, sample);
         PersonFit Of(Person person, double[] own)
         {
-            string?[] flags = [SamePosition.Of(person, sample) is >= 0 and var always && arePositions[always] ? "same-position" : null, own[0] <= RandomRootLikelihood ? "random" : null];
-            return new(job.Bound.Ids.PersonId(person.FirstCell), own[0], own[1], own[2], own[3], [.. flags.OfType<string>()]);
+            string?[] flags =
+            [
+                SamePosition.Of(person, sample) is >= 0 and var always && arePositions[always] ? "same-position" : null,
+                own[0] <= RandomRootLikelihood ? "random" : null,
+            ];
+            return new(
+                job.Bound.Ids.PersonId(person.FirstCell),
+                own[0],
+                own[1],
+                own[2],
+                own[3],
+                [.. flags.OfType<string>()]
+            );
         }
 
         People = [.. sample.People.Zip(figures, Of)];
@@ -50,8 +81,6 @@ public sealed class PeopleCheck : Printable
         shares = new(() => ObservedRows.Shares(job));
         Warnings = result.Caveats(job);
     }
-
-    
 
     /// <summary>In sorted order of their ids.</summary>
     public IReadOnlyList<PersonFit> People { get; }
@@ -64,7 +93,8 @@ public sealed class PeopleCheck : Printable
 
     /// <summary><see cref="People"/> as a table.</summary>
     public Table ByPerson =>
-        Table.Empty.WithLabels("person", People.Select(each => each.Name))
+        Table
+            .Empty.WithLabels("person", People.Select(each => each.Name))
             .WithNumbers("root_likelihood", People.Select(each => each.RootLikelihood))
             .WithNumbers("hit_rate", People.Select(each => each.HitRate))
             .WithNumbers("held_out_root_likelihood", People.Select(each => each.HeldOutRootLikelihood))
@@ -101,7 +131,19 @@ public sealed class PeopleCheck : Printable
             new(
                 "People",
                 ["Person", "Root likelihood", "Hit rate", "Held-out root likelihood", "Held-out hit rate", "Flags"],
-                [.. People.Select(each => new object[] { each.Name, each.RootLikelihood, each.HitRate, each.HeldOutRootLikelihood, each.HeldOutHitRate, string.Join(' ', each.Flags) })]
+                [
+                    .. People.Select(each =>
+                        new object[]
+                        {
+                            each.Name,
+                            each.RootLikelihood,
+                            each.HitRate,
+                            each.HeldOutRootLikelihood,
+                            each.HeldOutHitRate,
+                            string.Join(' ', each.Flags),
+                        }
+                    ),
+                ]
             ),
         ];
 
@@ -112,10 +154,24 @@ public sealed class PeopleCheck : Printable
             ("meanHeldOutRootLikelihood", Mean(each => each.HeldOutRootLikelihood)),
             ("meanHeldOutHitRate", Mean(each => each.HeldOutHitRate)),
             ("randomRootLikelihood", RandomRootLikelihood),
-            ("shares", shares.Value.Select(each => Json.Object(("name", each.Name), ("observed", each.Observed), ("predicted", each.Predicted)))),
+            (
+                "shares",
+                shares.Value.Select(each =>
+                    Json.Object(("name", each.Name), ("observed", each.Observed), ("predicted", each.Predicted))
+                )
+            ),
             (
                 "people",
-                People.Select(each => Json.Object(("name", each.Name), ("rootLikelihood", each.RootLikelihood), ("hitRate", each.HitRate), ("heldOutRootLikelihood", each.HeldOutRootLikelihood), ("heldOutHitRate", each.HeldOutHitRate), ("flags", each.Flags)))
+                People.Select(each =>
+                    Json.Object(
+                        ("name", each.Name),
+                        ("rootLikelihood", each.RootLikelihood),
+                        ("hitRate", each.HitRate),
+                        ("heldOutRootLikelihood", each.HeldOutRootLikelihood),
+                        ("heldOutHitRate", each.HeldOutHitRate),
+                        ("flags", each.Flags)
+                    )
+                )
             ),
         ];
 
@@ -135,10 +191,19 @@ public sealed class PeopleCheck : Printable
         Person Guessing(int index)
         {
             var person = people[(int)((long)index * people.Length / RandomPeople)];
-            return new(person.Index, Array.ConvertAll(person.Situations, each => new Situation(each.Cells, each.Cells[random.Next(each.Cells.Length)])));
+            return new(
+                person.Index,
+                Array.ConvertAll(person.Situations, each => new Situation(
+                    each.Cells,
+                    each.Cells[random.Next(each.Cells.Length)]
+                ))
+            );
         }
 
-        return job with { Sample = job.Sample with { People = Array.ConvertAll(Algebra.Range(RandomPeople), Guessing) } };
+        return job with
+        {
+            Sample = job.Sample with { People = Array.ConvertAll(Algebra.Range(RandomPeople), Guessing) },
+        };
     }
 
     private double Mean(Func<PersonFit, double> figure) => Vector.Build.Dense([.. People.Select(figure)]) * weights;

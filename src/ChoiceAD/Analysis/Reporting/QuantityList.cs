@@ -23,9 +23,14 @@ public sealed class QuantityList : Printable
     /// <summary>The quantity of this name.</summary>
     public Quantity this[string name] =>
         Quantities.FirstOrDefault(each => each.Name == name)
-        ?? throw new ModelException(key, $"there is no '{name}'", Text.Suggest(name, Quantities.Select(each => each.Name)));
+        ?? throw new ModelException(
+            key,
+            $"there is no '{name}'",
+            Text.Suggest(name, Quantities.Select(each => each.Name))
+        );
 
-    internal override IEnumerable<Section> Sections() => [Section.Of(title, "Of", Quantities, uncertainty.Percent, uncertainty.Note)];
+    internal override IEnumerable<Section> Sections() =>
+        [Section.Of(title, "Of", Quantities, uncertainty.Percent, uncertainty.Note)];
 
     internal override IEnumerable<(string Key, object? Value)> Fields() => [(key, Quantities)];
 }

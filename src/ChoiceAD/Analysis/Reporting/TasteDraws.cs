@@ -1,5 +1,5 @@
-using ChoiceAD.Estimation;
 using ChoiceAD.Binding;
+using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Analysis;
 
@@ -27,15 +27,27 @@ internal sealed class TasteDraws
         this.job = job;
         this.seed = seed;
         if (job.Function.PersonalCoefficients.Length == 0)
-            throw new ModelException("draws of tastes", "everyone has the same tastes in this model", "Fit one with random coefficients or latent classes.");
+            throw new ModelException(
+                "draws of tastes",
+                "everyone has the same tastes in this model",
+                "Fit one with random coefficients or latent classes."
+            );
 
-        var values = price == "" ? [] : new WillingnessToPay(result, job, price, new() { Method = IntervalMethod.None }).Ratios;
-        columns = [.. job.Function.PersonalCoefficients, .. values.Select(each => ($"wtp:{each.Ratio.Name}", each.Ratio.Ratio))];
+        var values =
+            price == "" ? [] : new WillingnessToPay(result, job, price, new() { Method = IntervalMethod.None }).Ratios;
+        columns =
+        [
+            .. job.Function.PersonalCoefficients,
+            .. values.Select(each => ($"wtp:{each.Ratio.Name}", each.Ratio.Ratio)),
+        ];
     }
 
     private Expr[] Values => Array.ConvertAll(columns, each => each.Value);
 
-    private Matrix Parameters(int most) => result.Outcome is { Posterior: not null, Replicates: { } draws } ? draws.EvenRows(most) : job.Start!.ToRowMatrix();
+    private Matrix Parameters(int most) =>
+        result.Outcome is { Posterior: not null, Replicates: { } draws }
+            ? draws.EvenRows(most)
+            : job.Start!.ToRowMatrix();
 
     /// <summary>A row for each of so many people, whose covariates are those of the data's in proportion to their weights.</summary>
     public Table OfPopulation(int count)
@@ -43,14 +55,31 @@ internal sealed class TasteDraws
         Limits.Between(count, 1, Limits.Draws, "count");
         var random = new RandomStream(seed, 39);
         var chances = new MathNet.Numerics.Distributions.Categorical(job.Sample.Weights, random.AsRandom);
-        var people = Algebra.Range(count).Select(index => new Person(index, [job.Sample.People[chances.Sample()].Situations[0]])).ToList();
+        var people = Algebra
+            .Range(count)
+            .Select(index => new Person(index, [job.Sample.People[chances.Sample()].Situations[0]]))
+            .ToList();
         var parameters = Parameters(Math.Min(count, PosteriorDraws));
-        var settings = new EstimationSettings { Sequence = Sequence.Random, Draws = job.Function.Mixing.HasWeights ? Candidates : 1, Seed = seed };
+        var settings = new EstimationSettings
+        {
+            Sequence = Sequence.Random,
+            Draws = job.Function.Mixing.HasWeights ? Candidates : 1,
+            Seed = seed,
+        };
         IEnumerable<Vector> At(Vector values, int draw)
         {
-            var own = job with { Sample = job.Sample with { People = [.. people.Where(person => person.Index % parameters.RowCount == draw)] } };
+            var own = job with
+            {
+                Sample = job.Sample with
+                {
+                    People = [.. people.Where(person => person.Index % parameters.RowCount == draw)],
+                },
+            };
             using var problem = own.On(DrawSet.Of(own.Function, own.Sample, settings).Integrator);
-            return Posteriors.Sampled(problem, Values, isGivenChoices: false, 1, seed + draw).Values(values).EnumerateRows();
+            return Posteriors
+                .Sampled(problem, Values, isGivenChoices: false, 1, seed + draw)
+                .Values(values)
+                .EnumerateRows();
         }
 
         return WithColumns(Table.Empty, [.. parameters.EnumerateRows().SelectMany(At).Select(row => row.ToArray())]);
@@ -60,13 +89,29 @@ internal sealed class TasteDraws
     public Table OfEachPerson(int count)
     {
         var people = job.Sample.People;
-        Limits.RequireMemory(32.0 * Limits.Between(count, 1, Limits.Draws, "count") * people.Length * (columns.Length + 3), "the draws", "Ask for fewer.");
+        Limits.RequireMemory(
+            32.0 * Limits.Between(count, 1, Limits.Draws, "count") * people.Length * (columns.Length + 3),
+            "the draws",
+            "Ask for fewer."
+        );
         var parameters = Parameters(count);
         var each = (count - 1) / parameters.RowCount + 1;
         using var problem = job.ConditionalProblem(job.Start!);
-        var sets = parameters.EnumerateRows().Select((values, draw) => Posteriors.Sampled(problem, Values, isGivenChoices: true, each, seed + draw).Values(values)).ToList();
-        var rows = Algebra.Range(people.Length).SelectMany(unit => sets.SelectMany(set => set.Row(unit).Chunk(columns.Length + 1)).Take(count));
-        var ids = Table.Empty.WithLabels("person", people.SelectMany(person => Enumerable.Repeat(job.Bound.Ids.PersonId(person.FirstCell), count)))
+        var sets = parameters
+            .EnumerateRows()
+            .Select(
+                (values, draw) =>
+                    Posteriors.Sampled(problem, Values, isGivenChoices: true, each, seed + draw).Values(values)
+            )
+            .ToList();
+        var rows = Algebra
+            .Range(people.Length)
+            .SelectMany(unit => sets.SelectMany(set => set.Row(unit).Chunk(columns.Length + 1)).Take(count));
+        var ids = Table
+            .Empty.WithLabels(
+                "person",
+                people.SelectMany(person => Enumerable.Repeat(job.Bound.Ids.PersonId(person.FirstCell), count))
+            )
             .WithNumbers(".draw", people.SelectMany(_ => Enumerable.Range(1, count).Select(draw => (double)draw)));
         return WithColumns(ids, [.. rows]);
     }
@@ -74,6 +119,8 @@ internal sealed class TasteDraws
     private Table WithColumns(Table table, double[][] rows)
     {
         var names = columns.Select(each => each.Name).Concat(job.Function.Classes.Count > 1 ? ["class"] : []);
-        return names.Index().Aggregate(table, (sofar, each) => sofar.WithNumbers(each.Item, rows.Select(row => row[each.Index])));
+        return names
+            .Index()
+            .Aggregate(table, (sofar, each) => sofar.WithNumbers(each.Item, rows.Select(row => row[each.Index])));
     }
 }

@@ -124,7 +124,8 @@ internal sealed class ShapeSearch(Table data, string coefficient, ShapeOptions o
     private (ShapeFit Shape, double[] HeldOut) Describe(Contender fit, int sign)
     {
         var distribution = DistributionOf(fit);
-        var heldOut = options.Folds == 0 ? [] : CrossValidation.ByPerson(fit, options.Folds, options.Seed);
+        var heldOut =
+            options.Folds == 0 ? [] : CrossValidation.ByPerson(fit.Result, fit.Job, options.Folds, options.Seed);
         warnings.AddRange(
             fit.Result.Warnings.Except(fit.Job.Bound.Warnings).Select(warning => $"{fit.Name}: {warning}")
         );

@@ -75,18 +75,24 @@ internal sealed class Trial
     public TrialResult Run()
     {
         var scores = new List<TrialScore>();
-var all = new List<TrialSample>();
+        var all = new List<TrialSample>();
         var warnings = design.Warnings.ToList();
         foreach (var size in options.Sizes.DefaultIfEmpty(rows.Length))
         {
             Limits.Between(size, 2, 10_000_000, "people");
-            var samples = session.Replicate($"{size} people", options.Replications, (index, inner) => Replicate(size, SeedOf(size, index), inner));
-var own = samples.Select((figures, index) => SampleOf(size, SeedOf(size, index), figures)).ToList();
-all.AddRange(own);
+            var samples = session.Replicate($"{size} people", options.Replications, (index, inner) =>
+                Replicate(size, SeedOf(size, index), inner)
+            );
+            var own = samples.Select((figures, index) => SampleOf(size, SeedOf(size, index), figures)).ToList();
+            all.AddRange(own);
             scores.AddRange(
                 free.Select(
                     (name, place) =>
-                        Score(name, size, [.. samples.Select(figures => figures[(Figures * place)..(Figures * (place + 1))])])
+                        Score(
+                            name,
+                            size,
+                            [.. samples.Select(figures => figures[(Figures * place)..(Figures * (place + 1))])]
+                        )
                 )
             );
             if (own.FindAll(sample => sample.Failure != "") is [var first, ..] failed)
@@ -159,14 +165,14 @@ all.AddRange(own);
             WarmStart = truth,
         };
         IReadOnlyList<string> flat = [];
-var ending = double.NaN;
-        var fit = Replication.Attempt(() =>
+        var ending = double.NaN;
+        var fit = Fitting.Attempt(() =>
         {
             try
             {
                 var result = new Replication(data, inner, seed).Fit(fromTruth);
-ending = (int)result.Convergence;
-return result;
+                ending = (int)result.Convergence;
+                return result;
             }
             catch (IdentificationException error)
             {
@@ -182,7 +188,10 @@ return result;
                 [
                     found.Estimate,
                     found.StandardError,
-                    found.Lower <= truth[name] && truth[name] <= found.Upper ? 1 : 0, 0, found.Lower > NullValue(name) || found.Upper < NullValue(name) ? 1 : 0, ]
+                    found.Lower <= truth[name] && truth[name] <= found.Upper ? 1 : 0,
+                    0,
+                    found.Lower > NullValue(name) || found.Upper < NullValue(name) ? 1 : 0,
+                ]
                 : [double.NaN, double.NaN, double.NaN, flat.Contains(name) ? 1 : 0, double.NaN];
         return [.. free.SelectMany(Of), ending];
     }
@@ -196,9 +205,13 @@ return result;
         var failure =
             flat.Count > 0 ? $"the data do not determine {Text.List(flat)}"
             : double.IsNaN(figures[^1]) ? "the model was undefined on the way"
-            : (Convergence)figures[^1] is not Convergence.Converged and var ending ? $"the fit ended as {Spelling.Of(ending)}"
+            : (Convergence)figures[^1] is not Convergence.Converged and var ending
+                ? $"the fit ended as {Spelling.Of(ending)}"
             : "";
-        var estimates = free.Select((name, place) => Quantity.Symmetric(name, figures[Figures * place + Estimate], figures[Figures * place + Error]));
+        var estimates = free.Select(
+            (name, place) =>
+                Quantity.Symmetric(name, figures[Figures * place + Estimate], figures[Figures * place + Error])
+        );
         return new(size, seed, failure, failure == "" ? [.. estimates] : []);
     }
 
@@ -223,7 +236,7 @@ return result;
             Spread = spread,
             TypicalError = error,
             Coverage = StudyResult.Mean("coverage", Finite(Covered)),
-Power = StudyResult.Mean("power", Finite(Rejected)),
+            Power = StudyResult.Mean("power", Finite(Rejected)),
             PeopleNeeded = double.IsFinite(needed) ? needed : double.NaN,
         };
     }

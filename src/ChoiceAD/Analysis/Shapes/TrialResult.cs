@@ -93,7 +93,8 @@ public sealed class TrialResult : Printable
                     "Bias",
                     "Spread",
                     "Typical error",
-                    "95% coverage", "Power",
+                    "95% coverage",
+                    "Power",
                     "People needed",
                 ],
                 [.. Scores.Select(Row)],
@@ -108,7 +109,17 @@ public sealed class TrialResult : Printable
             ("replications", options.Replications),
             ("precision", options.Precision),
             ("parameters", Scores.Select(FieldsOf)),
-("samples", Samples.Select(each => Json.Object(("people", each.People), ("seed", each.Seed), ("failure", each.Failure), ("estimates", each.Estimates)))),
+            (
+                "samples",
+                Samples.Select(each =>
+                    Json.Object(
+                        ("people", each.People),
+                        ("seed", each.Seed),
+                        ("failure", each.Failure),
+                        ("estimates", each.Estimates)
+                    )
+                )
+            ),
         ];
 
     private static object[] Row(TrialScore each) =>
@@ -120,7 +131,8 @@ public sealed class TrialResult : Printable
             Figure.WithError(each.Bias),
             each.Spread,
             each.TypicalError,
-            Figure.Rate(each.Coverage), Figure.Rate(each.Power),
+            Figure.Rate(each.Coverage),
+            Figure.Rate(each.Power),
             Figure.Fixed(each.PeopleNeeded, 0),
         ];
 
@@ -133,7 +145,8 @@ public sealed class TrialResult : Printable
             ("bias", each.Bias),
             ("spread", each.Spread),
             ("typicalError", each.TypicalError),
-            ("coverage", each.Coverage), ("power", each.Power),
+            ("coverage", each.Coverage),
+            ("power", each.Power),
             ("peopleNeeded", each.PeopleNeeded),
         ];
 }

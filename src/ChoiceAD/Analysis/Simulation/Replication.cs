@@ -20,25 +20,6 @@ internal sealed class Replication(Table data, Session session, int seed)
 
     public Session Session => session;
 
-    /// <summary>
-    /// The fit, or null if this sample has no maximum. A fault in the model itself is still an error.
-    /// </summary>
-    public static T? Attempt<T>(Func<T> fit)
-        where T : Estimates
-    {
-        try
-        {
-            var result = fit();
-            return result.Convergence == Convergence.Cancelled ? throw new OperationCanceledException()
-                : result.Converged ? result
-                : null;
-        }
-        catch (ChoiceException error) when (error is IdentificationException or UserFunctionException)
-        {
-            return null;
-        }
-    }
-
     public FitResult Fit(Model model)
     {
         if (fits.TryGetValue(model, out var known))
@@ -54,7 +35,7 @@ internal sealed class Replication(Table data, Session session, int seed)
     public TestResult? Test(Model model, TestName name, TestOptions options)
     {
         if (!batteries.TryGetValue(model, out var battery))
-            batteries[model] = battery = Attempt(() => Fit(model)) is { } result
+            batteries[model] = battery = Fitting.Attempt(() => Fit(model)) is { } result
                 ? new(
                     EstimationJob.For(fits[model].Bound, session) with
                     {

@@ -1,4 +1,6 @@
 using ChoiceAD.Analysis;
+using ChoiceAD.Estimation;
+using ChoiceAD.Results;
 using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
@@ -151,7 +153,7 @@ public sealed record Study
                 .. parameters.Length == 0
                     ? []
                     : Estimators.SelectMany(estimator =>
-                        Errors(Replication.Attempt(() => estimator.Fit(replication)), parameters, truth)
+                        Errors(Fitting.Attempt(() => estimator.Fit(replication)), parameters, truth)
                     ),
             ];
         });

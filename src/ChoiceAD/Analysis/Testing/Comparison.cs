@@ -82,17 +82,27 @@ public sealed class Comparison : Printable
         var pairs = models
             .SelectMany((second, index) => models.Take(index).Select(first => (First: first, Second: second)))
             .ToList();
-        var validated = Array.ConvertAll(folds == 0 ? [] : models, model => Vector.Build.Dense(CrossValidation.ByPerson(model, folds, seed)));
-        var heldOut = Array.ConvertAll(validated, own => own.Sum());
         var leftOut = Array.ConvertAll(models, LeaveOneOut.Of);
-        List<PredictiveScores> scores = [];
-        if (folds > 0)
-            scores.Add(PredictiveScores.Of("Held-out log-likelihood", "heldOut", models, [.. validated.Zip(models, Unweighted)]));
-
+        List<PredictiveScores> scores = folds == 0 ? [] : [PredictiveScores.HeldOut(models, folds, seed)];
+        var heldOut = scores.FirstOrDefault()?.Totals ?? [];
         if (leftOut.Any(each => each is not null))
         {
-            scores.Add(PredictiveScores.Of("PSIS-LOO by person", "loo", models, Array.ConvertAll(leftOut, each => each?.ByPerson)));
-            scores.Add(PredictiveScores.Of("WAIC by person, as a log score", "waic", models, Array.ConvertAll(leftOut, each => each?.Waic)));
+            scores.Add(
+                PredictiveScores.Of(
+                    "PSIS-LOO by person",
+                    "loo",
+                    models,
+                    Array.ConvertAll(leftOut, each => each?.ByPerson)
+                )
+            );
+            scores.Add(
+                PredictiveScores.Of(
+                    "WAIC by person, as a log score",
+                    "waic",
+                    models,
+                    Array.ConvertAll(leftOut, each => each?.Waic)
+                )
+            );
         }
 
         return new([.. fits.Select(fit => fit.Name)], [.. fits.Select(fit => fit.Result)])
@@ -108,7 +118,7 @@ public sealed class Comparison : Printable
                     .Select(pair => Contender.Test(pair.First, pair.Second, areNested)),
             ],
             HeldOutLogLikelihoods = heldOut,
-Scores = scores,
+            Scores = scores,
             Warnings =
             [
                 .. models
@@ -133,8 +143,13 @@ Scores = scores,
                 .. pairs
                     .Where(pair => pair.First.HasSameChoices(pair.Second))
                     .SelectMany(pair => CloseCalls(pair.First, pair.Second)),
-                .. models.Zip(leftOut).Where(each => each.Second?.Unreliable > 0).Select(each => $"In '{each.First.Name}', {Text.Count(each.Second!.Unreliable)} people move the posterior so much that their part of PSIS-LOO is unreliable. Use folds."),
-.. models.Where(model => !model.Result.Converged).Select(model => $"'{model.Name}' did not converge."),
+                .. models
+                    .Zip(leftOut)
+                    .Where(each => each.Second?.Unreliable > 0)
+                    .Select(each =>
+                        $"In '{each.First.Name}', {Text.Count(each.Second!.Unreliable)} people move the posterior so much that their part of PSIS-LOO is unreliable. Use folds."
+                    ),
+                .. models.Where(model => !model.Result.Converged).Select(model => $"'{model.Name}' did not converge."),
                 .. models
                     .Where((_, index) => folds > 0 && double.IsNaN(heldOut[index]))
                     .Select(model => $"'{model.Name}' has no maximum without one of the folds."),
@@ -167,11 +182,13 @@ Scores = scores,
                     result.Model.Settings.SampleAlternatives is > 0 and var size ? $"samples of {size}" : "whole"
                 ),
             ];
-        var validation = Scores.SelectMany(each => new object[][]
-        {
-            [each.Label, .. each.Totals.Select(value => Figure.Fixed(value, 3))],
-            ["  less the best's", .. each.Gaps.Select(Figure.WithError)],
-        });
+        var validation = Scores.SelectMany(each =>
+            new object[][]
+            {
+                [each.Label, .. each.Totals.Select(value => Figure.Fixed(value, 3))],
+                ["  less the best's", .. each.Gaps.Select(Figure.WithError)],
+            }
+        );
         return
         [
             new(
@@ -209,7 +226,9 @@ Scores = scores,
                 "models",
                 results.Select(
                     (result, index) =>
-                        Json.Object([("name", names[index]), ("freeParameters", result.FreeCount),
+                        Json.Object([
+                            ("name", names[index]),
+                            ("freeParameters", result.FreeCount),
                             ("converged", result.Converged),
                             ("logLikelihood", result.LogLikelihood),
                             ("sampledAlternatives", result.Model.Settings.SampleAlternatives),
@@ -220,17 +239,16 @@ Scores = scores,
                                 "heldOutLogLikelihood",
                                 HeldOutLogLikelihoods.Count > 0 ? HeldOutLogLikelihoods[index] : null
                             ),
-                             .. Scores.Where(each => each.Key != "heldOut").Select(each => (each.Key, (object?)each.Totals[index])),
-.. Scores.Select(each => ($"{each.Key}Gap", (object?)each.Gaps[index].Fields()[1..])),
-("parameters", result.Parameters)]
-                        )
+                            .. Scores
+                                .Where(each => each.Key != "heldOut")
+                                .Select(each => (each.Key, (object?)each.Totals[index])),
+                            .. Scores.Select(each => ($"{each.Key}Gap", (object?)each.Gaps[index].Fields()[1..])),
+                            ("parameters", result.Parameters),
+                        ])
                 )
             ),
             ("tests", Tests),
         ];
-
-    private static Vector Unweighted(Vector scores, Contender model) =>
-        scores.MapIndexed((unit, score) => model.Job.Sample.People[unit].Weight is > 0 and var weight ? score / weight : 0);
 
     private static IEnumerable<string> CloseCalls(Contender first, Contender second)
     {

@@ -181,6 +181,9 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
                     $"'{(z > 0 ? first : second).Name}' is nearer the truth; neither "
                         + "was found to be nested in the other; if you know that one is, say so with --nested"
                 )
-                .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread) with { Z = z };
+                .Within(2 * Math.Abs(z) * ErrorOfGap(first.Result, second.Result) / spread) with
+            {
+                Z = z,
+            };
     }
 }

@@ -22,11 +22,22 @@ internal sealed record LeaveOneOut(Vector ByPerson, Vector Waic, int Unreliable)
             return null;
 
         var job = model.Job;
-        using var problem = job.IsAdaptive ? job.Adaptive.Problem(job.Adaptive.Adapt(job.Start!), Nodes, AdaptiveProblems.ReportedStream) : job.Problem();
-        var logs = Matrix.Build.DenseOfColumnVectors(all.EvenRows(Draws).EnumerateRows().Select(draw => problem.Likelihood.Values(draw).Column(0)));
+        using var problem = job.IsAdaptive
+            ? job.Adaptive.Problem(job.Adaptive.Adapt(job.Start!), Nodes, AdaptiveProblems.ReportedStream)
+            : job.Problem();
+        var logs = Matrix.Build.DenseOfColumnVectors(
+            all.EvenRows(Draws).EnumerateRows().Select(draw => problem.Likelihood.Values(draw).Column(0))
+        );
         var smoothed = logs.ToRowArrays().Select(Smoothed).ToList();
-        var waic = logs.ToRowArrays().Select(own => LogSum(own) - Math.Log(own.Length) - MathNet.Numerics.Statistics.ArrayStatistics.Variance(own));
-        return new(Vector.Build.Dense([.. smoothed.Select(each => each.Value)]), Vector.Build.Dense([.. waic]), smoothed.Count(each => each.Shape > HeaviestTail));
+        var waic = logs.ToRowArrays()
+            .Select(own =>
+                LogSum(own) - Math.Log(own.Length) - MathNet.Numerics.Statistics.ArrayStatistics.Variance(own)
+            );
+        return new(
+            Vector.Build.Dense([.. smoothed.Select(each => each.Value)]),
+            Vector.Build.Dense([.. waic]),
+            smoothed.Count(each => each.Shape > HeaviestTail)
+        );
     }
 
     /// <summary>One person's figure, with the largest weights replaced by the quantiles of a Pareto distribution fitted to them.</summary>
@@ -39,9 +50,15 @@ internal sealed record LeaveOneOut(Vector ByPerson, Vector Waic, int Unreliable)
         var excesses = Array.ConvertAll(weights[^count..], weight => weight - cut);
         var (shape, scale) = count >= 5 && excesses[count / 4] > 0 ? Pareto(excesses) : (0, double.NaN);
         for (var rank = 0; rank < count && !double.IsNaN(scale); rank++)
-            weights[^(count - rank)] = Math.Min(1, cut + scale / shape * (Math.Pow(1 - (rank + 0.5) / count, -shape) - 1));
+            weights[^(count - rank)] = Math.Min(
+                1,
+                cut + scale / shape * (Math.Pow(1 - (rank + 0.5) / count, -shape) - 1)
+            );
 
-        return (LogSum([.. logs.Zip(weights, (log, weight) => log + Math.Log(weight))]) - Math.Log(weights.Sum()), shape);
+        return (
+            LogSum([.. logs.Zip(weights, (log, weight) => log + Math.Log(weight))]) - Math.Log(weights.Sum()),
+            shape
+        );
     }
 
     /// <summary>The estimator of Zhang and Stephens (2009), on sorted excesses, with its shape drawn a little toward a half.</summary>
@@ -49,7 +66,9 @@ internal sealed record LeaveOneOut(Vector ByPerson, Vector Waic, int Unreliable)
     {
         var count = excesses.Length;
         var points = 30 + (int)Math.Sqrt(count);
-        var rates = Array.ConvertAll(Algebra.Range(points), index => 1 / excesses[^1] + (1 - Math.Sqrt(points / (index + 0.5))) / (3 * excesses[count / 4]));
+        var rates = Array.ConvertAll(Algebra.Range(points), index =>
+            1 / excesses[^1] + (1 - Math.Sqrt(points / (index + 0.5))) / (3 * excesses[count / 4])
+        );
         double ShapeAt(double rate) => excesses.Average(excess => Math.Log(1 - rate * excess));
         var profile = Array.ConvertAll(rates, rate => count * (Math.Log(-rate / ShapeAt(rate)) - ShapeAt(rate) - 1));
         var best = rates.Zip(profile, (rate, height) => rate * Math.Exp(height - LogSum(profile))).Sum();

@@ -1,7 +1,7 @@
-using ChoiceAD.Results;
-using ChoiceAD.Runtime;
 using ChoiceAD.Binding;
 using ChoiceAD.Data;
+using ChoiceAD.Results;
+using ChoiceAD.Runtime;
 
 namespace ChoiceAD.Analysis;
 
@@ -23,25 +23,53 @@ internal static class Pooling
                 ? fit
                 : throw new ModelException("the pooling test", $"{what} has no maximum", "Fit it alone, to see why.");
         var pooled = Fit(model, "the pooled model");
-        var scaled = Fit(model.Categorical(Sample).ScaleBy(Sample).StartFrom(pooled), "the pooled model with a scale");
-        var apart = names.Select((name, index) => Fit(model.Keep($"{Sample} == {index}"), $"the model of '{name}' alone")).ToList();
+        var scaled = Fit(WithScales(model, names.Length).StartFrom(pooled), "the pooled model with a scale");
+        var apart = names
+            .Select((name, index) => Fit(model.Keep($"{Sample} == {index}"), $"the model of '{name}' alone"))
+            .ToList();
         TestResult Ratio(string name, IReadOnlyList<FitResult> large, FitResult small, string finding)
         {
             var statistic = 2 * (large.Sum(fit => fit.LogLikelihood) - small.LogLikelihood);
             var error = Math.Sqrt(large.Append(small).Sum(fit => Math.Pow(fit.SimulationError.LogLikelihood, 2)));
-            return TestResult.ChiSquared(name, Math.Max(0, statistic), large.Sum(fit => fit.FreeCount) - small.FreeCount, finding).Within(2 * error);
+            return TestResult
+                .ChiSquared(name, Math.Max(0, statistic), large.Sum(fit => fit.FreeCount) - small.FreeCount, finding)
+                .Within(2 * error);
         }
 
-        var scales = scaled.Parameters.Where(each => !pooled.Names.Contains(each.Name)).Zip(names.Skip(1), (each, name) => each with { Name = $"scale of {name}" });
+        var scales = scaled
+            .Parameters.Where(each => !pooled.Names.Contains(each.Name))
+            .Zip(names.Skip(1), (each, name) =>
+                Quantity.Symmetric($"scale of {name}, less 1", each.Estimate - 1, each.StandardError)
+            );
         TestResult[] tests =
         [
             Ratio("same tastes", apart, scaled, $"the samples of '{by}' differ by more than a scale"),
-            Ratio("same scale", [scaled], pooled, "their scales differ, which means something only if their tastes do not") with { Variables = [.. scales] },
+            Ratio(
+                "same scale",
+                [scaled],
+                pooled,
+                "their scales differ, which means something only if their tastes do not"
+            ) with
+            {
+                Variables = [.. scales],
+            },
         ];
         string[] doubt = pooled.On(table, session, withChoices: true).HasPlainRatios
             ? []
-            : ["With weights, clusters, or a panel without mixing, these ratios are not chi-squared and mostly reject too often. Let tastes vary, or test interactions with the sample by test --restrict."];
+            :
+            [
+                "With weights, clusters, or a panel without mixing, these ratios are not chi-squared and mostly reject too often. Let tastes vary, or test interactions with the sample by test --restrict.",
+            ];
         return new(tests, [], [.. pooled.Warnings, .. doubt]);
+    }
+
+    /// <summary>A sample has one scale, whatever the classes.</summary>
+    private static Model WithScales(Model model, int samples)
+    {
+        var scaled = model.Categorical(Sample).ScaleBy(Sample);
+        return model.ClassSettings is null
+            ? scaled
+            : scaled.Shared(Enumerable.Range(1, samples - 1).Select(index => $"scale:{Sample}={index}"));
     }
 
     private static (Table Table, string[] Names) Numbered(BoundModel bound, string by)
@@ -49,9 +77,15 @@ internal static class Pooling
         var labels = bound.Sample.Cells.Labels(bound.Scope.Data(new(by, $"the samples by {by}")));
         var cells = bound.Sample.Situations.SelectMany(situation => situation.Cells).ToList();
         var names = Labels.Sorted(cells.Select(cell => labels[cell]));
-        var isWhole = bound.Sample.Situations.All(situation => situation.Cells.All(cell => labels[cell] is { } own && own == labels[situation.Cells[0]]));
+        var isWhole = bound.Sample.Situations.All(situation =>
+            situation.Cells.All(cell => labels[cell] is { } own && own == labels[situation.Cells[0]])
+        );
         if (!isWhole || names.Length is < 2 or > 20)
-            throw new InputException(bound.Table.Source, $"'{by}' does not split the situations into 2 to 20 samples", "Name a column that says which sample each situation is from.");
+            throw new InputException(
+                bound.Table.Source,
+                $"'{by}' does not split the situations into 2 to 20 samples",
+                "Name a column that says which sample each situation is from."
+            );
 
         var numbers = new double[bound.Table.RowCount];
         foreach (var (cell, row) in bound.Sample.Cells.Rows.Index())

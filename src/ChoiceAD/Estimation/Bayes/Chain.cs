@@ -23,7 +23,6 @@ internal sealed class Chain : IDisposable
     private readonly RandomStream random;
     private readonly int[] free;
     private int iterations;
- 
 
     /// <param name="job">The model and the people.</param>
     /// <param name="priors">The priors.</param>
@@ -59,7 +58,11 @@ internal sealed class Chain : IDisposable
         var normals = new double[people.People * people.Dimensions];
         State = StateAt(priors.Start, normals);
         if (!double.IsFinite(State.Height))
-            throw new UserFunctionException(job.Place, "the likelihood is not finite where the priors let the chains start", "Give starts under [parameters], or priors nearer to them.");
+            throw new UserFunctionException(
+                job.Place,
+                "the likelihood is not finite where the priors let the chains start",
+                "Give starts under [parameters], or priors nearer to them."
+            );
 
         Tuning = new(null!, null!, [.. Enumerable.Repeat(PersonStep.WidestAngle / 2, people.People)], [0.25]);
         var window = new List<ChainState> { State };
@@ -84,18 +87,26 @@ internal sealed class Chain : IDisposable
     public void Iterate(double gain = 0)
     {
         job.Session.Options.Cancellation.ThrowIfCancellationRequested();
-        var state = people.Dimensions == 0 ? State : PersonStep.Take(people, State, [.. State.Values.Select(free)], Tuning, random, gain);
+        var state =
+            people.Dimensions == 0
+                ? State
+                : PersonStep.Take(people, State, [.. State.Values.Select(free)], Tuning, random, gain);
         var (values, normals) = population?.Take(state.Values, state.Normals, random) ?? (state.Values, state.Normals);
-        
+
         // The last step costs as much as the others together. Beside a conjugate step it pays best at every second turn.
-        State = population is null || iterations++ % 2 == 0 ? parameters.Take(values, normals, Tuning, random, gain) : StateAt(values, normals);
+        State =
+            population is null || iterations++ % 2 == 0
+                ? parameters.Take(values, normals, Tuning, random, gain)
+                : StateAt(values, normals);
     }
 
-    public double[] Coefficients(IReadOnlyList<Expr> coefficients) => people.Coefficients(State.Values, State.Normals, coefficients);
+    public double[] Coefficients(IReadOnlyList<Expr> coefficients) =>
+        people.Coefficients(State.Values, State.Normals, coefficients);
 
     public void Dispose() => problem.Dispose();
 
-    private ChainState StateAt(Vector values, double[] normals) => new(values, normals, people.At(values, normals, inParameters: false));
+    private ChainState StateAt(Vector values, double[] normals) =>
+        new(values, normals, people.At(values, normals, inParameters: false));
 
     /// <summary>R-hat means something only if the chains start further apart than the posterior is wide.</summary>
     private void Disperse()
@@ -103,7 +114,9 @@ internal sealed class Chain : IDisposable
         const double Spread = 2;
         var start = new Restriction(State.Values, free);
         var values = start.Expand(start.Start + Spread * (Tuning.Root * random.NextNormals(free.Length)));
-        values = values.MapIndexed((at, value) => value > priors.Lower[at] && value < priors.Upper[at] ? value : State.Values[at]);
+        values = values.MapIndexed(
+            (at, value) => value > priors.Lower[at] && value < priors.Upper[at] ? value : State.Values[at]
+        );
         var normals = Tuning.Geometry.Times(Array.ConvertAll(State.Normals, _ => random.NextNormal()));
         Algebra.AddMultiple(1, Tuning.Geometry.Centres, normals);
         var tried = StateAt(values, normals);
@@ -121,13 +134,30 @@ internal sealed class Chain : IDisposable
             return sum;
         }
 
-        var samples = recent.Chunk((recent.Count - 1) / CurvaturesForEach + 1).Select(run => run[^1]).Select(state => (people.CurvatureAt(state.Values, state.Normals), state.Normals));
+        var samples = recent
+            .Chunk((recent.Count - 1) / CurvaturesForEach + 1)
+            .Select(run => run[^1])
+            .Select(state => (people.CurvatureAt(state.Values, state.Normals), state.Normals));
         var origin = Mean(state => [.. state.Values.Select(free)]);
-        var (geometry, information) = PersonGeometry.Of([.. samples], origin, Mean(state => state.Normals), Mean(state => state.SlopesInNormals()), free, job.Sample.Weights);
-        var ofPriors = -priors.Density.Function.Hessian(new Restriction(State.Values, free).Expand(Vector.Build.Dense(origin))).Diagonal().Select(free);
+        var (geometry, information) = PersonGeometry.Of(
+            [.. samples],
+            origin,
+            Mean(state => state.Normals),
+            Mean(state => state.SlopesInNormals()),
+            free,
+            job.Sample.Weights
+        );
+        var ofPriors = -priors
+            .Density.Function.Hessian(new Restriction(State.Values, free).Expand(Vector.Build.Dense(origin)))
+            .Diagonal()
+            .Select(free);
         var widths = priors.Widths.Select(free);
-        information.SetDiagonal(Vector.Build.Dense(free.Length, at => 1.000001 * information[at, at] + double.MaxNumber(ofPriors[at], Math.Pow(widths[at], -2))));
+        information.SetDiagonal(
+            Vector.Build.Dense(free.Length, at =>
+                1.000001 * information[at, at] + double.MaxNumber(ofPriors[at], Math.Pow(widths[at], -2))
+            )
+        );
         Tuning = Tuning with { Geometry = geometry, Root = information.ScaledInverse().Cholesky().Factor };
-        window.Clear(); 
+        window.Clear();
     }
 }

@@ -26,16 +26,31 @@ internal sealed record ChainState(Vector Values, double[] Normals, ConditionalFi
 internal sealed record ChainTuning(PersonGeometry Geometry, Matrix Root, double[] Angles, double[] Length)
 {
     public double[][] Parts =>
-        [Geometry.Origin, Geometry.Centres, Geometry.Responses, Geometry.Roots, Geometry.InverseRoots, Root.ToColumnMajorArray(), Angles, Length];
+        [
+            Geometry.Origin,
+            Geometry.Centres,
+            Geometry.Responses,
+            Geometry.Roots,
+            Geometry.InverseRoots,
+            Root.ToColumnMajorArray(),
+            Angles,
+            Length,
+        ];
 
     public static ChainTuning Of(double[][] parts) =>
-        new(new(parts[0], parts[1], parts[2], parts[3], parts[4]), Matrix.Build.Dense(parts[0].Length, parts[0].Length, parts[5]), parts[6], parts[7]);
+        new(
+            new(parts[0], parts[1], parts[2], parts[3], parts[4]),
+            Matrix.Build.Dense(parts[0].Length, parts[0].Length, parts[5]),
+            parts[6],
+            parts[7]
+        );
 }
 
 /// <summary>Several arrays as one, which is how ranks and checkpoints carry a result.</summary>
 internal static class Packed
 {
-    public static double[] Of(params double[][] parts) => [parts.Length, .. parts.Select(part => (double)part.Length), .. parts.SelectMany(part => part)];
+    public static double[] Of(params double[][] parts) =>
+        [parts.Length, .. parts.Select(part => (double)part.Length), .. parts.SelectMany(part => part)];
 
     public static double[][] Parts(double[] packed)
     {

@@ -36,7 +36,10 @@ internal sealed class HierarchicalBayes
 
     private HierarchicalBayes(EstimationJob given)
     {
-        given.Require(given.Sample.People.All(person => Math.Abs(person.SamplingWeight - 1) < 1e-12 && person.Cluster < 0), "data without weights or clusters");
+        given.Require(
+            given.Sample.People.All(person => Math.Abs(person.SamplingWeight - 1) < 1e-12 && person.Cluster < 0),
+            "data without weights or clusters"
+        );
         given.Require(given.Optimiser.Free.Length > 0, "a free parameter");
         job = WithCopiesApart(given with { Start = StartOf(given) });
         priors = new(job);
@@ -49,7 +52,9 @@ internal sealed class HierarchicalBayes
 
     /// <summary>Classes and parts have several modes. The chains start at the best, if the likelihood has one.</summary>
     private static Vector StartOf(EstimationJob job) =>
-        job.Function.Branches > 1 && Resampling.Attempt(() => Preliminary.Fit(job)) is { } rough ? Preliminary.AwayFromZero(job, rough.Values) : job.Start!;
+        job.Function.Branches > 1 && Resampling.Attempt(() => Preliminary.Fit(job)) is { } rough
+            ? Preliminary.AwayFromZero(job, rough.Values)
+            : job.Start!;
 
     /// <summary>The copies of a person have tastes of their own.</summary>
     private static EstimationJob WithCopiesApart(EstimationJob job)
@@ -57,8 +62,16 @@ internal sealed class HierarchicalBayes
         if (job.Function.Dimensions.IsEmpty || job.Sample.People.All(person => person.Frequency == 1))
             return job;
 
-        Limits.Require(job.Sample.PersonCount, 1e6, job.Place, "people, each with their own tastes in the chains,", "Use the method 'likelihood'.");
-        var copies = job.Sample.People.SelectMany(person => Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency));
+        Limits.Require(
+            job.Sample.PersonCount,
+            1e6,
+            job.Place,
+            "people, each with their own tastes in the chains,",
+            "Use the method 'likelihood'."
+        );
+        var copies = job.Sample.People.SelectMany(person =>
+            Enumerable.Repeat(person with { Frequency = 1 }, (int)person.Frequency)
+        );
         return job with { Sample = job.Sample with { People = [.. copies] } };
     }
 
@@ -67,7 +80,12 @@ internal sealed class HierarchicalBayes
         var settings = job.Settings;
         var isAutomatic = settings.ChainLength == EstimationSettings.UsualChainLength;
         var warmUp = isAutomatic ? UsualWarmUp : settings.ChainLength / 3;
-        var budget = (settings.MaxChainLength > 0 ? settings.MaxChainLength : isAutomatic ? UsualBudget : settings.ChainLength) - warmUp;
+        var budget =
+            (
+                settings.MaxChainLength > 0 ? settings.MaxChainLength
+                : isAutomatic ? UsualBudget
+                : settings.ChainLength
+            ) - warmUp;
         var tunings = WarmUp(warmUp);
         for (var wanted = isAutomatic ? FirstStretch : settings.ChainLength - warmUp; ; )
         {
@@ -89,8 +107,16 @@ internal sealed class HierarchicalBayes
         double[] Warm(int index, Session inner)
         {
             using var chain = new Chain(job with { Session = inner }, priors, new(job.Settings.Seed, index, 7));
-            chain.WarmUp(length, step => job.Session.Report(new($"Warming up chain {index + 1}, of {Text.Count(length)} steps", step, double.NaN)));
-            return Packed.Of([[.. chain.State.Values], chain.State.Normals, .. chain.Tuning.Parts]);
+            chain.WarmUp(length, step =>
+                job.Session.Report(
+                    new($"Warming up chain {index + 1}, of {Text.Count(length)} steps", step, double.NaN)
+                )
+            );
+            return Packed.Of([
+                [.. chain.State.Values],
+                chain.State.Normals,
+                .. chain.Tuning.Parts,
+            ]);
         }
 
         states = Array.ConvertAll(job.Session.Replicate("Warm-ups", kept.Length, Warm), Packed.Parts);
@@ -99,7 +125,9 @@ internal sealed class HierarchicalBayes
 
     private void Continue(ChainTuning[] tunings, int length)
     {
-        var tasteSteps = Array.FindAll(Algebra.Range(length), step => (steps + step) % (StepsBetweenTastes * stride) == 0).ToHashSet();
+        var tasteSteps = Array
+            .FindAll(Algebra.Range(length), step => (steps + step) % (StepsBetweenTastes * stride) == 0)
+            .ToHashSet();
         double[] Stretch(int index, Session inner)
         {
             using var chain = new Chain(job with { Session = inner }, priors, new(job.Settings.Seed, index, steps, 8));
@@ -113,7 +141,13 @@ internal sealed class HierarchicalBayes
                 if (tasteSteps.Contains(step) && sums.Length > 0)
                     Algebra.AddMultiple(1, chain.Coefficients([.. coefficients.Select(each => each.Value)]), sums);
 
-                job.Session.Report(new($"Chain {index + 1}, on its way to {Text.Count(steps + length)} draws", steps + step, double.NaN));
+                job.Session.Report(
+                    new(
+                        $"Chain {index + 1}, on its way to {Text.Count(steps + length)} draws",
+                        steps + step,
+                        double.NaN
+                    )
+                );
             }
 
             return Packed.Of([.. chain.State.Values], chain.State.Normals, [.. draws], sums, [chain.Divergences]);
@@ -139,15 +173,23 @@ internal sealed class HierarchicalBayes
     /// <summary>All chains' draws, each with its classes under the labels that they had at the start.</summary>
     private Matrix Draws()
     {
-        var variances = Matrix.Build.DenseOfRowVectors(kept[0]).EnumerateColumns().Select(column => MathNet.Numerics.Statistics.Statistics.Variance(column));
+        var variances = Matrix
+            .Build.DenseOfRowVectors(kept[0])
+            .EnumerateColumns()
+            .Select(column => MathNet.Numerics.Statistics.Statistics.Variance(column));
         var scales = Vector.Build.Dense([.. variances]);
-        return Matrix.Build.DenseOfRowVectors(kept.SelectMany(chain => chain).Select(draw => LatentClasses.Matched(job.Function, draw, priors.Start, scales)));
+        return Matrix.Build.DenseOfRowVectors(
+            kept.SelectMany(chain => chain)
+                .Select(draw => LatentClasses.Matched(job.Function, draw, priors.Start, scales))
+        );
     }
 
     private ChainSummary[] Summaries()
     {
         var reported = PosteriorChecks.Reported(job, Draws());
-        var figures = job.Session.Map(reported.Count, index => ChainSummary.OfPosterior("", [.. reported[index].Draws.Chunk(kept[0].Count)]).Figures);
+        var figures = job.Session.Map(reported.Count, index =>
+            ChainSummary.OfPosterior("", [.. reported[index].Draws.Chunk(kept[0].Count)]).Figures
+        );
         return [.. reported.Zip(figures, (each, own) => ChainSummary.OfFigures(each.Name, own))];
     }
 
@@ -157,13 +199,30 @@ internal sealed class HierarchicalBayes
         var free = job.Optimiser.Free;
         var agreed = summaries.All(each => each.SplitRHat < Disagreement);
         var means = new Restriction(priors.Start, free).Expand(draws.ColumnSums().Select(free) / draws.RowCount);
-        var estimate = new Estimate(means, agreed ? Convergence.Converged : Convergence.IterationLimit, length, double.NaN)
+        var estimate = new Estimate(
+            means,
+            agreed ? Convergence.Converged : Convergence.IterationLimit,
+            length,
+            double.NaN
+        )
         {
             Posterior = new(summaries, Individuals()) { Priors = priors.Stated, Divergences = divergences },
-            SimulationError = SimulationError.Unknown with { Estimates = summaries.Max(each => 1 / Math.Sqrt(each.EffectiveSize)) },
-            Warnings = [.. isSettled ? [] : new[] { ChainSummary.Unsettled(summaries, length) }, .. PosteriorChecks.Warnings(job, priors, draws, divergences, steps * kept.Length)],
+            SimulationError = SimulationError.Unknown with
+            {
+                Estimates = summaries.Max(each => 1 / Math.Sqrt(each.EffectiveSize)),
+            },
+            Warnings =
+            [
+                .. isSettled ? [] : new[] { ChainSummary.Unsettled(summaries, length) },
+                .. PosteriorChecks.Warnings(job, priors, draws, divergences, steps * kept.Length),
+            ],
         };
-        return !agreed ? estimate : (estimate with { Interior = free, Replicates = draws }).With(Covariance.Posterior, Resampling.SampleCovariance(draws.Columns(free)));
+        return !agreed
+            ? estimate
+            : (estimate with { Interior = free, Replicates = draws }).With(
+                Covariance.Posterior,
+                Resampling.SampleCovariance(draws.Columns(free))
+            );
     }
 
     private Table Individuals()
@@ -171,12 +230,16 @@ internal sealed class HierarchicalBayes
         if (coefficients.Length == 0)
             return Table.Empty;
 
-        var people = job.Sample.People.Zip(tasteSums.Chunk(2 * coefficients.Length)).GroupBy(each => each.First.FirstCell, each => each.Second).ToList();
+        var people = job
+            .Sample.People.Zip(tasteSums.Chunk(2 * coefficients.Length))
+            .GroupBy(each => each.First.FirstCell, each => each.Second)
+            .ToList();
         double[] Means(int column) => [.. people.Select(copies => copies.Average(sums => sums[column]) / tasteCount)];
         var table = Table.Empty.WithText("person", people.Select(copies => job.Bound.Ids.PersonId(copies.Key)));
         foreach (var (column, (name, _)) in coefficients.Index())
         {
-            var spreads = Means(coefficients.Length + column).Zip(Means(column), (square, mean) => Math.Sqrt(Math.Max(0, square - mean * mean)));
+            var spreads = Means(coefficients.Length + column)
+                .Zip(Means(column), (square, mean) => Math.Sqrt(Math.Max(0, square - mean * mean)));
             table = table.WithNumbers($"mean:{name}", Means(column)).WithNumbers($"sd:{name}", spreads);
         }
 

@@ -37,7 +37,9 @@ internal sealed class ParameterStep(PeopleGivenNormals people, PriorSet priors, 
         {
             var state = new ChainState(all, own, people.At(all, own, inParameters: true));
             var (prior, ofPrior) = priors.Density.At(all);
-            var direct = Vector.Build.Dense(free.Length, index => state.Fit.InParameters[free[index]] + ofPrior[free[index]]);
+            var direct = Vector.Build.Dense(free.Length, index =>
+                state.Fit.InParameters[free[index]] + ofPrior[free[index]]
+            );
             var slopes = direct + Vector.Build.Dense(geometry.ThroughCentres(state.SlopesInNormals()));
             return (state, state.Height + prior, tuning.Root.TransposeThisAndMultiply(slopes));
         }
@@ -53,7 +55,12 @@ internal sealed class ParameterStep(PeopleGivenNormals people, PriorSet priors, 
             (place, speed) = Drift(place, speed + 0.5 * length * moved.Slopes, length, tuning.Root);
             var followed = geometry.CentresAt([.. place]);
             Algebra.AddMultiple(1, offsets, followed);
-            moved = place.All(double.IsFinite) ? At(around.Expand(place), followed) : start with { Height = double.NaN };
+            moved = place.All(double.IsFinite)
+                ? At(around.Expand(place), followed)
+                : start with
+                {
+                    Height = double.NaN,
+                };
             speed += 0.5 * length * moved.Slopes;
             error = 0.5 * speed * speed - moved.Height - before;
         }
@@ -71,8 +78,13 @@ internal sealed class ParameterStep(PeopleGivenNormals people, PriorSet priors, 
         for (var bounce = 0; bounce < MostBounces; bounce++)
         {
             var velocity = root * speed;
-            double TimeToBound(int index) => ((velocity[index] > 0 ? upper[index] : lower[index]) - place[index]) / velocity[index];
-            var first = Algebra.Range(place.Count).Where(index => velocity[index] != 0).DefaultIfEmpty().MinBy(TimeToBound);
+            double TimeToBound(int index) =>
+                ((velocity[index] > 0 ? upper[index] : lower[index]) - place[index]) / velocity[index];
+            var first = Algebra
+                .Range(place.Count)
+                .Where(index => velocity[index] != 0)
+                .DefaultIfEmpty()
+                .MinBy(TimeToBound);
             var wait = TimeToBound(first);
             if (!(wait < time))
                 return (place + time * velocity, speed);

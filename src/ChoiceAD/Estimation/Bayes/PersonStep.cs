@@ -15,10 +15,18 @@ internal static class PersonStep
 
     /// <param name="people">The likelihood.</param>
     /// <param name="state">Where the chain stands.</param>
+    /// <param name="free">The free parameters at that state.</param>
     /// <param name="tuning">The steps.</param>
     /// <param name="random">The chain's stream.</param>
     /// <param name="gain">How far each angle moves toward the one that it should have; 0 after the warm-up.</param>
-    public static ChainState Take(PeopleGivenNormals people, ChainState state, double[] free, ChainTuning tuning, RandomStream random, double gain)
+    public static ChainState Take(
+        PeopleGivenNormals people,
+        ChainState state,
+        double[] free,
+        ChainTuning tuning,
+        RandomStream random,
+        double gain
+    )
     {
         var size = people.Dimensions;
         var geometry = tuning.Geometry;
@@ -52,7 +60,10 @@ internal static class PersonStep
         for (var person = 0; person < angles.Length; person++)
         {
             var chance = Metropolis.Chance(before[person] - Energy(moved, person));
-            tuning.Angles[person] = Math.Min(WidestAngle, tuning.Angles[person] * Math.Exp(gain * (chance - WantedAcceptance)));
+            tuning.Angles[person] = Math.Min(
+                WidestAngle,
+                tuning.Angles[person] * Math.Exp(gain * (chance - WantedAcceptance))
+            );
             if (random.NextDouble() < chance)
                 continue;
 
@@ -64,7 +75,8 @@ internal static class PersonStep
         return moved;
     }
 
-    private static double Squares(double[] rows, int person, int size) => Algebra.Dot(rows.AsSpan(person * size, size), rows.AsSpan(person * size, size));
+    private static double Squares(double[] rows, int person, int size) =>
+        Algebra.Dot(rows.AsSpan(person * size, size), rows.AsSpan(person * size, size));
 
     private static void Rotate(double[] places, double[] speeds, double[] angles)
     {
@@ -73,7 +85,10 @@ internal static class PersonStep
         {
             var (sine, cosine) = Math.SinCos(angles[person]);
             for (var index = person * size; index < (person + 1) * size; index++)
-                (places[index], speeds[index]) = (cosine * places[index] + sine * speeds[index], cosine * speeds[index] - sine * places[index]);
+                (places[index], speeds[index]) = (
+                    cosine * places[index] + sine * speeds[index],
+                    cosine * speeds[index] - sine * places[index]
+                );
         }
     }
 }

@@ -29,16 +29,36 @@ internal sealed class PriorSet
         this.job = job;
         declared = job.Function.Parameters;
         var given = job.Bound.Model.PriorsOf(declared).Select(Usable).ToArray();
-        var factors = Algebra.Range(job.Function.Classes.Count + 1).Select(index => FactorOf(index - 1, given)).OfType<FactorPrior>().ToArray();
+        var factors = Algebra
+            .Range(job.Function.Classes.Count + 1)
+            .Select(index => FactorOf(index - 1, given))
+            .OfType<FactorPrior>()
+            .ToArray();
         if (factors.Length == 0 && job.Bound.Model.PriorOfCovariance is var (_, place))
-            throw new ModelException(place, "a prior on the covariance needs correlated coefficients that are functions of normals, and no prior on a chol: parameter", "List them under correlated, or give each sd: parameter a prior.");
+            throw new ModelException(
+                place,
+                "a prior on the covariance needs correlated coefficients that are functions of normals, and no prior on a chol: parameter",
+                "List them under correlated, or give each sd: parameter a prior."
+            );
 
         var joint = factors.SelectMany(each => each.Entries).ToHashSet();
-        priors = [.. declared.Select((each, index) => each.IsFixed || joint.Contains(index) ? null : given[index]?.Prior ?? Usual(index))];
-        Lower = Vector.Build.Dense(declared.Length, index => Math.Max(declared[index].Lower, priors[index]?.Lower ?? double.NegativeInfinity));
-        Upper = Vector.Build.Dense(declared.Length, index => Math.Min(declared[index].Upper, priors[index]?.Upper ?? double.PositiveInfinity));
+        priors =
+        [
+            .. declared.Select(
+                (each, index) => each.IsFixed || joint.Contains(index) ? null : given[index]?.Prior ?? Usual(index)
+            ),
+        ];
+        Lower = Vector.Build.Dense(declared.Length, index =>
+            Math.Max(declared[index].Lower, priors[index]?.Lower ?? double.NegativeInfinity)
+        );
+        Upper = Vector.Build.Dense(declared.Length, index =>
+            Math.Min(declared[index].Upper, priors[index]?.Upper ?? double.PositiveInfinity)
+        );
         var own = Array.FindAll(Algebra.Range(declared.Length), index => priors[index] is not null);
-        stated.InsertRange(0, own.Select(index => new StatedPrior(declared[index].Name, $"{priors[index]}", given[index] is null)));
+        stated.InsertRange(
+            0,
+            own.Select(index => new StatedPrior(declared[index].Name, $"{priors[index]}", given[index] is null))
+        );
         string PlaceOf(int index) => given[index]?.Name.Place ?? job.Place;
         Density = new(declared.Length, Array.ConvertAll(own, index => Scalar(index, PlaceOf(index))), factors);
         Start = job.Start!.Clone();
@@ -60,7 +80,12 @@ internal sealed class PriorSet
 
     /// <summary>How wide the priors leave each parameter, roughly. It bounds a step where the data say nothing.</summary>
     public Vector Widths =>
-        Vector.Build.Dense(declared.Length, index => Math.Min(Upper[index] - Lower[index], priors[index]?.Quantile is { } at ? at(0.7) - at(0.3) : Width * Units[index]));
+        Vector.Build.Dense(declared.Length, index =>
+            Math.Min(
+                Upper[index] - Lower[index],
+                priors[index]?.Quantile is { } at ? at(0.7) - at(0.3) : Width * Units[index]
+            )
+        );
 
     /// <summary>Each parameter's standard error from one choice, where the likelihood says most of it.</summary>
     private Vector Units
@@ -72,10 +97,13 @@ internal sealed class PriorSet
             {
                 using var problem = job.IndependentProblem(0, Draws);
                 var scores = problem.Likelihood.Differentiate(at, Algebra.Range(at.Count), hessian: false).Scores;
-                return scores.WeightedGram(job.Sample.Weights).Diagonal().Map(size => double.IsFinite(size) ? size : 0) / job.Sample.SituationCount;
+                return scores.WeightedGram(job.Sample.Weights).Diagonal().Map(size => double.IsFinite(size) ? size : 0)
+                    / job.Sample.SituationCount;
             }
 
-            return field ??= Information(job.Function.Starts).PointwiseMaximum(Information(job.Start!)).Map(size => size > 1e-30 ? 1 / Math.Sqrt(size) : 1, MathNet.Numerics.LinearAlgebra.Zeros.Include);
+            return field ??= Information(job.Function.Starts)
+                .PointwiseMaximum(Information(job.Start!))
+                .Map(size => size > 1e-30 ? 1 / Math.Sqrt(size) : 1, MathNet.Numerics.LinearAlgebra.Zeros.Include);
         }
     }
 
@@ -83,7 +111,11 @@ internal sealed class PriorSet
     private (Entry Name, Prior Prior)? Usable((Entry Name, Prior Prior)? given) =>
         given is not ({ } name, { IsKnown: true }) ? given
         : job.Bound.Model.Plan is not null ? null
-        : throw new ModelException(name.Place, $"the prior of '{name.Text}' is one number, which only a design takes", "Give a distribution, or fix the parameter under [parameters].");
+        : throw new ModelException(
+            name.Place,
+            $"the prior of '{name.Text}' is one number, which only a design takes",
+            "Give a distribution, or fix the parameter under [parameters]."
+        );
 
     private Prior Usual(int index)
     {
@@ -96,9 +128,16 @@ internal sealed class PriorSet
 
         // A person shows their class only once, however many their choices.
         if (each.Role == ParameterRole.Membership || each.IsLogOdds)
-            return Prior.Normal(0, Rounded(Units[index] * Math.Sqrt(job.Sample.PersonCount / job.Sample.SituationCount)));
+            return Prior.Normal(
+                0,
+                Rounded(Units[index] * Math.Sqrt(job.Sample.PersonCount / job.Sample.SituationCount))
+            );
 
-        var isLinear = each.Role != ParameterRole.Location || job.Function.Mixing.Randoms.Any(random => random.Name == each.Stem && random.Distribution.Form is Form.LinearInNormals or Form.LinearInOwnDraw);
+        var isLinear =
+            each.Role != ParameterRole.Location
+            || job.Function.Mixing.Randoms.Any(random =>
+                random.Name == each.Stem && random.Distribution.Form is Form.LinearInNormals or Form.LinearInOwnDraw
+            );
         var isCoefficient = each.Role is ParameterRole.Coefficient or ParameterRole.Location && isLinear;
         return Prior.Normal(isCoefficient ? 0 : Rounded(each.Start), Rounded(Width * Units[index]));
     }
@@ -110,22 +149,57 @@ internal sealed class PriorSet
     private FactorPrior? FactorOf(int classIndex, (Entry Name, Prior Prior)?[] given)
     {
         var size = job.Function.Mixing.Correlated.Length;
-        int[] entries = [.. Algebra.Range(declared.Length).Where(index => declared[index].Class == classIndex && declared[index].InCholesky is not null).OrderBy(index => declared[index].InCholesky)];
-        if (size == 0 || entries.Length != size * (size + 1) / 2 || entries.Any(index => given[index] is not null || (declared[index].IsFixed && Scales.IsDiagonal(declared[index]) && declared[index].Lower == 0)))
+        int[] entries =
+        [
+            .. Algebra
+                .Range(declared.Length)
+                .Where(index => declared[index].Class == classIndex && declared[index].InCholesky is not null)
+                .OrderBy(index => declared[index].InCholesky),
+        ];
+        if (
+            size == 0
+            || entries.Length != size * (size + 1) / 2
+            || entries.Any(index =>
+                given[index] is not null
+                || (declared[index].IsFixed && Scales.IsDiagonal(declared[index]) && declared[index].Lower == 0)
+            )
+        )
             return null;
 
         var name = "covariance" + (classIndex < 0 ? "" : job.Function.Suffix(classIndex));
         if (job.Bound.Model.PriorOfCovariance is var (prior, place))
         {
             if (prior.Family == CovarianceFamily.InverseWishart && prior.Shape <= size - 1)
-                throw new ModelException(place, $"with {size} coefficients the inverse Wishart needs more than {size - 1} degrees of freedom", $"Give at least {size}.");
+                throw new ModelException(
+                    place,
+                    $"with {size} coefficients the inverse Wishart needs more than {size - 1} degrees of freedom",
+                    $"Give at least {size}."
+                );
 
-            stated.Add(new(name, $"{Spelling.Of(prior.Family)}({Text.Number(prior.Shape)}, scale {Text.Number(prior.Scale)})", false));
+            stated.Add(
+                new(
+                    name,
+                    $"{Spelling.Of(prior.Family)}({Text.Number(prior.Shape)}, scale {Text.Number(prior.Scale)})",
+                    false
+                )
+            );
             return new(prior.Family, prior.Shape, [.. Enumerable.Repeat(prior.Scale, size)], entries);
         }
 
-        double[] scales = [.. entries.Select(index => declared[index]).Where(Scales.IsDiagonal).Select(each => Rounded(SpreadWidth * Scales.Usual(each)))];
-        stated.Add(new(name, $"half-t({CovarianceFreedom}, scales {string.Join(", ", scales.Select(scale => Text.Number(scale)))})", true));
+        double[] scales =
+        [
+            .. entries
+                .Select(index => declared[index])
+                .Where(Scales.IsDiagonal)
+                .Select(each => Rounded(SpreadWidth * Scales.Usual(each))),
+        ];
+        stated.Add(
+            new(
+                name,
+                $"half-t({CovarianceFreedom}, scales {string.Join(", ", scales.Select(scale => Text.Number(scale)))})",
+                true
+            )
+        );
         return new(CovarianceFamily.HalfT, CovarianceFreedom, scales, entries);
     }
 
@@ -133,7 +207,9 @@ internal sealed class PriorSet
     {
         var prior = priors[index]!;
         var scope = new Scope(Model.Start("choice", null), Table.Empty, null, Scenario.Unchanged);
-        var formula = scope.Resolve(new(prior.Formula, place), Uses.Draws, name => name == "x" ? new Placeholder("x") : null);
+        var formula = scope.Resolve(new(prior.Formula, place), Uses.Draws, name =>
+            name == "x" ? new Placeholder("x") : null
+        );
         return new(index, formula) { Normal = prior.AsNormal, HalfT = prior.AsHalfT };
     }
 
@@ -144,8 +220,13 @@ internal sealed class PriorSet
         var wanted = priors[index]!.Quantile is { } at ? Math.Clamp(Start[index], at(0.001), at(0.999)) : Start[index];
         var steps = Enumerable.Range(-30, 60).Select(power => Math.Pow(2, power / 2.0) * Units[index]);
         var centre = Math.Clamp(wanted, Math.Min(lower, upper), upper);
-        var tried = steps.SelectMany(step => new[] { centre + step, centre - step }).Prepend(wanted).Append((lower + upper) / 2);
-        var allowed = tried.Where(value => value > lower && value < upper && double.IsFinite(alone.At(Vector.Build.Dense(1, value)).Value));
+        var tried = steps
+            .SelectMany(step => new[] { centre + step, centre - step })
+            .Prepend(wanted)
+            .Append((lower + upper) / 2);
+        var allowed = tried.Where(value =>
+            value > lower && value < upper && double.IsFinite(alone.At(Vector.Build.Dense(1, value)).Value)
+        );
         return allowed.Cast<double?>().FirstOrDefault()
             ?? throw new ModelException(
                 place,

@@ -18,7 +18,11 @@ internal static class ChainDiagnostics
         double Correlation(int lag) => 1 - halves.Average(half => MeanSquaredStep(half, lag)) / (2 * pooled);
         var time = -1.0;
         var last = double.PositiveInfinity;
-        for (var lag = 0; lag + 1 < Math.Min(length, LongestLag) && Correlation(lag) + Correlation(lag + 1) is > 0 and var pair; lag += 2)
+        for (
+            var lag = 0;
+            lag + 1 < Math.Min(length, LongestLag) && Correlation(lag) + Correlation(lag + 1) is > 0 and var pair;
+            lag += 2
+        )
         {
             last = Math.Min(last, pair);
             time += 2 * last;
@@ -37,8 +41,12 @@ internal static class ChainDiagnostics
             return (double.PositiveInfinity, 1, 1);
 
         (double RHat, double EffectiveSize) OfAll(double[] values) => Of([.. values.Chunk(chains[0].Length)]);
-        double[] Scores(double[] values) => Array.ConvertAll(values.Ranks(), rank => Normal.InvCDF(0, 1, (rank - 0.375) / (values.Length + 0.25)));
-        double InTail(double share) => OfAll(Array.ConvertAll(all, value => value <= SortedArrayStatistics.Quantile(sorted, share) ? 1.0 : 0)).EffectiveSize;
+        double[] Scores(double[] values) =>
+            Array.ConvertAll(values.Ranks(), rank => Normal.InvCDF(0, 1, (rank - 0.375) / (values.Length + 0.25)));
+        double InTail(double share) =>
+            OfAll(
+                Array.ConvertAll(all, value => value <= SortedArrayStatistics.Quantile(sorted, share) ? 1.0 : 0)
+            ).EffectiveSize;
         var median = SortedArrayStatistics.Median(sorted);
         var bulk = OfAll(Scores(all));
         var folded = OfAll(Scores(Array.ConvertAll(all, value => Math.Abs(value - median))));

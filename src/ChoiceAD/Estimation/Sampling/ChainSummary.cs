@@ -29,14 +29,21 @@ public sealed record ChainSummary(
     /// <summary>The same for the 5% and 95% points, whichever has fewer; NaN where that was not found.</summary>
     public double TailEffectiveSize { get; init; } = double.NaN;
 
-    internal double[] Figures => [Mean, StandardDeviation, MonteCarloError, Accelerated, SplitRHat, EffectiveSize, TailEffectiveSize];
+    internal double[] Figures =>
+        [Mean, StandardDeviation, MonteCarloError, Accelerated, SplitRHat, EffectiveSize, TailEffectiveSize];
 
     /// <summary>
     /// How many times too short the chains are for an R-hat under 1.01 and 400 effective draws (Vehtari and others
     /// 2021).
     /// </summary>
     internal double Shortfall =>
-        double.MaxNumber(Math.Max(400 / double.MinNumber(EffectiveSize, TailEffectiveSize), (SplitRHat * SplitRHat - 1) / (1.01 * 1.01 - 1)), 0);
+        double.MaxNumber(
+            Math.Max(
+                400 / double.MinNumber(EffectiveSize, TailEffectiveSize),
+                (SplitRHat * SplitRHat - 1) / (1.01 * 1.01 - 1)
+            ),
+            0
+        );
 
     internal static string Unsettled(IEnumerable<ChainSummary> summaries, int length)
     {
@@ -51,7 +58,15 @@ public sealed record ChainSummary(
     {
         var means = Array.ConvertAll(chains, chain => chain.Mean());
         var (agreement, size) = ChainDiagnostics.Of(chains);
-        return new(name, means.Mean(), chains.SelectMany(chain => chain).StandardDeviation(), Math.Sqrt(means.Variance() / chains.Length), Accelerate(chains), agreement, size);
+        return new(
+            name,
+            means.Mean(),
+            chains.SelectMany(chain => chain).StandardDeviation(),
+            Math.Sqrt(means.Variance() / chains.Length),
+            Accelerate(chains),
+            agreement,
+            size
+        );
     }
 
     /// <summary>With R-hat and the effective sizes on ranks, which heavy tails do not mislead.</summary>
@@ -62,7 +77,10 @@ public sealed record ChainSummary(
     }
 
     internal static ChainSummary OfFigures(string name, double[] figures) =>
-        new(name, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5]) { TailEffectiveSize = figures[6] };
+        new(name, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5])
+        {
+            TailEffectiveSize = figures[6],
+        };
 
     internal static string[] Disagreement(IEnumerable<ChainSummary> summaries) =>
         summaries.Where(each => !(each.SplitRHat <= Agreement)).ToList() is [_, ..] worst
@@ -76,7 +94,16 @@ public sealed record ChainSummary(
     internal static Section Table(IEnumerable<ChainSummary> summaries) =>
         new(
             "Chains",
-            ["Quantity", "Mean", "Std. dev.", "Monte Carlo error", "Accelerated", "Split R-hat", "Effective size", "In the tails"],
+            [
+                "Quantity",
+                "Mean",
+                "Std. dev.",
+                "Monte Carlo error",
+                "Accelerated",
+                "Split R-hat",
+                "Effective size",
+                "In the tails",
+            ],
             [
                 .. summaries.Select(each =>
                     new object[]
@@ -87,7 +114,8 @@ public sealed record ChainSummary(
                         each.MonteCarloError,
                         each.Accelerated,
                         Figure.Fixed(each.SplitRHat, 3),
-                        Figure.Fixed(each.EffectiveSize, 0), Figure.Fixed(each.TailEffectiveSize, 0),
+                        Figure.Fixed(each.EffectiveSize, 0),
+                        Figure.Fixed(each.TailEffectiveSize, 0),
                     }
                 ),
             ]
@@ -101,7 +129,8 @@ public sealed record ChainSummary(
             ("monteCarloError", MonteCarloError),
             ("accelerated", Accelerated),
             ("splitRHat", SplitRHat),
-            ("effectiveSize", EffectiveSize), ("tailEffectiveSize", TailEffectiveSize),
+            ("effectiveSize", EffectiveSize),
+            ("tailEffectiveSize", TailEffectiveSize),
         ];
 
     // mean · √r on √r and 1 / √r, with chain k of K stopped at the share k / K of its length.

@@ -9,9 +9,13 @@ internal static class DistributionFormat
         node.Placed(() =>
         {
             if (!node.IsTable)
-                return isPart && node.IsNumber ? Distribution.Point(node.Number) : Named(node, new("distribution", node.Place));
+                return isPart && node.IsNumber
+                    ? Distribution.Point(node.Number)
+                    : Named(node, new("distribution", node.Place));
 
-            var distribution = OfTable(node).WithMean(node["mean"]?.Labels ?? []).WithVariance(node["variance"]?.Labels ?? []);
+            var distribution = OfTable(node)
+                .WithMean(node["mean"]?.Labels ?? [])
+                .WithVariance(node["variance"]?.Labels ?? []);
             return node["within"]?.Truth == true ? distribution.WithinPerson() : distribution;
         });
 

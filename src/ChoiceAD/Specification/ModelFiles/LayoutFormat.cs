@@ -54,8 +54,8 @@ internal static class LayoutFormat
             .Then(data["categorical"], (model, columns) => model.Categorical(columns.Labels))
             .Then(data["effects"], (model, columns) => model.EffectsCoded(columns.Labels))
             .Then(data["increasing"], (model, columns) => model.Increasing(columns.Labels))
-.Then(data["decreasing"], (model, columns) => model.Decreasing(columns.Labels))
-.Then(data["missing_codes"], (model, codes) =>
+            .Then(data["decreasing"], (model, columns) => model.Decreasing(columns.Labels))
+            .Then(data["missing_codes"], (model, codes) =>
                 codes.IsTable
                     ? model.Each(codes, (inner, each) =>
                         each.Key == "all"
@@ -118,8 +118,8 @@ internal static class LayoutFormat
             ("cluster", data.Cluster),
             ("categorical", data.Categorical.ToArray()),
             ("effects", data.EffectsCoded.ToArray()),
-("increasing", data.Monotone.Where(each => each.Sign > 0).Select(each => each.Name).ToArray()),
-("decreasing", data.Monotone.Where(each => each.Sign < 0).Select(each => each.Name).ToArray()),
+            ("increasing", data.Monotone.Where(each => each.Sign > 0).Select(each => each.Name).ToArray()),
+            ("decreasing", data.Monotone.Where(each => each.Sign < 0).Select(each => each.Name).ToArray()),
             ("missing", data.DropMissing ? "drop" : null),
             (
                 "missing_codes",

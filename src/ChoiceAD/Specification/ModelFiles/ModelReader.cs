@@ -22,8 +22,13 @@ internal static class ModelReader
             "classes",
             "indicators",
             .. KernelDefinition.Keys.Select(kernel => kernel.Table),
-            "estimate", "search", "priors", "experiment", ],
-["experiment"] = ExperimentFormat.Keys,
+            "estimate",
+            "search",
+            "priors",
+            "experiment",
+            "joint",
+        ],
+        ["experiment"] = ExperimentFormat.Keys,
         ["search"] = ["optional", "variables", "terms", "random"],
         ["data"] =
         [
@@ -50,7 +55,10 @@ internal static class ModelReader
             "weight",
             "task_weight",
             "cluster",
-            "categorical", "effects", "increasing", "decreasing",
+            "categorical",
+            "effects",
+            "increasing",
+            "decreasing",
             "missing",
             "missing_codes",
             "separator",
@@ -116,6 +124,7 @@ internal static class ModelReader
             .Then(root["utility"], Utility)
             .Each(root["parameters"], Parameter)
             .Each(root["random"], (model, random) => model.Random(random.Key, DistributionFormat.Read(random)))
+            .Each(root["joint"], JointFormat.Read)
             .Each(root["components"], (model, component) => model.ErrorComponent(component.Key, component.Label))
             .Then(root["mixing"]?["correlated"], (model, names) => model.Correlated(names.Labels))
             .Each(root["factors"], (model, factor) => model.Factor(factor.Key, factor.Labels))
@@ -128,9 +137,11 @@ internal static class ModelReader
             )
             .Each(root["indicators"], Indicators)
             .Each(root["priors"], (model, prior) => model.Prior(prior.Key, PriorFormat.Read(prior)))
-.Then(root["mixing"]?["prior"], (model, prior) => model.PriorOnCovariance(PriorFormat.ReadOfCovariance(prior)))
-.Then(root["experiment"], (model, table) => model.Experiment(ExperimentFormat.Read(table, folder)))
-.Then(root["search"], SearchFormat.Read)
+            .Then(root["mixing"]?["prior"], (model, prior) =>
+                model.PriorOnCovariance(PriorFormat.ReadOfCovariance(prior))
+            )
+            .Then(root["experiment"], (model, table) => model.Experiment(ExperimentFormat.Read(table, folder)))
+            .Then(root["search"], SearchFormat.Read)
             .Then(root["estimate"], (model, estimate) =>
                 model
                     .Estimate(Settings(estimate))

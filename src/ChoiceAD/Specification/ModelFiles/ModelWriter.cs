@@ -1,5 +1,6 @@
 using System.Text;
 using ChoiceAD.Data;
+using ChoiceAD.Estimation;
 
 namespace ChoiceAD.Specification;
 
@@ -63,8 +64,13 @@ internal static class ModelWriter
         );
         Table(
             "random",
-            model.Randoms.Select(each => (each.Name.Text, (object?)DistributionFormat.Write(each.Distribution)))
+            model
+                .Randoms.Where(each => each.Distribution != Distribution.OfJointDensity)
+                .Select(each => (each.Name.Text, (object?)DistributionFormat.Write(each.Distribution)))
         );
+        foreach (var (name, members, joint) in model.Joints)
+            Table($"joint.{Key(name.Text)}", JointFormat.Write(members, joint));
+
         Table("components", model.Components.Select(each => (each.Name.Text, (object?)each.Expression)));
         var ofCovariance = model.PriorOfCovariance is var (covariance, _) ? PriorFormat.Write(covariance) : null;
         Table("mixing", [("correlated", model.CorrelatedNames.ToArray()), ("prior", ofCovariance)]);

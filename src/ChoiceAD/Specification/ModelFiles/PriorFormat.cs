@@ -16,7 +16,8 @@ internal static class PriorFormat
                     node["upper"]?.Number ?? double.PositiveInfinity
                 );
 
-            return node.Required("distribution", "a name such as \"normal\", or use the key 'log_density'").As<Family>() switch
+            return node.Required("distribution", "a name such as \"normal\", or use the key 'log_density'")
+                .As<Family>() switch
             {
                 Family.Normal => Of(node, Prior.Normal, "mean", "sd"),
                 Family.Lognormal => Of(node, Prior.LogNormal, "mean", "sd"),
@@ -38,8 +39,15 @@ internal static class PriorFormat
     public static object Write(Prior prior) =>
         prior.IsKnown ? prior.Lower
         : prior.Quantile is null
-            ? ModelWriter.Inline([("log_density", prior.Formula), ("lower", ModelWriter.Finite(prior.Lower)), ("upper", ModelWriter.Finite(prior.Upper))])
-        : ModelWriter.Inline([("distribution", prior.Name), .. prior.Arguments.Select(each => (each.Key, (object?)each.Value))]);
+            ? ModelWriter.Inline([
+                ("log_density", prior.Formula),
+                ("lower", ModelWriter.Finite(prior.Lower)),
+                ("upper", ModelWriter.Finite(prior.Upper)),
+            ])
+        : ModelWriter.Inline([
+            ("distribution", prior.Name),
+            .. prior.Arguments.Select(each => (each.Key, (object?)each.Value)),
+        ]);
 
     public static object Write(CovariancePrior prior) =>
         ModelWriter.Inline([
@@ -48,7 +56,13 @@ internal static class PriorFormat
             ("scale", prior.Scale),
         ]);
 
-    private static T Of<T>(TomlNode node, Func<double, double, T> make, string first, string second, double? usualFirst = null)
+    private static T Of<T>(
+        TomlNode node,
+        Func<double, double, T> make,
+        string first,
+        string second,
+        double? usualFirst = null
+    )
     {
         node.Allow("distribution", first, second);
         double Number(string key) => node.Required(key, $"this prior takes {first} and {second}").Number;

@@ -1,24 +1,23 @@
 using ChoiceAD.Estimation;
-using ChoiceAD.Results;
 using ChoiceAD.Runtime;
 
-namespace ChoiceAD.Analysis;
+namespace ChoiceAD.Results;
 
 /// <summary>Refits a model without each fold of people, and scores it on those who were left out.</summary>
 internal static class CrossValidation
 {
     /// <summary>Each person's weighted held-out log-likelihood; NaN where their fold's refit has no maximum.</summary>
-    public static double[] ByPerson(Contender model, int folds, int seed)
+    public static double[] ByPerson(FitResult result, EstimationJob whole, int folds, int seed)
     {
-        var people = model.Job.Sample.People;
+        var people = whole.Sample.People;
         var foldOf = Folds(people, folds, seed);
         int[] Members(int fold) => Array.FindAll(Algebra.Range(people.Length), unit => foldOf[unit] == fold);
 
-        var scores = model.Job.Session.Replicate("folds", folds, (fold, session) =>
+        var scores = whole.Session.Replicate("folds", folds, (fold, session) =>
         {
             Person[] held = [.. Members(fold).Select(unit => people[unit])];
             Person[] training = [.. people.Where((_, unit) => foldOf[unit] != fold)];
-            if (Refit(model, training, session) is not { } refit)
+            if (Refit(result, whole, training, session) is not { } refit)
                 return Array.ConvertAll(held, _ => double.NaN);
 
             var onHeld = refit with { Sample = refit.Sample with { People = held } };
@@ -52,10 +51,10 @@ internal static class CrossValidation
     }
 
     /// <summary>The job at the estimates from these people alone, or null if they give no maximum.</summary>
-    private static EstimationJob? Refit(Contender model, Person[] training, Session session)
+    private static EstimationJob? Refit(FitResult result, EstimationJob whole, Person[] training, Session session)
     {
-        var job = model.Job with { Session = session };
-        var fitted = model.Result.Model;
+        var job = whole with { Session = session };
+        var fitted = result.Model;
 
         // The points of a nonparametric distribution are estimates too, and must not have seen the held-out people.
         if (fitted.Randoms.Any(each => each.Distribution.IsNonparametric))
@@ -64,15 +63,13 @@ internal static class CrossValidation
                 sofar.Random(each.Name.Text, each.Distribution.WithoutPoints())
             );
             var bound = job.Bound.Only(training).With(open with { WarmStart = [] });
-            return Replication
-                .Attempt(() => Fitting.Fit(bound, session))
-                ?.On(job.Bound.Given, session, withChoices: true);
+            return Fitting.Attempt(() => Fitting.Fit(bound, session))?.On(job.Bound.Given, session, withChoices: true);
         }
 
         var onTraining = job with
         {
             Sample = job.Sample with { People = training },
-            Settings = model.Result.RefitSettings with { Starts = 1 },
+            Settings = result.RefitSettings with { Starts = 1 },
         };
         return Resampling.Attempt(() => Estimators.Run(onTraining)) is { } refit
             ? job with
