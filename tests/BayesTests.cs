@@ -37,7 +37,13 @@ public class BayesTests
         ).ToList();
         double Height((double Mean, double Spread) at) =>
             likelihood
-                .LogLikelihoods([.. likelihood.Parameters.Select(name => name == mean ? at.Mean : at.Spread)])
+                .LogLikelihoods([
+                    .. likelihood.Parameters.Select(name =>
+                        name == mean ? at.Mean
+                        : name == spread ? at.Spread
+                        : -0.8
+                    ),
+                ])
                 .Sum()
             - 4 * Math.Abs(at.Mean - 0.5)
             - 2 * Math.Log(1 + at.Spread * at.Spread / 0.75);

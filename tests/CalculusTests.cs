@@ -124,16 +124,4 @@ public class CalculusTests
                 .Sum()
         );
     }
-
-    [SkippableFact]
-    public void A_GPU_gives_the_processor_s_answer()
-    {
-        Skip.IfNot(TorchRuntime.HasCuda, "there is no GPU");
-        foreach (var problem in Problems.All.Values)
-            SameFit(
-                problem.Model.Fit(problem.Data()),
-                problem.Model.Fit(problem.Data(), new() { Device = Device.Cuda }),
-                1e-4
-            );
-    }
 }

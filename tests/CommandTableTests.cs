@@ -139,6 +139,32 @@ public class CommandTableTests
         Close(Elasticities(result, data, variable), Elasticities(other, inCents, "cents"), 1e-8);
     }
 
+    [Theory]
+    [MemberData(nameof(Pairs))]
+    public void Each_command_gives_the_same_after_saving_and_in_another_order_of_rows_or_refuses_by_name(
+        string name,
+        string holding
+    )
+    {
+        using var workspace = new Workspace();
+        var (result, data) = Fit(name, holding);
+        result.Save(workspace.PathOf("result.json"));
+        var reloaded = FitResult.Load(workspace.PathOf("result.json"), name == "lambda" ? _ => result.Model : null);
+        var shuffled = data.Rows(new RandomStream(5).NextPermutation(data.RowCount));
+        Assert.All(Commands.All.Keys, command =>
+        {
+            var (numbers, refusal) = Commands.Try(command, result, data, OneThread);
+            if (refusal is not null)
+            {
+                File.AppendAllText("/tmp/refusals.txt", $"{command}|{refusal}|{name}\n");
+                return;
+            }
+
+            // Alternatives are listed in the order in which the rows show them.
+            Close(numbers.Order(), Commands.Try(command, reloaded, shuffled, OneThread).Numbers.Order(), 1e-6, command);
+        });
+    }
+
     /// <summary>Quantities are forecast by simulation even where the likelihood is exact.</summary>
     private static double Noise(FitResult result) =>
         result.Draws > 0 || result.Model.Layout.Response == ResponseKind.Quantity ? 0.02 : 1e-9;
@@ -154,7 +180,7 @@ public class CommandTableTests
     private static (FitResult Result, Table Data) Fit(string name, string holding)
     {
         var known = Problems.All[name];
-        var (model, data) = Holdings[holding](known.Model, known.Data(People));
+        var (model, data) = Holdings[holding](known.Model, Commands.WithHalves(known.Data(People)));
         return ((known with { Model = model }).AtTruth(data, Draws), data);
     }
 

@@ -232,6 +232,7 @@ public sealed class DividedTests : IDisposable
                     ThreadRanks.Run(3, options =>
                         DividedFit.Run(
                             Plain.Person("id"),
+                            DataFile,
                             given => Table.Read(DataFile, reading with { Division = given.Division }),
                             options
                         )

@@ -294,8 +294,12 @@ public class EstimatorTests
             "without mixing"
         );
         Fails<ModelException>(
-            () => Problems.All["uniform"].Model.Estimate(new() { Method = Method.Bayes }).Fit(CrossSection.Data(100)),
-            "normal"
+            () =>
+                CrossSection
+                    .Model.Weight("1 + abs(z)")
+                    .Estimate(new() { Method = Method.Bayes })
+                    .Fit(CrossSection.Data(100)),
+            "without weights"
         );
         Fails<IdentificationException>(
             () =>

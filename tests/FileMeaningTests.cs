@@ -227,7 +227,7 @@ public class FileMeaningTests
     {
         var column = new ColumnBuilder("time");
         foreach (var cell in new object[] { TimeSpan.FromMinutes(95), new DateTime(1899, 12, 31, 0, 45, 30), null })
-            TableFiles.Add(column, cell);
+            TypedCells.AddFromSheet(column, cell);
         Assert.Equal([95, 45.5, double.NaN], TableFiles.FromColumns("book", new(), [column], 3).Numbers("time"));
     }
 

@@ -107,4 +107,81 @@ public class PlatformTests
             "--memory"
         );
     }
+
+    [Theory]
+    [InlineData("2.17", true, true, "needs glibc 2.28 or later, and this system has 2.17")]
+    [InlineData(null, true, true, "another C library")]
+    [InlineData("2.28", false, true, "module load gcc")]
+    [InlineData("2.28", true, false, "Linux archive")]
+    [InlineData("2.28", true, true, "none")]
+    [InlineData("2.34", true, false, "none")]
+    public void A_Linux_below_the_floor_gets_its_own_remedy(string glibc, bool hasCpp, bool loadsCore, string words) =>
+        Says(
+            LoadFailure.BelowFloor(glibc is null ? null : new(glibc), hasCpp, () => loadsCore)?.Message ?? "none",
+            words
+        );
+
+    [SkippableFact]
+    public void Every_native_library_of_the_tool_can_be_lowered_to_the_floor()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "the floor is Linux's");
+        var tooNew = new List<string>();
+        foreach (var path in Directory.GetFiles(Path.GetDirectoryName(Workspace.Tool), "*.so*"))
+        {
+            var library = new ElfLibrary(File.ReadAllBytes(path));
+            tooNew.AddRange(library.Required.Where(LinuxFloor.IsTooNew));
+            library.Backport(LinuxFloor.IsTooNew);
+            Assert.DoesNotContain(library.Required, LinuxFloor.IsTooNew);
+        }
+
+        Assert.Contains("GLIBC_2.34", tooNew);
+    }
+
+    [Fact]
+    public void Without_ICU_accents_are_composed_all_the_same()
+    {
+        var letters = Enumerable
+            .Range(0xC0, 0xD7A4 - 0xC0)
+            .Select(code => ((char)code).ToString())
+            .Where(letter => letter.IsNormalized());
+        Assert.All(letters, letter =>
+            Assert.Equal(letter, Data.Composition.FromTable(letter.Normalize(System.Text.NormalizationForm.FormD)))
+        );
+        Assert.Equal("5 \u03A9", Data.Composition.FromTable("5 \u2126"));
+    }
+
+    [Fact]
+    public void Ranks_on_one_machine_have_their_own_numbers_for_its_GPUs()
+    {
+        Assert.Equal(0, Launcher.RankOnMachine(_ => null));
+        Assert.Equal(3, Launcher.RankOnMachine(name => name == "SLURM_LOCALID" ? "3" : null));
+        Assert.Equal(1, Launcher.RankOnMachine(name => name == "OMPI_COMM_WORLD_LOCAL_RANK" ? "1" : "0"));
+    }
+
+    [Fact]
+    public void Ranks_with_other_data_or_settings_are_refused_and_other_paths_are_not()
+    {
+        using var workspace = new Workspace();
+        var data = Problems.All["logit"].Data(30);
+        var stale = data.Change("x", (x, row) => row == 50 ? x + 1 : x);
+        string[] paths =
+        [
+            .. new[] { data, data, stale }.Select((table, index) => workspace.Write($"{index}.csv", table.ToCsv())),
+        ];
+        FitResult[] Divided(params int[] files) =>
+            ThreadRanks.Run(2, options => Problems.Logit.FitDivided(paths[files[options.Ranks.Rank]], options));
+        SameFit(Problems.Logit.Fit(data), Divided(0, 1)[1]);
+        Fails<InputException>(() => Divided(0, 2), "differ in the data", "rank 1", "2.csv");
+        Fails<InputException>(
+            () => ThreadRanks.Run(2, options => Problems.Logit.Fit(options.Ranks.IsFirst ? data : stale, options)),
+            "rank 1"
+        );
+        Fails<InputException>(
+            () =>
+                ThreadRanks.Run(2, options =>
+                    Problems.Logit.Estimate(new() { Seed = 1 + options.Ranks.Rank }).Fit(data, options)
+                ),
+            "settings"
+        );
+    }
 }

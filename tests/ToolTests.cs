@@ -178,6 +178,15 @@ public sealed class ToolTests : IDisposable
         Assert.Equal(workspace.Run(divided[2..]).Output, Ranks(["-n", "2", .. divided]).Output.Replace("\r", ""));
         Says(Ranks(["-n", "2", .. fit, "--divide", "always"]).Errors, "cannot divide", "bootstrap");
 
+        var rows = File.ReadAllLines(workspace.PathOf("model.csv"));
+        File.WriteAllLines(workspace.PathOf("copy.csv"), rows);
+        File.WriteAllLines(workspace.PathOf("stale.csv"), rows[..^3]);
+        Outcome Beside(string file) => Ranks(["-n", "1", .. fit[..6], ":", "-n", "1", .. fit[..6], "--data", file]);
+        Assert.Equal(0, Beside("copy.csv").Code);
+        var refused = Beside("stale.csv");
+        Assert.Equal(2, refused.Code);
+        Says(refused.Errors, "rank 1 (stale.csv");
+
         var failed = Ranks(["-n", "1", .. fit, ":", "-n", "1", .. fit, "--data", "absent.csv"]);
         Assert.Equal(2, failed.Code);
         Says(failed.Errors, "absent.csv");

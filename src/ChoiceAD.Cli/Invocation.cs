@@ -46,6 +46,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
                 {
                     Terminal.SpeaksJson = invocation.Choice<MessageForm>("--messages") == MessageForm.Json;
                     _ = invocation.Format;
+                    ranks.RequireSame("the arguments", "", () => SharedArguments.Of(parsed));
                     var result = action(invocation);
                     failed = false;
                     return result;
@@ -175,6 +176,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     {
         var model = Model.Read(Input(Get(argument)));
         model = WithDesign(Coded?.Supply(model) ?? model);
+        ranks.RequireSame("the model", Get(argument), () => model.WithFiles("", _ => "").ToString());
         inputs.AddRange([model.DataFile, model.OwnDraws?.Path ?? ""]);
         return model;
     }
@@ -183,13 +185,18 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     {
         LoadLibtorchMeanwhile();
         var result = FitResult.Load(Input(path), model => WithDesign(Coded?.Supply(model) ?? model));
+        ranks.RequireSame("the saved result", path, () => Files.Hash(path));
         result.HasUncheckedCode &= Coded is not null;
         inputs.AddRange([result.Model.DataFile, result.Model.OwnDraws?.Path ?? ""]);
         return result;
     }
 
     /// <summary>The model's own data, or another file.</summary>
-    public Table ReadData(Model model, string? other) => TableFiles.Read(DataPath(model, other), model.DataOptions);
+    public Table ReadData(Model model, string? other) =>
+        Agreed(TableFiles.Read(DataPath(model, other), model.DataOptions));
+
+    /// <summary>A table other than a model's data, such as a design.</summary>
+    public Table ReadTable(string path) => Agreed(TableFiles.Read(Input(path)));
 
     /// <summary>The path of those data, which are about to be read.</summary>
     public string DataPath(Model model, string? other)
@@ -328,6 +335,12 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     {
         if (path is not null)
             Write(path, table().Write);
+    }
+
+    private Table Agreed(Table table)
+    {
+        ranks.RequireSame("the data", table.Source, table.Fingerprint);
+        return table;
     }
 
     // The library reads only text, and the tool any table.

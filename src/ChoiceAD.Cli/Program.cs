@@ -36,9 +36,21 @@ internal static class Program
     {
         int code;
         using (new WindowsConsole())
-            code = arguments is [Worker.Name] ? Worker.Serve(Run, Exit) : Run(arguments);
+            code = arguments switch
+            {
+                [Worker.Name] => Worker.Serve(Run, Exit),
+                ["lower-floor", var folder] => Invocation.Guarded(() => LowerFloor(folder)),
+                _ => Run(arguments),
+            };
 
         Exit(code);
+    }
+
+    /// <summary>A step of packaging/archive.</summary>
+    private static int LowerFloor(string folder)
+    {
+        Runtime.LinuxFloor.Lower(folder);
+        return ExitCode.Done;
     }
 
     private static void Exit(int code)

@@ -18,7 +18,7 @@ internal static class Worker
     /// <param name="exit">Ends the process at once.</param>
     public static int Serve(Func<string[], int> run, Action<int> exit)
     {
-        IsServing = true;
+        IsServing = Terminal.SpeaksJson = true;
         using var requests = new BlockingCollection<string>();
         void Listen()
         {
@@ -31,7 +31,12 @@ internal static class Worker
 
         new Thread(Listen) { IsBackground = true }.Start();
         foreach (var line in requests.GetConsumingEnumerable())
+        {
             Terminal.Done(Invocation.Guarded(() => Answer(line, run)));
+
+            // An idle worker should not keep a large fit's memory.
+            Runtime.Allocator.ReleaseIfGrown();
+        }
 
         return ExitCode.Done;
     }

@@ -23,7 +23,7 @@ public static class TableFiles
             {
                 var builder = new ColumnBuilder(TextDecoding.Normalise(column.Name.Trim()));
                 foreach (var cell in column)
-                    Add(builder, cell);
+                    TypedCells.Add(builder, cell);
                 return builder;
             }),
             checked((int)frame.Rows.Count)
@@ -38,45 +38,8 @@ public static class TableFiles
 
     internal static Column Build(ColumnBuilder column, string source, ReadOptions options, int rows) =>
         column.Unreadable is { } cause
-            ? new(column.Name, [.. Enumerable.Repeat(double.NaN, rows)], null)
-            {
-                Fault = new($"{source}, column '{column.Name}'", cause, "Save it as numbers or text."),
-            }
+            ? Column.Unreadable(column.Name, rows, source, cause)
             : column.Build(options.DecimalMark, DecimalMark.Point, row => $"{source}, row {row + 1}");
-
-    /// <summary>Adds a typed cell as the number or text that its writer saw.</summary>
-    internal static void Add(ColumnBuilder column, object? cell)
-    {
-        if (cell is double number && !double.IsInfinity(number))
-            column.Add(number);
-        else if (cell is float single && float.IsFinite(single))
-            column.Add(double.Parse(Spell(cell), CultureInfo.InvariantCulture));
-        else if (cell is Half half && !Half.IsInfinity(half))
-            column.Add((double)half);
-        else if (cell is TimeSpan duration)
-            column.Add(duration, Spell(cell));
-        // Excel gives a cell of the form h:mm as a time on the day before its calendar starts.
-        else if (cell is DateTime { Year: 1899, Month: 12 } time)
-            column.Add(time.TimeOfDay, Spell(cell));
-        else if (cell is decimal exact && exact != decimal.Truncate(exact))
-            column.Add((double)exact);
-        else
-            column.Add(TextDecoding.Trim(Spell(cell)));
-    }
-
-    internal static string Spell(object? cell) =>
-        cell switch
-        {
-            double number => Text.Exact(number),
-            DateTime time => time.ToString(
-                time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s",
-                CultureInfo.InvariantCulture
-            ),
-            ParquetSharp.Date date => Spell(date.DateTime),
-            ParquetSharp.DateTimeNanos instant => Spell(instant.DateTime),
-            byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
-            _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-        };
 
     private static Table Read(Func<Stream> open, string source, ReadOptions options, bool mayUnzip)
     {

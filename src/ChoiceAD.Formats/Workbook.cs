@@ -27,7 +27,7 @@ internal static class Workbook
                                 .. Algebra
                                     .Range(reader.FieldCount)
                                     .Select(column =>
-                                        TextDecoding.Trim(TableFiles.Spell(reader.GetValue(column))).ToString()
+                                        TextDecoding.Trim(TypedCells.Spell(reader.GetValue(column))).ToString()
                                     ),
                             ]
                         )
@@ -39,16 +39,18 @@ internal static class Workbook
         reader.Reset();
         for (var skipped = 0; skipped < sheet; skipped++)
             reader.NextResult();
+        var merged = new MergedCells(reader.MergeCells ?? [], builder.LastHeaderLine);
         for (var line = 1; reader.Read(); line++)
         {
             var cells = Algebra.Range(builder.Columns.Length).Select(column => reader.GetValue(column)).ToArray();
+            merged.Fill(line, cells);
             if (
                 line <= builder.LastHeaderLine
                 || cells.All(cell => cell is null || (cell is string text && string.IsNullOrWhiteSpace(text)))
             )
                 continue;
             foreach (var (column, cell) in builder.Columns.Zip(cells))
-                TableFiles.Add(column, cell);
+                TypedCells.AddFromSheet(column, cell);
             builder.EndRow(line, cells.Length);
         }
 
@@ -84,5 +86,25 @@ internal static class Workbook
                 $"several sheets hold data: {Text.List(tables.Select(index => sheets[index].Name))}",
                 "Choose one with sheet = \"name\" under [data]."
             );
+    }
+
+    /// <summary>A merged cell shows one value over all its rows, as an id beside a person's tasks does. The file holds it once.</summary>
+    private sealed class MergedCells(CellRange[] ranges, int lastHeaderLine)
+    {
+        private readonly ILookup<int, CellRange> byFirstLine = ranges
+            .Where(range => range.FromRow >= lastHeaderLine)
+            .ToLookup(range => range.FromRow + 1);
+        private readonly List<(CellRange Range, object? Value)> open = [];
+
+        public void Fill(int line, object?[] cells)
+        {
+            open.RemoveAll(each => each.Range.ToRow + 1 < line);
+            open.AddRange(byFirstLine[line].Select(range => (range, cells.ElementAtOrDefault(range.FromColumn))));
+            foreach (var (range, value) in open)
+            {
+                for (var column = range.FromColumn; column <= Math.Min(range.ToColumn, cells.Length - 1); column++)
+                    cells[column] = value;
+            }
+        }
     }
 }

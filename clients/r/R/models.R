@@ -1,88 +1,107 @@
 # What is done with a model and data. Further named arguments are the flags of the tool's command.
 
-new_fit <- function(saved, data) {
-  json <- jsonlite::parse_json(saved)
-  data <- if (is.character(data)) full_path(data) else data
-  fields <- list(table = frame_of(json$parameters), converged = json$converged, json = json, saved = saved, data = data)
-  structure(fields, class = "choicead_fit")
-}
-
 inputs <- function(model, data, folder) c(model_file(model, folder), data_flags(data, folder))
 
-fit <- function(model, data = NULL, start = NULL, ...) {
+# Runs a command on a model. The function gets the JSON, and the path of what the command wrote under the name "out".
+with_model <- function(command, model, data, options, make, out = NULL) {
   in_folder(function(folder) {
-    earlier <- if (!is.null(start)) c("--start", save_result(start, file.path(folder, "start.json")))
+    path <- if (!is.null(out)) file.path(folder, out)
+    if (command %in% c("shapes", "trial", "search", "classes", "pooling")) options <- with_checkpoint(options, folder)
+    present(command, inputs(model, data, folder), c(options, out = path), function(answer) make(answer, path))
+  })
+}
+
+fit_model <- function(model, data = NULL, start = NULL, ...) {
+  if (is.list(model) && is.data.frame(model[["data"]][["file"]])) {
+    if (is.null(data)) data <- model$data$file
+    model$data$file <- NULL
+  }
+  in_folder(function(folder) {
     saved <- file.path(folder, "result.json")
-    run_json("fit", c(inputs(model, data, folder), earlier, "--out", saved), with_checkpoint(list(...), folder))
-    new_fit(read_text(saved), data)
+    run_json("fit", inputs(model, data, folder), with_checkpoint(list(start = start, out = saved, ...), folder))
+    new_fit(read_text(saved), data, model, list(...))
   })
 }
 
-save_result <- function(object, path) invisible(write_text(object$saved, path))
+# The generic is that of the package generics, which dispatches on the first argument whatever its name.
+fit.list <- function(object, ...) if (missing(object)) fit_model(...) else fit_model(object, ...)
 
-load_result <- function(path, data = NULL) {
-  run_tool("show", full_path(path))
-  new_fit(read_text(path), data)
-}
+fit.character <- fit.list
 
-compare <- function(results, ...) {
-  in_folder(function(folder) {
-    paths <- unlist(Map(save_result, results, file.path(folder, sprintf("model %d.json", seq_along(results)))))
-    arguments <- c(unname(paths), data_flags(results[[1]]$data, folder))
-    answer <- run_json("compare", arguments, with_checkpoint(list(...), folder))
-    models <- frame_of(answer$models)
-    if (!is.null(names(results))) models$name <- names(results)
-    structure(models, tests = frame_of(answer$tests))
-  })
-}
+fit.data.frame <- fit.list
+
+fit.NULL <- fit.list
+
+fit.choicead_fit <- fit.list
 
 shapes <- function(model, data, coefficient, ...) {
-  in_folder(function(folder) {
-    arguments <- c(inputs(model, data, folder), "--coefficient", coefficient)
-    frame_of(run_json("shapes", arguments, with_checkpoint(list(...), folder))$shapes)
-  })
+  with_model("shapes", model, data, list(coefficient = coefficient, ...), function(answer, ...) frame_of(answer$shapes))
 }
 
 search_models <- function(model, data = NULL, ...) {
-  in_folder(function(folder) {
-    frame_of(run_json("search", inputs(model, data, folder), with_checkpoint(list(...), folder))$specifications)
+  with_model("search", model, data, list(...), function(answer, ...) frame_of(answer$specifications))
+}
+
+search_classes <- function(model, data = NULL, most = NULL, ...) {
+  with_model("classes", model, data, list(most = most, ...), out = "best.json", function(answer, path) {
+    table <- findings(frame_of(answer$fits), profile = nested_frame(answer$profile$classes, "profile", "class"))
+    structure(table, best = new_fit(read_text(path), data, model))
   })
 }
 
-simulate_choices <- function(model, data, at, ...) {
-  in_folder(function(folder) {
-    path <- file.path(folder, "out.table.json")
-    run_json("simulate", inputs(model, data, folder), list(at = at, out = path, ...))
+pooling <- function(model, data = NULL, by, ...) {
+  with_model("pooling", model, data, list(by = by, ...), function(answer, ...) frame_of(answer$tests))
+}
+
+simulate_choices <- function(model, data = NULL, at = NULL, ...) {
+  with_model("simulate", model, data, list(at = at, ...), out = "out.table.json", function(answer, path) {
     read_table(path)
   })
 }
 
-check_scores <- function(model, data, score, at = NULL, tolerance = NULL, ...) {
-  in_folder(function(folder) {
-    arguments <- inputs(model, data, folder)
-    given <- if (inherits(at, "choicead_fit")) coef(at) else at
-    reference <- frame_of(run_json("check", c(arguments, "--out", folder), list(at = given, ...))$parameters)
-    params <- stats::setNames(as.double(reference$value), reference$name)
-    path <- file.path(folder, "draws.csv")
-    mine <- if ("draws" %in% names(formals(score))) {
-      score(params, data, draws = if (file.exists(path)) utils::read.csv(path, check.names = FALSE))
-    } else {
-      score(params, data)
+trial <- function(model, data = NULL, ...) {
+  with_model("trial", model, data, list(...), function(answer, ...) {
+    rows <- function(sample) {
+      estimates <- if (length(sample$estimates) > 0) sample$estimates else list(NULL)
+      lapply(estimates, function(estimate) c(sample[c("people", "seed", "failure")], estimate))
     }
-    scores <- data_flags(scores_frame(mine, names(params)), folder, "--scores")
-    answer <- run_json("check", c(arguments, scores), list(at = params, tolerance = tolerance, ...))
-    structure(frame_of(answer$parameters), agrees = answer$agrees, verdict = answer$verdict)
+    structure(frame_of(answer$parameters), samples = frame_of(do.call(c, lapply(answer$samples, rows))))
   })
 }
 
-scores_frame <- function(scores, names) {
-  if (is.data.frame(scores)) {
-    return(scores)
+find_design <- function(model, ...) {
+  with_model("design", model, NULL, list(...), out = "design.table.json", function(answer, path) {
+    parameters <- frame_of(answer$parameters)
+    findings(read_table(path), d_error = answer$dError, a_error = answer$aError, parameters = parameters)
+  })
+}
+
+judge_design <- function(model, design, ...) find_design(model, evaluate = design, ...)
+
+study <- function(path, ...) {
+  in_folder(function(folder) {
+    present("study", full_path(path), with_checkpoint(list(...), folder), function(answer) {
+      findings(frame_of(answer$estimators), tests = frame_of(answer$tests))
+    })
+  })
+}
+
+init_model <- function(data, ...) {
+  in_folder(function(folder) {
+    answer <- run_json("init", table_path(data, folder, "data"), list(...))
+    message(paste(unlist(answer$findings), collapse = "\n"))
+    model <- model_of(write_text(answer$model, file.path(folder, "model.toml")))
+    if (is.data.frame(data)) model$data$file <- NULL
+    if (is.data.frame(list(...)$design)) model$data$design <- list(...)$design
+    model
+  })
+}
+
+# The model in a model file or a saved result, as a list.
+model_of <- function(path) {
+  simplified <- function(value) {
+    is_vector <- is.list(value) && is.null(names(value)) && length(unique(lapply(value, mode))) == 1
+    if (is_vector && !is.list(value[[1]])) unlist(value) else if (is.list(value)) lapply(value, simplified) else value
   }
-  if (!is.matrix(scores) || (is.null(colnames(scores)) && ncol(scores) != length(names))) {
-    wanted <- paste0("Return a row for each person, and a column for each of: ", toString(names), ".")
-    fail(paste("the score function: it returned no matrix of the right width.", wanted), "Input")
-  }
-  if (is.null(colnames(scores))) colnames(scores) <- names
-  as.data.frame(scores)
+  simplified(run_json("show", path, list(model = TRUE))$model)
 }

@@ -6,6 +6,8 @@ fail <- function(message, kind = NULL, ...) {
   stop(errorCondition(message, ..., class = c(class, "choicead_error")))
 }
 
+warn <- function(message) warning(warningCondition(message, class = "choicead_warning"))
+
 find_tool <- function() {
   named <- Sys.getenv("CHOICEAD_TOOL")
   home <- Sys.getenv("USERPROFILE", Sys.getenv("HOME"))
@@ -26,74 +28,66 @@ find_tool <- function() {
 }
 
 # Named arguments as flags: max_draws = 9 is --max-draws 9, a vector repeats its flag, and one with names assigns.
-flags <- function(options) {
+# A data frame or a fit goes through a file in the folder.
+flags <- function(options, folder) {
   if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
     fail("the options: one has no name. Name each, as in draws = 500.", "Model")
   }
+  word <- function(item) paste(if (is.numeric(item)) exact(item) else as.character(item), collapse = ", ")
   words <- Map(function(name, value) {
     flag <- paste0("--", gsub("_", "-", name))
-    if (is.logical(value) || length(value) == 0) {
-      return(if (isTRUE(value)) flag)
+    if (is.data.frame(value)) {
+      c(flag, table_path(value, folder, name))
+    } else if (inherits(value, "choicead_fit")) {
+      c(flag, result_file(value, folder, name))
+    } else if (is.logical(value) || length(value) == 0) {
+      if (isTRUE(value)) flag
+    } else {
+      items <- vapply(value, word, "")
+      as.vector(rbind(flag, if (is.null(names(value))) items else paste(names(value), "=", items)))
     }
-    items <- vapply(value, function(item) if (is.numeric(item)) exact(item) else as.character(item), "")
-    as.vector(rbind(flag, if (is.null(names(value))) items else paste(names(value), "=", items)))
   }, names(options), options)
   unlist(words, use.names = FALSE)
 }
 
-# What a command prints. Its warnings become R's, and its error is raised.
-run_tool <- function(command, arguments, options = list()) {
+# What a command prints. Its error is raised, and its warnings become R's, but for those that are already known.
+run_tool <- function(command, arguments, options = list(), known = NULL) {
   shows <- if (is.null(options[["progress"]])) interactive() else options[["progress"]]
   options[["progress"]] <- NULL
-  output <- tempfile()
-  line <- enc2utf8(c(command, arguments, flags(options), "--messages", "json"))
-  process <- processx::process$new(find_tool(), line, stdout = output, stderr = "|", encoding = "UTF-8")
-
-  # An interrupt leaves through here too.
-  on.exit({
-    process$kill()
-    unlink(output)
+  ending <- in_folder(function(folder) {
+    line <- enc2utf8(c(command, arguments, flags(options, folder), "--messages", "json"))
+    ask_worker(line, file.path(folder, "output"), shows)
   })
-  said <- follow(process, shows)
-  printed <- read_text(output)
-  is_json <- startsWith(said, "{")
-  for (message in lapply(said[is_json], jsonlite::parse_json)) {
+  is_json <- startsWith(ending$said, "{")
+  for (message in lapply(ending$said[is_json], jsonlite::parse_json)) {
     if (!is.null(message$error)) {
       fail(message$error, message$kind, place = message$place, cause = message$cause, remedy = message$remedy)
     }
-    warning(warningCondition(message$warning, class = "choicead_warning"))
+    if (!message$warning %in% known) warn(message$warning)
   }
 
   # A fit with no maximum, and a score that disagrees, end with a code and still have an answer.
-  if (process$get_exit_status() != 0 && !nzchar(printed)) {
-    ending <- sprintf("The tool ended with code %d.", process$get_exit_status())
-    fail(paste(c(sub("^error: ", "", said[!is_json]), ending), collapse = "\n"))
+  if (ending$code != 0 && !nzchar(ending$printed)) {
+    fail(paste(c(ending$said[!is_json], sprintf("The tool ended with code %d.", ending$code)), collapse = "\n"))
   }
-  printed
+  ending$printed
 }
 
-run_json <- function(command, arguments, options = list()) {
-  jsonlite::parse_json(run_tool(command, c(arguments, "--json"), options))
+run_json <- function(command, arguments, options = list(), known = NULL) {
+  if (!is.null(options[["format"]])) {
+    fail("format: this function gives no printed table. Leave it out, or print a fit with summary.", "Model")
+  }
+  jsonlite::parse_json(run_tool(command, c(arguments, "--json"), options, known))
 }
 
-# Shows the progress until the tool ends, and gives its other messages.
-follow <- function(process, shows) {
-  said <- character()
-  width <- 0
-  while (process$is_incomplete_error()) {
-    process$poll_io(200)
-    lines <- process$read_error_lines()
-    is_progress <- grepl('^\\{ *"progress"', lines)
-    said <- c(said, lines[!is_progress])
-    if (shows && any(is_progress)) {
-      text <- jsonlite::parse_json(lines[max(which(is_progress))])$progress
-      message("\r", formatC(text, width = -width), appendLF = FALSE)
-      width <- nchar(text)
-    }
+# A command's answer, as a function makes it of the JSON; or, with the option format, as the tool's own text.
+present <- function(command, arguments, options, make, known = NULL) {
+  if (is.null(options[["format"]])) {
+    answer <- run_json(command, arguments, options, known)
+    make(answer)
+  } else {
+    as_text(run_tool(command, arguments, options, known))
   }
-  if (width > 0) message("\r", strrep(" ", width), "\r", appendLF = FALSE)
-  process$wait()
-  said
 }
 
 # Calls a function with a folder that is removed afterwards.

@@ -38,7 +38,7 @@ internal static class DesignCommand
                 Effort = run.Get(effort) ?? 1,
                 Seed = run.Get(seed) ?? model.Settings.Seed,
             };
-            var tasks = run.Get(given) is { } other ? TableFiles.Read(run.Input(other), null) : null;
+            var tasks = run.Get(given) is { } other ? run.ReadTable(other) : null;
             run.Input(model.Plan?.Candidates.Path ?? "");
             var path = run.Output(output);
             var design = tasks is null

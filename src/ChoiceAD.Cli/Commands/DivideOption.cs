@@ -38,7 +38,12 @@ internal sealed class DivideOption(ToolCommand command)
         try
         {
             return obstacle is null
-                ? DividedFit.Run(model, reading => TableFiles.Read(dataPath, reading), run.Options(resumable: true))
+                ? DividedFit.Run(
+                    model,
+                    dataPath,
+                    reading => TableFiles.Read(dataPath, reading),
+                    run.Options(resumable: true)
+                )
                 : throw new NotDivisibleException(obstacle);
         }
         catch (NotDivisibleException reason)

@@ -45,7 +45,7 @@ internal static class MarketCommand
         products.Required = price.Required = true;
         return ForecastCommands.Using(command, (run, saved, data) =>
         {
-            var shelf = TableFiles.Read(run.Input(run.Get(products)!), null);
+            var shelf = run.ReadTable(run.Get(products)!);
             var path = run.Output(output);
             var (result, uncertainty) = intervals.Apply(run, saved, () => data);
             var usual = new MarketOptions(run.Get(price)!);

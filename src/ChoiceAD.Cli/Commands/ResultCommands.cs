@@ -2,6 +2,7 @@ using System.CommandLine;
 using ChoiceAD.Data;
 using ChoiceAD.Presentation;
 using ChoiceAD.Runtime;
+using ChoiceAD.Specification;
 using ChoiceAD.Tables;
 
 namespace ChoiceAD.Cli;
@@ -23,8 +24,27 @@ internal static class ResultCommands
             "SHARE",
             "Print only the parameters, with intervals of this coverage"
         );
+        var model = command.Option<bool>(
+            "--model",
+            "",
+            "Print its model file instead; with --json, as tables and keys"
+        );
         return command.Runs(run =>
         {
+            if (run.Get(model))
+            {
+                var path = run.Input(run.Get(file));
+                var text = (Invocation.IsResult(path) ? FitResult.Load(path).Model : Model.Read(path)).ToString();
+                run.Write(() =>
+                    Terminal.Result(
+                        run.Format == OutputFormat.Json
+                            ? Json.Write([("model", TomlNode.Parse(text, "the model").Plain)])
+                            : text
+                    )
+                );
+                return ExitCode.Done;
+            }
+
             var result = FitResult.Load(run.Input(run.Get(file)));
             run.Print(run.Get(level) is { } coverage ? new ParameterIntervals(result, coverage) : result);
             return result.Converged ? ExitCode.Done : ExitCode.NoMaximum;

@@ -128,8 +128,7 @@ internal static class ShapeCommands
             };
             var table =
                 run.Get(design) is not { } tasks ? run.ReadData(model, run.Get(data))
-                : options.Sizes.Any() && run.Get(data) is null
-                    ? model.Survey(TableFiles.Read(run.Input(tasks), null), options.Sizes.Max())
+                : options.Sizes.Any() && run.Get(data) is null ? model.Survey(run.ReadTable(tasks), options.Sizes.Max())
                 : throw new ModelException(
                     "--design",
                     "it needs a number of people, and no data",

@@ -57,7 +57,7 @@ internal static class SimulationCommands
                         && new[] { alternatives, attributes, characteristics }.All(option =>
                             run.Get(option) is null or []
                         )
-                        ? model.Survey(TableFiles.Read(run.Input(tasks), null), count)
+                        ? model.Survey(run.ReadTable(tasks), count)
                         : throw new ModelException(
                             "--design",
                             "it says all that the people are shown",

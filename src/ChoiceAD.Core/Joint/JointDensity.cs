@@ -4,8 +4,8 @@ namespace ChoiceAD.Core;
 
 /// <summary>
 /// Coefficients that are given by a joint log density, up to a constant. The draws are laid over the region where the density
-/// has its mass, and each is weighted by the density there. Where they lie only decides how well the integral is taken, so
-/// it is a constant to autograd, and all derivatives pass through the weights.
+/// has its mass, and each is weighted by the density there. That region moves with the parameters inside the
+/// expression, so that the slope of the simulated likelihood is the slope of the very numbers that the solver compares.
 /// </summary>
 /// <param name="formula">In a placeholder for each member, and parameters.</param>
 /// <param name="bounds">Each member's; infinite where it has none.</param>
@@ -52,7 +52,18 @@ internal sealed class JointDensity(Expr formula, (double Lower, double Upper)[] 
                     "Check that it falls away in every direction, or give lower and upper."
                 );
 
-            var frame = tastes.Tensors.From([.. each.SelectMany(row => row)], each.Count, Size, 1 + Size);
+            var withSlopes = tastes.Tensors.From(
+                [.. each.SelectMany(row => row)],
+                each.Count,
+                1 + names.Length,
+                Size,
+                1 + Size
+            );
+
+            // Each step is zero, and carries its parameter's derivative.
+            var frame = withSlopes.select(1, 0);
+            foreach (var (index, parameter) in parameters.Index())
+                frame = frame + (parameter - parameter.detach()).view(-1, 1, 1) * withSlopes.select(1, 1 + index);
             var normals = torch.stack([.. group.Dimensions.Select(name => tastes.Draw(new(name, DrawKind.Normal)))], 1);
             var (_, values, logWeight) = Laid(group, frame, normals, parameters);
             return [.. values, logWeight - StandardNormal.LogDensity(normals).SumOver(1)];
@@ -102,7 +113,10 @@ internal sealed class JointDensity(Expr formula, (double Lower, double Upper)[] 
         return frames.GetOrAdd(string.Join(' ', parameters.Select(Text.Exact)), _ => FindFrame(group, parameters));
     }
 
-    /// <summary>The density's mean and the root of its covariance, by matching moments again and again; NaN if they never settle.</summary>
+    /// <summary>
+    /// The density's mean and the root of its covariance, by matching moments again and again, and then their slope in
+    /// each parameter. All are NaN if they never settle.
+    /// </summary>
     private double[] FindFrame(JointGroup group, double[] values)
     {
         using var work = new TensorWork();
@@ -110,31 +124,48 @@ internal sealed class JointDensity(Expr formula, (double Lower, double Upper)[] 
         var rule = Size == 2 ? PopulationRule.Plane(tensors.Identity(2), 2000) : PopulationRule.Cloud(Size, 8192);
         var normals = (rule.IsGrid ? 0.7 : 1.3) * rule.Normals;
         var spacing = rule.IsGrid ? tensors.Full(0) : -StandardNormal.LogDensity(rule.Normals).SumOver(0);
-        var parameters = Array.ConvertAll(values, value => tensors.Full(value, 1, 1));
-        var frame = Vector.Build.Dense(Size).ToColumnMatrix().Append(Matrix.Build.DenseIdentity(Size));
-        for (var round = 0; round < MostRounds && frame.Enumerate().All(entry => Math.Abs(entry) < 1e12); round++)
+        var point = tensors.From(values, values.Length);
+        (Tensor Mean, Tensor Covariance) Moments(Matrix frame, Tensor at)
         {
-            using var inner = new TensorWork();
+            var parameters = Array.ConvertAll(Algebra.Range(values.Length), index => at[index].view(1, 1));
             var (points, _, logs) = Laid(group, tensors.From(frame).unsqueeze(0), normals.unsqueeze(0), parameters);
             var weights = (logs[0].nan_to_num(Kernel.Excluded) + spacing).softmax(0);
             var mean = points[0].mv(weights).unsqueeze(1);
-            var root = frame.SubMatrix(0, Size, 1, Size);
+            var root = tensors.From(frame.SubMatrix(0, Size, 1, Size));
 
             // While a few points carry the mass, the frame shrinks toward them by steps, and does not collapse.
-            var kept = 0.2 * Math.Pow(weights.square().sum().item<double>(), 2);
-            var covariance =
-                ((points[0] - mean) * weights).mm((points[0] - mean).t()).ToMatrix()
-                + kept * root.TransposeAndMultiply(root);
+            var kept = 0.2 * weights.square().sum().square();
+            return (mean, ((points[0] - mean) * weights).mm((points[0] - mean).t()) + kept * root.mm(root.t()));
+        }
+
+        double[] SlopesAt(Matrix settled)
+        {
+            Tensor Matched(Tensor at)
+            {
+                var (mean, covariance) = Moments(settled, at);
+                return torch.cat([mean, torch.linalg.cholesky(covariance)], 1).flatten();
+            }
+
+            return values.Length == 0 ? [] : Derivatives.Jacobian(Matched, point).t().nan_to_num(0, 0, 0).ToValues();
+        }
+
+        var current = Vector.Build.Dense(Size).ToColumnMatrix().Append(Matrix.Build.DenseIdentity(Size));
+        for (var round = 0; round < MostRounds && current.Enumerate().All(entry => Math.Abs(entry) < 1e12); round++)
+        {
+            using var inner = new TensorWork();
+            var (mean, spread) = Moments(current, point);
+            var covariance = spread.ToMatrix();
             if (!covariance.IsPositiveDefinite())
                 break;
 
             var next = mean.ToMatrix().Append(covariance.Cholesky().Factor);
-            var change = root.Solve(next - frame).FrobeniusNorm();
-            frame = next;
-            if (change < (round < MostRounds / 2 ? 1e-7 : 0.05))
-                return frame.ToRowMajorArray();
+            var change = current.SubMatrix(0, Size, 1, Size).Solve(next - current).FrobeniusNorm();
+            if (change < (round < MostRounds / 2 ? 1e-9 : 0.05))
+                return [.. next.ToRowMajorArray(), .. SlopesAt(current)];
+
+            current = next;
         }
 
-        return [.. Enumerable.Repeat(double.NaN, Size * (1 + Size))];
+        return [.. Enumerable.Repeat(double.NaN, (1 + values.Length) * Size * (1 + Size))];
     }
 }

@@ -9,11 +9,7 @@ namespace ChoiceAD;
 public sealed partial record Model
 {
     /// <summary>Starts each parameter that the result also has at its estimate.</summary>
-    public Model StartFrom(FitResult result) =>
-        this with
-        {
-            WarmStart = result.Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
-        };
+    public Model StartFrom(FitResult result) => result.Starting(this);
 
     /// <summary>Estimates the model.</summary>
     public FitResult Fit(Table data, RunOptions? options = null) => Fitting.Fit(this, data, options);
@@ -26,7 +22,7 @@ public sealed partial record Model
     {
         try
         {
-            return DividedFit.Run(this, reading => Table.Read(dataFile, reading), options);
+            return DividedFit.Run(this, dataFile, reading => Table.Read(dataFile, reading), options);
         }
         catch (NotDivisibleException reason)
         {

@@ -36,6 +36,13 @@ internal sealed record Column(string Name, double[]? Numbers, string?[]? Words)
 
     public bool IsText => Numbers is null && Words is not null;
 
+    /// <summary>A column of a type that has no meaning here. It matters only to a model that uses it.</summary>
+    public static Column Unreadable(string name, int rows, string source, string cause) =>
+        new(name, [.. Enumerable.Repeat(double.NaN, rows)], null)
+        {
+            Fault = new($"{source}, column '{name}'", cause, "Save it as numbers or text."),
+        };
+
     public double Number(int row) =>
         FaultAsNumbers is not null ? throw FaultAsNumbers
         : Numbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row]
@@ -77,7 +84,7 @@ internal static class Labels
                 or NumberForm.PointDecimal
                 or NumberForm.PointEither
             ? Text.Exact(value)
-            : label.Trim().Normalize();
+            : Composition.Of(label.Trim());
 
     /// <summary>The distinct labels in order: numerically if all are numbers, and otherwise by code point.</summary>
     public static string[] Sorted(IEnumerable<string?> labels)

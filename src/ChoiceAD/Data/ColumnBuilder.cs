@@ -54,6 +54,15 @@ internal sealed class ColumnBuilder(string name, OwnRows? own = null)
         Add(value, form, word, form > NumberForm.Missing ? Padding.Of(text) : (byte)0);
     }
 
+    /// <summary>Adds text that is known not to be missing, unless it is empty.</summary>
+    public void AddPresent(ReadOnlySpan<char> text)
+    {
+        if (text.Length > 0 && NumberText.Read(text, out _) == NumberForm.Missing)
+            Add(double.NaN, NumberForm.Word, text.ToString());
+        else
+            Add(text);
+    }
+
     /// <summary>Adds a spreadsheet's duration as its minutes. Its text stays its label.</summary>
     public void Add(TimeSpan duration, string text)
     {

@@ -21,7 +21,10 @@ internal static class JsonTable
             using var document = JsonDocument.Parse(stream);
             var root = document.RootElement;
             source = root.TryGetProperty("source", out var named) ? named.GetString() ?? source : source;
-            ImmutableArray<Column> columns = [.. root.GetProperty("columns").EnumerateArray().Select(ColumnOf)];
+            ImmutableArray<Column> columns =
+            [
+                .. root.GetProperty("columns").EnumerateArray().Select(column => ColumnOf(column, source)),
+            ];
             var lengths = columns.Select(column => column.Numbers?.Length ?? column.Words!.Length).Distinct().ToList();
             return lengths is [var rows]
                 ? new(columns, rows, source)
@@ -56,21 +59,12 @@ internal static class JsonTable
         writer.WriteStartArray("columns");
         foreach (var column in table.Columns)
         {
-            var isText = column.Words is not null || column.Paddings is not null;
             writer.WriteStartObject();
             writer.WriteString("name", column.Name);
-            writer.WriteStartArray(isText ? "text" : "numbers");
-            for (var row = 0; row < table.RowCount; row++)
-            {
-                if (isText)
-                    writer.WriteStringValue(column.Id(row));
-                else if (double.IsFinite(column.Numbers![row]))
-                    writer.WriteNumberValue(column.Numbers[row]);
-                else
-                    writer.WriteNullValue();
-            }
-
-            writer.WriteEndArray();
+            if (column.Order is null)
+                WriteCells(writer, column, table.RowCount);
+            else
+                WriteLevels(writer, column, table.RowCount);
             writer.WriteEndObject();
             writer.Flush();
         }
@@ -79,7 +73,51 @@ internal static class JsonTable
         writer.WriteEndObject();
     }
 
-    private static Column ColumnOf(JsonElement column)
+    private static void WriteCells(Utf8JsonWriter writer, Column column, int rows)
+    {
+        var isText = column.Words is not null || column.Paddings is not null || column.IsCategory;
+        writer.WriteStartArray(isText ? "text" : "numbers");
+        for (var row = 0; row < rows; row++)
+        {
+            if (isText)
+                writer.WriteStringValue(column.Id(row));
+            else if (double.IsFinite(column.Numbers![row]))
+                writer.WriteNumberValue(column.Numbers[row]);
+            else
+                writer.WriteStringValue(
+                    column.Numbers[row] switch
+                    {
+                        > 0 => "Inf",
+                        < 0 => "-Inf",
+                        _ => null,
+                    }
+                );
+        }
+
+        writer.WriteEndArray();
+    }
+
+    private static void WriteLevels(Utf8JsonWriter writer, Column column, int rows)
+    {
+        var labels = Array.ConvertAll(Algebra.Range(rows), column.Id);
+        var levels = column.Order!.Union(Labels.Sorted(labels)).ToList();
+        var codes = levels.Index().ToDictionary(each => each.Item, each => each.Index);
+        writer.WriteStartArray("levels");
+        levels.ForEach(writer.WriteStringValue);
+        writer.WriteEndArray();
+        writer.WriteStartArray("codes");
+        foreach (var label in labels)
+        {
+            if (label is null)
+                writer.WriteNullValue();
+            else
+                writer.WriteNumberValue(codes[label]);
+        }
+
+        writer.WriteEndArray();
+    }
+
+    private static Column ColumnOf(JsonElement column, string source)
     {
         var name = TextDecoding.Normalise(column.GetProperty("name").GetString() ?? throw new FormatException());
         T[] List<T>(string key, Func<JsonElement, T> read, T missing) =>
@@ -101,6 +139,18 @@ internal static class JsonTable
                     _ => throw new FormatException(),
                 };
 
+        if (column.TryGetProperty("unreadable", out var type))
+            return Column.Unreadable(
+                name,
+                column.GetProperty("rows").GetInt32(),
+                source,
+                $"its type, {type.GetString()}, cannot be read"
+            );
+        if (column.TryGetProperty("minutes", out _))
+            return new(name, List("minutes", Number, double.NaN), null)
+            {
+                Doubt = $"'{name}' holds durations, which are read as minutes.",
+            };
         if (column.TryGetProperty("numbers", out _))
             return new(name, List("numbers", Number, double.NaN), null);
         if (column.TryGetProperty("text", out _))

@@ -88,13 +88,16 @@ internal static partial class NumberText
 
         if (text.Length > 400 || !(char.IsAsciiDigit(text[^1]) || text[^1] == '.') || char.IsLetter(text[0]))
             return NumberForm.Word;
-        if (!text.ContainsAnyExceptInRange('0', '9'))
-            return
-                long.TryParse(text, CultureInfo.InvariantCulture, out var whole)
-                && whole <= 1L << 53
-                && Parse(text, ref value)
-                ? NumberForm.Plain
-                : NumberForm.Word;
+        var unsigned = text[0] is '-' or '+' or '\u2212' ? text[1..] : text;
+        if (!unsigned.ContainsAnyExceptInRange('0', '9'))
+        {
+            if (!long.TryParse(unsigned, CultureInfo.InvariantCulture, out var whole) || whole > 1L << 53)
+                return NumberForm.Word;
+
+            value = text[0] is '-' or '\u2212' ? -whole : whole;
+            return NumberForm.Plain;
+        }
+
         if (Parse(text, ref value))
             return text.Contains('.') ? NumberForm.PointDecimal : NumberForm.Plain;
         var spelled = text.ToString().Replace('\u2212', '-');

@@ -81,7 +81,7 @@ internal static class TextDecoding
     {
         try
         {
-            return Ascii.IsValid(text) ? text : text.Replace('\u00A0', ' ').Normalize();
+            return Ascii.IsValid(text) ? text : Composition.Of(text.Replace('\u00A0', ' '));
         }
         catch (ArgumentException)
         {

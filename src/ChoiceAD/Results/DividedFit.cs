@@ -11,15 +11,17 @@ namespace ChoiceAD.Results;
 internal static class DividedFit
 {
     /// <param name="model">The model.</param>
+    /// <param name="path">The data's file.</param>
     /// <param name="read">Reads the data with these options.</param>
     /// <param name="options">The ranks, and how to run.</param>
     /// <exception cref="NotDivisibleException">On every rank, if the fit needs the whole table.</exception>
-    public static FitResult Run(Model model, Func<ReadOptions, Table> read, RunOptions options)
+    public static FitResult Run(Model model, string path, Func<ReadOptions, Table> read, RunOptions options)
     {
         if (Obstacle(model) is { } obstacle)
             throw new NotDivisibleException(obstacle);
 
         var pool = options.Ranks.AsPool();
+        options.Ranks.RequireSame("the data", path, () => Files.Hash(path));
         var table = OwnPart(model, read, new(pool, IdColumn(model)));
 
         // Only the first rank writes the checkpoint, and the data's hash needs them all.

@@ -142,6 +142,13 @@ public sealed partial class FitResult : Estimates
         }
     }
 
+    /// <summary>Another model, to be started from these estimates where it has their parameters.</summary>
+    internal Model Starting(Model other) =>
+        other with
+        {
+            WarmStart = Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
+        };
+
     internal bool HasOnlyChoices => Model.IndicatorGroups.IsEmpty && Model.Layout.Response != ResponseKind.Quantity;
 
     internal Vocabulary Vocabulary { get; }

@@ -30,7 +30,7 @@ internal sealed class JointSearch(BoundModel bound, Session session)
                 .Select(form =>
                     (
                         Form: form,
-                        Fit: Fitting.Attempt(() => Fitting.Fit(bound.With(With(form).StartFrom(from)), session))!
+                        Fit: Fitting.Attempt(() => Fitting.Fit(bound.With(from.Starting(With(form))), session))!
                     )
                 )
                 .Where(each =>

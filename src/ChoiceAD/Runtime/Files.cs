@@ -121,4 +121,11 @@ internal static class Files
             ? here
             : Resolve(File.ResolveLinkTarget(here, returnFinalTarget: true)!.FullName);
     }
+
+    /// <summary>A hash of a file's bytes.</summary>
+    public static string Hash(string path) => Guard(path, "read", () =>
+        {
+            using var stream = OpenToRead(path);
+            return Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(stream));
+        });
 }

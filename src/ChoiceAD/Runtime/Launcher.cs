@@ -28,6 +28,15 @@ internal sealed record Launcher(string Name, int Count, string[] Libraries)
             : found;
     }
 
+    /// <summary>This process's number among those that a launcher started on the same machine; 0 without one.</summary>
+    public static int RankOnMachine(Func<string, string?> environment)
+    {
+        string[] variables = ["OMPI_COMM_WORLD_LOCAL_RANK", "MPI_LOCALRANKID", "SLURM_LOCALID"];
+        return int.TryParse(variables.Select(environment).FirstOrDefault(value => value is not null), out var rank)
+            ? Math.Max(0, rank)
+            : 0;
+    }
+
     public PlatformException Refusal(string cause) =>
         new(
             "mpirun",

@@ -16,6 +16,34 @@ internal sealed record LoadFailure(
 {
     public const int OldestMacOS = 15;
 
+    /// <summary>The refusal for a Linux that is too old; null for one that is not.</summary>
+    /// <param name="glibc">Its C library's version; null if that is not glibc.</param>
+    /// <param name="hasCppLibrary">Whether its C++ library is new enough.</param>
+    /// <param name="loadsCore">Whether libtorch's smallest library loads. At the very floor only the archive's does.</param>
+    public static PlatformException? BelowFloor(Version? glibc, bool hasCppLibrary, Func<bool> loadsCore)
+    {
+        const string Container = "run the tool in a container, which packaging/choicead.def defines for Apptainer.";
+        static PlatformException Refusal(string cause, string remedy) =>
+            new("libtorch", $"it cannot be loaded, because {cause}", remedy);
+        if (glibc is null || glibc < LinuxFloor.Glibc)
+            return Refusal(
+                $"it needs glibc {LinuxFloor.Glibc} or later, and this system has {glibc?.ToString() ?? "another C library"}",
+                $"Use a newer system, or {Container}"
+            );
+        if (!hasCppLibrary)
+            return Refusal(
+                $"it needs the C++ library of GCC 11 or later (GLIBCXX_{LinuxFloor.CppLibrary}), and this system's is older or absent",
+                $"Put a newer libstdc++.so.6 on LD_LIBRARY_PATH, as 'module load gcc' does on most clusters, or {Container}"
+            );
+
+        return glibc == LinuxFloor.Glibc && !loadsCore()
+            ? Refusal(
+                $"its package needs a newer glibc than {glibc}",
+                $"Use the tool's Linux archive, which runs here, or {Container}"
+            )
+            : null;
+    }
+
     public PlatformException Explain(Exception? inner = null)
     {
         var (cause, remedy) = this switch

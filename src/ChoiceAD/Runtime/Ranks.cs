@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using ChoiceAD.Runtime;
 
 namespace ChoiceAD;
@@ -74,6 +76,29 @@ public sealed class Ranks : IDisposable
 
     /// <summary>Leaves MPI, once every rank has finished.</summary>
     public void Dispose() => library?.Finish();
+
+    /// <summary>Stops every rank unless all hold the same thing, whatever they call it.</summary>
+    /// <param name="what">What is compared, for the message.</param>
+    /// <param name="name">This rank's name for it, such as a file's path.</param>
+    /// <param name="contents">A text that is the same exactly when the things are.</param>
+    internal void RequireSame(string what, string name, Func<string> contents)
+    {
+        if (Count == 1)
+            return;
+
+        var hash = Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(contents())));
+        var all = AsPool().Gather([hash, name, Environment.MachineName]);
+        var other = Array.FindIndex(all, theirs => theirs[0] != all[0][0]);
+        if (other < 0)
+            return;
+
+        string Of(int rank) => $"rank {rank} ({all[rank][1]}{(all[rank][1].Length > 0 ? " " : "")}on {all[rank][2]})";
+        throw new InputException(
+            name.Length > 0 ? name : "mpirun",
+            $"the ranks differ in {what}: {Of(other)} does not match {Of(0)}",
+            "Give every rank the same files, arguments and version of ChoiceAD. One copy may be stale."
+        );
+    }
 
     /// <summary>These ranks as the holders of a divided sample, for use on the calling thread.</summary>
     internal Pool AsPool() => new(Rank, Count, exchange);

@@ -6,7 +6,7 @@ public enum Device
     /// <summary>The processor.</summary>
     Cpu,
 
-    /// <summary>The first NVIDIA GPU.</summary>
+    /// <summary>An NVIDIA GPU: the first or, for ranks that share a machine, one for each in turn.</summary>
     Cuda,
 }
 

@@ -4,6 +4,11 @@ namespace ChoiceAD.Runtime;
 internal sealed class Session : IWorkers
 {
     private static readonly Lock ThreadSetting = new();
+
+    /// <summary>Differs between any two versions of the code, even those with one number.</summary>
+    private static readonly string Build =
+        $"{typeof(Session).Module.ModuleVersionId} {typeof(Machine).Module.ModuleVersionId}";
+
     private readonly Checkpoint? checkpoint;
     private readonly ProgressClock progress;
     private int stages;
@@ -18,6 +23,8 @@ internal sealed class Session : IWorkers
         Limits.Between(Options.Threads, 1, 4096, "threads");
         progress = new(Options.Progress);
         Heartbeat = progress.RepeatIfSilent;
+        if (identity is not null)
+            Options.Ranks.RequireSame("the model, the data or the settings", "", () => $"{Build}\n{identity()}");
         if (identity is not null && Options.Checkpoint.Length > 0)
             checkpoint = new(Options, identity);
         var plan = MemoryPlan.For(Options);

@@ -6,7 +6,7 @@ using ChoiceAD.Runtime;
 namespace ChoiceAD;
 
 /// <summary>
-/// Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04).
+/// Loads libtorch, also on systems whose C++ library is older than TorchSharp asks for (Debian 12, Ubuntu 22.04, RHEL 9).
 /// </summary>
 public static class TorchRuntime
 {
@@ -52,7 +52,9 @@ public static class TorchRuntime
                     + "libtorch-cuda-12.8-linux-x64 (or -win-x64) in place of the CPU package; "
                     + "for the tool, build with -p:TorchDevice=cuda. Or use --device cpu."
             );
-        return new(torch.CUDA);
+        // Ranks on one machine take its GPUs in turn.
+        var number = Launcher.RankOnMachine(Environment.GetEnvironmentVariable) % torch.cuda.device_count();
+        return new(new(DeviceType.CUDA, number));
     }
 
     private static bool LoadOnce()
@@ -61,6 +63,14 @@ public static class TorchRuntime
         MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
         if (OperatingSystem.IsLinux())
         {
+            // Asked first, since TorchSharp prints a long trace on standard output when it cannot load.
+            if (
+                Platform == "linux-x64"
+                && LoadFailure.BelowFloor(LinuxFloor.SystemGlibc(), LinuxFloor.HasCppLibrary(), LoadsCore)
+                    is { } refusal
+            )
+                throw refusal;
+
             Allocator.KeepFreedBlocks();
             AssemblyLoadContext.GetLoadContext(typeof(torch).Assembly)!.ResolvingUnmanagedDll += Resolve;
         }
@@ -111,6 +121,8 @@ public static class TorchRuntime
         *(int*)flag = level;
     }
 
+    private static bool LoadsCore() => Find("libc10.so") is not { } core || NativeLibrary.TryLoad(core, out _);
+
     // Called only after the normal load has failed.
     private static nint Resolve(Assembly assembly, string name)
     {
@@ -124,9 +136,7 @@ public static class TorchRuntime
             )
                 if (Path.Combine(Path.GetDirectoryName(library)!, file) is var path && File.Exists(path))
                     NativeLibrary.Load(path);
-            return NativeLibrary.TryLoad(bridge, out var handle)
-                ? handle
-                : WeakenedLibrary.Load(bridge, "GLIBCXX_3.4.32");
+            return NativeLibrary.TryLoad(bridge, out var handle) ? handle : LinuxFloor.LoadLowered(bridge);
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or DllNotFoundException or BadImageFormatException

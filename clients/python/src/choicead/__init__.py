@@ -1,5 +1,7 @@
-"""Discrete choice models from a pandas data frame. The choicead tool does all the computing."""
+"""Discrete choice models from a pandas or polars data frame. The choicead tool does all the computing."""
 
+from ._answers import Summary
+from ._comparing import compare, table
 from ._errors import (
     ChoiceError,
     ChoiceWarning,
@@ -11,8 +13,10 @@ from ._errors import (
     ToolNotFoundError,
     UserFunctionError,
 )
-from ._models import check_scores, compare, fit, load, search, shapes, simulate
-from ._result import Result, Summary
+from ._market import Market
+from ._models import design, fit, init, load, pooling, search, search_classes, shapes, simulate, study, trial
+from ._result import Result
+from ._scores import check_scores
 
 __all__ = [
     "ChoiceError",
@@ -20,6 +24,7 @@ __all__ = [
     "IdentificationError",
     "InputError",
     "LimitError",
+    "Market",
     "ModelError",
     "PlatformError",
     "Result",
@@ -28,9 +33,16 @@ __all__ = [
     "UserFunctionError",
     "check_scores",
     "compare",
+    "design",
     "fit",
+    "init",
     "load",
+    "pooling",
     "search",
+    "search_classes",
     "shapes",
     "simulate",
+    "study",
+    "table",
+    "trial",
 ]

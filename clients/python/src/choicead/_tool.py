@@ -3,15 +3,14 @@
 import json
 import os
 import shutil
-import subprocess
 import sys
-import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ._errors import ChoiceError, ChoiceWarning, ToolNotFoundError, error_of
+from . import _files, _frames, _worker
+from ._errors import ChoiceError, ChoiceWarning, ModelError, ToolNotFoundError, error_of
 
 _PACKAGE = str(Path(__file__).parent)
 
@@ -31,69 +30,94 @@ def find() -> str:
     )
 
 
-def flags(options: Mapping[str, Any]) -> list[str]:
-    """Keyword arguments as flags: max_draws=9 is --max-draws 9, a list repeats its flag, and a dict assigns."""
+def flags(options: Mapping[str, Any], folder: Path) -> list[str]:
+    """Keyword arguments as flags: max_draws=9 is --max-draws 9, a list repeats its flag, and a dict assigns.
+
+    A data frame or a result goes through a file in the folder.
+    """
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
-        if value is True:
+        if _frames.is_frame(value):
+            words += [flag, _frames.path_of(value, folder, name)]
+        elif hasattr(value, "_file_in"):
+            words += [flag, value._file_in(folder, name)]
+        elif value is True:
             words.append(flag)
         elif value is not None and value is not False:
             words += [word for item in _items(value) for word in (flag, item)]
     return words
 
 
-def run(command: str, arguments: Iterable[str], options: Mapping[str, Any]) -> str:
-    """What a command prints. Its warnings are issued, and its error is raised."""
+def run(command: str, arguments: Iterable[str], options: Mapping[str, Any], known: Container[str] = ()) -> str:
+    """What a command prints. Its error is raised, and its warnings are issued, but for those already known."""
     options = dict(options)
     progress = _Progress(options.pop("progress", None))
-    line = [find(), command, *arguments, *flags(options), "--messages", "json"]
     messages: list[dict[str, Any]] = []
-    other: list[str] = []
 
-    # The output goes to a file, since a full pipe would stall the tool while its messages are read.
-    with tempfile.TemporaryFile() as output:
-        with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE) as process:
+    def hear(message: dict[str, Any]) -> None:
+        if "progress" in message:
+            progress.show(message["progress"])
+        else:
+            messages.append(message)
+
+    with _files.scratch() as folder:
+        line = [command, *arguments, *flags(options, folder), "--messages", "json"]
+        output = folder / "output"
+        output.touch()
+
+        # A process cannot let go of an assembly, which its user may build again.
+        with _worker.borrowed(find(), is_reusable="--assembly" not in line) as worker:
             try:
-                for raw in process.stderr or []:
-                    text = raw.decode("utf-8", "replace").strip()
-                    if not text.startswith("{"):
-                        other.append(text.removeprefix("error: "))
-                    elif "progress" in (message := json.loads(text)):
-                        progress.show(message["progress"])
-                    else:
-                        messages.append(message)
-                process.wait()
+                code = worker.ask(line, output, hear)
             finally:
-                process.kill()
                 progress.show("")
-        output.seek(0)
-        printed = output.read().decode("utf-8")
+        printed = output.read_text(encoding="utf-8")
 
     for message in messages:
         if "error" in message:
             raise error_of(message)
-        _warn(message["warning"])
+        if "warning" in message and message["warning"] not in known:
+            warn(message["warning"])
 
     # A fit with no maximum, and a score that disagrees, end with a code and still have an answer.
-    if process.returncode != 0 and not printed:
-        raise ChoiceError("\n".join(other) or f"The tool ended with code {process.returncode} and no message.")
+    if code != 0 and not printed:
+        notes = "\n".join(message["note"] for message in messages if "note" in message)
+        raise ChoiceError(notes or f"The tool ended with code {code} and no message.")
     return printed
 
 
-def run_json(command: str, arguments: Iterable[str], options: Mapping[str, Any]) -> dict[str, Any]:
+def run_json(
+    command: str, arguments: Iterable[str], options: Mapping[str, Any], known: Container[str] = ()
+) -> dict[str, Any]:
     """The same, as the command's JSON."""
-    answer: dict[str, Any] = json.loads(run(command, [*arguments, "--json"], options))
+    if options.get("format") is not None:
+        raise ModelError(
+            "format: this function gives a data frame. Use its to_latex and the like, or summary, table or compare."
+        )
+    answer: dict[str, Any] = json.loads(run(command, [*arguments, "--json"], options, known))
     return answer
+
+
+def with_checkpoint(folder: Path, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The tool would otherwise leave one behind, named after a folder that is gone, whenever it is interrupted."""
+    return {"checkpoint": folder / "checkpoint", **options}
+
+
+def without(flag: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, less a flag that this package needs for itself."""
+    if options.get(flag) is not None:
+        warn(f"{flag}: this is not used, since the function returns what the tool would write. Save that.")
+    return {name: value for name, value in options.items() if name != flag}
 
 
 def _items(value: Any) -> list[str]:
     if hasattr(value, "items"):
-        return [f"{name} = {item}" for name, item in value.items()]
+        return [f"{name} = {', '.join(_items(item))}" for name, item in value.items()]
     return [str(item) for item in value] if isinstance(value, Iterable) and not isinstance(value, str) else [str(value)]
 
 
-def _warn(text: str) -> None:
+def warn(text: str) -> None:
     # The warning points at the caller's own line, however deep in this package it arose.
     level = 1
     while sys._getframe(level - 1).f_code.co_filename.startswith(_PACKAGE):

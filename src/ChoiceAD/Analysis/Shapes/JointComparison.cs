@@ -44,7 +44,7 @@ public sealed class JointComparison : Printable
         foreach (var (name, joint) in forms)
         {
             session.Announce($"Fitting the {name}");
-            tried.Add((name, Fit(independent.Model.Joint(Group, members, joint).StartFrom(independent))));
+            tried.Add((name, Fit(independent.Starting(independent.Model.Joint(Group, members, joint)))));
         }
 
         var ranked = tried

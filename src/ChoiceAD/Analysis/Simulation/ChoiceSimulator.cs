@@ -88,7 +88,12 @@ internal static class ChoiceSimulator
                 .ToArray();
             foreach (var (cell, text) in job.Sample.Situations.SelectMany(answers))
                 texts[cells.Rows[cell]] = text;
-            return table.WithText(table.Find(column, exact: false)?.Name ?? column, texts);
+
+            // Answers that were a category's labels keep its levels.
+            var old = table.Find(column, exact: false);
+            return old?.Order is { } levels && texts.All(text => text.Length == 0 || levels.Contains(text))
+                ? table.WithCategories(old.Name, texts, levels)
+                : table.WithText(old?.Name ?? column, texts);
         }
 
         (int, string)[] Mark(int cell) => [(cell, layout.Alternative is null ? Code(cell) : "1")];

@@ -23,7 +23,7 @@ internal static class Pooling
                 ? fit
                 : throw new ModelException("the pooling test", $"{what} has no maximum", "Fit it alone, to see why.");
         var pooled = Fit(model, "the pooled model");
-        var scaled = Fit(WithScales(model, names.Length).StartFrom(pooled), "the pooled model with a scale");
+        var scaled = Fit(pooled.Starting(WithScales(model, names.Length)), "the pooled model with a scale");
         var apart = names
             .Select((name, index) => Fit(model.Keep($"{Sample} == {index}"), $"the model of '{name}' alone"))
             .ToList();

@@ -231,4 +231,10 @@ internal sealed class TomlNode(string key, string place, object? scalar = null, 
     }
 
     private ModelException Wrong(string wanted) => new(place, $"{key} has the wrong kind of value", $"Give {wanted}.");
+
+    /// <summary>As plain values, in the form that is written as JSON.</summary>
+    public object Plain =>
+        scalar is double number && double.IsInfinity(number) ? Text.Exact(number)
+        : isList ? Items.ConvertAll(item => item.Plain)
+        : scalar ?? Items.ConvertAll(item => (item.Key, (object?)item.Plain));
 }
