@@ -19,17 +19,22 @@ public class EveryModel
             double[] Moved(double step) => [.. each.Point.Select((value, index) => value + step * direction[index])];
 
             // These quantiles are solved numerically, so a short step would measure their rounding. The density has a
-            // kink.
+            // kink. A joint density's nodes follow its moments only to the first order.
             var step = name is "gamma" or "density" ? 3e-4 : 1e-6;
             IEnumerable<double> Slope(Func<double[], IEnumerable<double>> values) =>
                 values(Moved(step)).Zip(values(Moved(-step)), (above, below) => (above - below) / (2 * step));
             IEnumerable<double> Along(double[][] rows) =>
                 rows.Select(row => row.Zip(direction, (value, weight) => value * weight).Sum());
-            Close(Slope(function.LogLikelihoods), Along(function.Scores(each.Point)), 2e-6, "scores");
+            Close(
+                Slope(function.LogLikelihoods),
+                Along(function.Scores(each.Point)),
+                name == "joint density" ? 1e-4 : 2e-6,
+                "scores"
+            );
             Close(
                 Slope(point => function.Scores(point).Aggregate((sum, row) => [.. sum.Zip(row, (x, y) => x + y)])),
                 Along(function.Hessian(each.Point)),
-                name == "density" ? 1e-3 : 1e-5,
+                name is "density" or "joint density" ? 1e-3 : 1e-5,
                 "Hessian"
             );
         });
@@ -88,8 +93,10 @@ public class EveryModel
             );
             if (!each.Model.Kernel.HasOneIndex)
                 Close(expected, each.Everything(model: each.Model.Term("300 * z")), 1e-6);
-            if (name != "lambda")
-                Assert.Equal(expected, each.Everything(model: Model.Parse(each.Model.ToString())));
+            Assert.Equal(
+                expected,
+                each.Everything(model: Problems.All[name].Supply(Model.Parse(each.Model.ToString())))
+            );
         });
 
     private static void ForSeeds(Action<int> property) =>

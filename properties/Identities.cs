@@ -8,7 +8,7 @@ public class Identities
     public void Every_fast_path_equals_the_plain_evaluator(RandomModel model)
     {
         var (job, point) = model.Bind();
-        Close(Everything(job with { Function = job.Function.Plain() }, point), Everything(job, point), 1e-8);
+        Close(Everything(job with { Function = job.Function.WithoutShortcuts() }, point), Everything(job, point), 1e-8);
     }
 
     [Property]
@@ -26,6 +26,8 @@ public class Identities
         RandomModel model
     )
     {
+        model = model.OnlyChoices;
+
         // GHK's probabilities add up only as its draws grow.
         var (job, point) = model.Bind(null, model.IsProbit ? model.Model.Estimate(new() { Draws = 3000 }) : null);
         var tolerance = model.IsProbit ? 0.05 : 1e-7;
@@ -57,7 +59,7 @@ public class Identities
         ).Bind();
         job = OverAllChoices(job, point);
         using var problem = job.Problem();
-        using var plain = (job with { Function = job.Function.Plain() }).Problem();
+        using var plain = (job with { Function = job.Function.WithoutShortcuts() }).Problem();
         var all = Algebra.Range(point.Count);
         var composite = problem.PairwiseLikelihood().Differentiate(point, all, hessian: true);
         Close(new double[point.Count], composite.Gradient);

@@ -34,6 +34,10 @@ public sealed record RandomModel(
                 .Person("person")
                 .Situation("situation")
                 .Generic("x", "w"),
+        _ => Problems.Bare.Regret(RegretForm.Classic, "x", "w"),
+        model => model.Mdcev(new() { Budget = "5" }),
+        model => model.Ranked(),
+        model => model.WithKernel(new Extensions.Dogit()),
     ];
 
     private static readonly Distribution[] Distributions =
@@ -46,9 +50,14 @@ public sealed record RandomModel(
         Distribution.Sieve(2),
         Distribution.LogitMixed(Basis.Spline, 2, -1, 2),
         Distribution.Custom(x => x.Location(0.5) + x.Spread(0.4) * x.Normal().sinh()),
+        Distribution.Mixture(Distribution.Normal, Distribution.Zero),
+        Distribution.Normal.WithinPerson(),
     ];
 
     public bool IsProbit => Kernel == 4;
+
+    /// <summary>With a logit in place of quantities, and without indicators, so that its outcomes can be listed.</summary>
+    internal RandomModel OnlyChoices => this with { Kernel = Kernel == 8 ? 0 : Kernel, Ties = Ties == 6 ? 0 : Ties };
 
     internal Model Model
     {
@@ -59,11 +68,16 @@ public sealed record RandomModel(
             model = Second == 0 ? model : model.Random("w", Distributions[Second]);
             model = Ties switch
             {
-                1 when First > 0 && Second > 0 => model.Correlated("x", "w"),
+                1
+                    when First > 0
+                        && Second > 0
+                        && Distributions[First].Parts.IsEmpty
+                        && Distributions[Second].Parts.IsEmpty => model.Correlated("x", "w"),
                 2 => model.Classes(2).Membership("z"),
                 3 => model.Parameter("b", 0.5).Parameter("p", 0.7).Term("b * p * size"),
                 4 => model.Parameter("p", 0.7).Term("boxcox(size, p)"),
                 5 => model.ErrorComponent("shared", "size > 1.5"),
+                6 when First > 0 => model.Indicators("asked", new(["answer"], ["x"])),
                 _ => model,
             };
             model = Gaps == 0 || model.Kernel.HasOneIndex ? model : model.Available("alternative == 'a' or size > 0.9");
@@ -106,7 +120,7 @@ public sealed record RandomModel(
             from kernel in OftenZero(Kernels.Length)
             from first in Below(Distributions.Length)
             from second in OftenZero(Distributions.Length)
-            from ties in OftenZero(6)
+            from ties in OftenZero(7)
             from situations in Below(3)
             from people in Below(5)
             from gaps in Below(2)

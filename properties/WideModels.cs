@@ -56,7 +56,7 @@ public class WideModels
             ];
         }
 
-        Close(Everything(job.Function.Plain()), Everything(job.Function), 1e-9);
+        Close(Everything(job.Function.WithoutShortcuts()), Everything(job.Function), 1e-9);
     }
 
     [Theory]
@@ -74,7 +74,7 @@ public class WideModels
             return sums.Sums.Jacobian(point, Algebra.Range(point.Count));
         }
 
-        Close(Slopes(job.Function.Plain()).Enumerate(), Slopes(job.Function).Enumerate());
+        Close(Slopes(job.Function.WithoutShortcuts()).Enumerate(), Slopes(job.Function).Enumerate());
     }
 
     [Theory]

@@ -50,7 +50,7 @@ public class CommandTableTests
         var whole = Shares(result, data);
 
         result.Save(workspace.PathOf("result.json"));
-        var reloaded = FitResult.Load(workspace.PathOf("result.json"), name == "lambda" ? _ => result.Model : null);
+        var reloaded = FitResult.Load(workspace.PathOf("result.json"), Problems.All[name].Supply);
         Close(whole, Shares(reloaded, Table.Parse(data.ToCsv())));
 
         // A part's people may get other draws, so a simulated model agrees only to its noise.
@@ -149,14 +149,16 @@ public class CommandTableTests
         using var workspace = new Workspace();
         var (result, data) = Fit(name, holding);
         result.Save(workspace.PathOf("result.json"));
-        var reloaded = FitResult.Load(workspace.PathOf("result.json"), name == "lambda" ? _ => result.Model : null);
+        var reloaded = FitResult.Load(workspace.PathOf("result.json"), Problems.All[name].Supply);
         var shuffled = data.Rows(new RandomStream(5).NextPermutation(data.RowCount));
         Assert.All(Commands.All.Keys, command =>
         {
             var (numbers, refusal) = Commands.Try(command, result, data, OneThread);
             if (refusal is not null)
             {
-                File.AppendAllText("/tmp/refusals.txt", $"{command}|{refusal}|{name}\n");
+                Assert.Contains(ReasonsToRefuse(command, result), reason =>
+                    refusal.Contains(reason, StringComparison.Ordinal)
+                );
                 return;
             }
 
@@ -168,6 +170,31 @@ public class CommandTableTests
     /// <summary>Quantities are forecast by simulation even where the likelihood is exact.</summary>
     private static double Noise(FitResult result) =>
         result.Draws > 0 || result.Model.Layout.Response == ResponseKind.Quantity ? 0.02 : 1e-9;
+
+    /// <summary>The features of a fit that a command may refuse, in the words that it must then use.</summary>
+    private static IEnumerable<string> ReasonsToRefuse(string command, FitResult result)
+    {
+        var model = result.Model;
+        var isIndex = model.Kernel.HasOneIndex;
+        var isQuantity = model.Layout.Response == ResponseKind.Quantity;
+        var isRegret = model.Kernel.Title(model.Layout).Contains("regret", StringComparison.Ordinal);
+        (string Commands, bool Holds, string Words)[] reasons =
+        [
+            ("classes", model.ClassSettings is null, "no latent classes"),
+            ("conditionals draw", model.Randoms.IsEmpty && model.ClassSettings is null, "same tastes"),
+            ("importance", isRegret || !model.Terms.IsEmpty, "no sum of coefficients"),
+            ("importance", isIndex, "fewer than two attributes"),
+            ("market", isIndex || isQuantity, "no choice of one among products"),
+            ("people", isIndex, "correlated over time"),
+            ("people", isQuantity, "quantities"),
+            ("people", model.Randoms.Any(each => each.Distribution.VariesWithin), "within a person"),
+            ("wtp", isRegret, "regret"),
+            ("wtp", isIndex, "marginal utility of 'w' is zero"),
+        ];
+        return reasons
+            .Where(each => each.Holds && each.Commands.Split(' ').Contains(command.Split(' ')[0]))
+            .Select(each => each.Words);
+    }
 
     private static string WhyNoValue(string name) =>
         name switch

@@ -163,7 +163,7 @@ public sealed class DividedTests : IDisposable
         var whole = Table.Read(DataFile);
         var parts = ThreadRanks.Run(3, options =>
         {
-            var part = Table.Read(DataFile, new() { Division = new(options.Ranks.AsPool(), "ID") });
+            var part = Table.Read(DataFile, new() { Division = new(options.Ranks.Together(), "ID") });
             Assert.Equal(whole.Fingerprint(), part.Fingerprint());
             return part;
         });

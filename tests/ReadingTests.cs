@@ -302,7 +302,7 @@ public class ReadingTests
         var whole = TableFiles.Read(path);
         var rows = ThreadRanks.Run(2, options =>
         {
-            var part = TableFiles.Read(path, new() { Division = new(options.Ranks.AsPool(), "person") });
+            var part = TableFiles.Read(path, new() { Division = new(options.Ranks.Together(), "person") });
             Assert.Equal(whole.Fingerprint(), part.Fingerprint());
             return part.RowCount;
         });

@@ -13,9 +13,7 @@ public class RecoveryTests
         Recovers(problem.Truth, result);
         using var workspace = new Workspace();
         result.Save(workspace.PathOf("result.json"));
-        var loaded = FitResult.Load(workspace.PathOf("result.json"), model =>
-            name == "lambda" ? model.Random("x", problem.Model.Randoms[0].Distribution) : model
-        );
+        var loaded = FitResult.Load(workspace.PathOf("result.json"), problem.Supply);
         Assert.Equal(result.Format(OutputFormat.Json), loaded.Format(OutputFormat.Json));
         Close(result.LogLikelihood, loaded.LogLikelihoodOf(data, OneThread), 1e-12);
     }

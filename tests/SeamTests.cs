@@ -3,7 +3,7 @@ namespace ChoiceAD.Tests;
 /// <summary>What the seams promise: a new kernel, latent or outcome needs no change elsewhere.</summary>
 public class SeamTests
 {
-    private static readonly Model Dogit = Problems.Logit.Use(new DogitDefinition());
+    private static readonly Model Dogit = Problems.Logit.WithKernel(new Extensions.Dogit());
 
     [Fact]
     public void A_kernel_added_through_the_seam_alone_is_simulated_fitted_mixed_and_used()
@@ -14,7 +14,7 @@ public class SeamTests
         var result = problem.Model.Fit(data, OneThread);
 
         Recovers(truth, result);
-        Says($"{result}", "Mixed dogit");
+        Says($"{result}", "Mixed Dogit");
         Close(1, result.Predict(data, null, OneThread).Shares.Sum(share => share.Estimate));
         Assert.Contains(result.Elasticities(data, ["w"], null, OneThread).Aggregate, each =>
             each.Elasticity.StandardError > 0
@@ -122,7 +122,7 @@ public class SeamTests
             new(OneThread)
         );
         using var quick = job.Problem();
-        using var plain = (job with { Function = job.Function.Plain() }).Problem();
+        using var plain = (job with { Function = job.Function.WithoutShortcuts() }).Problem();
         Assert.All(quick.Likelihood.Blocks, block => Assert.NotNull(block.Fast));
         Assert.All(plain.Likelihood.Blocks, block => Assert.Null(block.Fast));
         Assert.Empty(plain.Model.Linear.Draws);
@@ -184,37 +184,12 @@ public class SeamTests
         Assert.False(scalar.IsAlive);
     }
 
-    // The worked example of docs/architecture.md.
-    private sealed class DogitKernel : Kernel
-    {
-        public override void Declare(Tastes tastes) => Captivity(tastes);
-
-        public override Tensor LogProbabilities(Tensor utilities, Respondents people)
-        {
-            var offered = people.Block.Available;
-            var captive = Captivity(people.Tastes).view(-1, 1, 1, 1);
-            var free = LogitKernel.LogShares(utilities, people.Block).exp();
-            var total = 1 + captive * offered.to(torch.float64).SumOver(2, true);
-            return ((free + captive) / total).log().Where(offered, Excluded);
-        }
-
-        private static Tensor Captivity(Tastes tastes) =>
-            tastes.Parameter(new("captivity", 0.05, ParameterRole.Kernel, 1e-6));
-    }
-
-    private sealed record DogitDefinition() : KernelDefinition("dogit")
-    {
-        public override string Title(DataLayout layout) => "dogit";
-
-        public override Kernel Bind(KernelContext context) => new DogitKernel();
-    }
-
     /// <summary>An answer that is normal around the person's taste for x.</summary>
     private sealed class Indicator(Expr answer) : Core.Outcome
     {
         public override Level Level => Level.Person;
 
-        public override Tensor LogDensity(Respondents people) =>
+        public override Tensor LogDensity(PeopleAtNodes people) =>
             StandardNormal.LogDensity(people.View.Covariate(answer) - people.Tastes.Random("x"));
     }
 }

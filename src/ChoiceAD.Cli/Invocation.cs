@@ -16,7 +16,7 @@ internal sealed class Invocation(ParseResult parsed, Ranks ranks, CancellationTo
     public bool IsComputing { get; private set; }
 
     /// <summary>The distributions of the assembly that was named, if one was.</summary>
-    public CodedDistributions? Coded =>
+    public UserAssembly? Coded =>
         field ??= parsed.GetValue<string?>("--assembly") is { } path ? new(Input(path)) : null;
 
     public bool HasSeveralRanks => ranks.Count > 1;

@@ -55,7 +55,7 @@ internal sealed class ToolCommand : Command
             "text|json",
             "With json, progress and errors go to standard error as a line of JSON each"
         );
-        Option<string?>("--assembly", "FILE.dll", "Your own code, for the distributions that a model calls \"coded\"");
+        Option<string?>("--assembly", "FILE.dll", "Your own code, for a model's extensions and coded distributions");
         SetAction(parsed => Invocation.Run(parsed, action));
         return this;
     }

@@ -18,6 +18,14 @@ module Calculus =
         let result: torch.Tensor = operator (onTensors, torch.tensor (point, torch.float64))
         result.detach().contiguous().data<float>().ToArray()
 
+    /// The value of a function of several numbers.
+    let valueOf (f: Real[] -> Real) (point: float[]) =
+        numbers
+            (fun (g: System.Func<torch.Tensor, torch.Tensor>, at) -> g.Invoke at)
+            (fun x -> (f x).Tensor.reshape 1L)
+            point
+        |> Array.head
+
     /// The gradient of a function of several numbers.
     let grad (f: Real[] -> Real) (point: float[]) =
         numbers Derivatives.Gradient (fun x -> (f x).Tensor) point

@@ -55,7 +55,7 @@ internal sealed class ParquetTable
     {
         var file = reader.FileMetaData;
         Limits.RequireMemory(
-            24.0 * file.NumRows * file.NumColumns / (options.Division?.Pool.Count ?? 1),
+            24.0 * file.NumRows * file.NumColumns / (options.Division?.AllRanks.Count ?? 1),
             $"reading {source}",
             "Remove the columns or rows that the model does not use."
         );

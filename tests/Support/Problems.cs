@@ -14,6 +14,20 @@ internal sealed record Known(Model Model, Dictionary<string, double> Truth, int 
     public Table Data(int people = 0, int seed = 1) =>
         Model.Simulate(Covariates(people > 0 ? people : People, seed), Truth, seed, OneThread);
 
+    /// <summary>What a saved result of it needs in order to be used.</summary>
+    public Func<Model, Model> Supply =>
+        saved =>
+            (
+                Model.Randoms.FirstOrDefault(each => each.Distribution.IsCoded) is { } coded
+                    ? saved.Random(coded.Name.Text, coded.Distribution)
+                    : saved
+            ).Supplied(
+                (name, _) =>
+                    Activator.CreateInstance(
+                        typeof(Extensions.Dogit).Assembly.GetTypes().Single(type => type.Name == name.Text)
+                    )
+            );
+
     /// <summary>The model held at its true values, as a result.</summary>
     public FitResult AtTruth(Table data, int draws = 20) =>
         Truth
@@ -50,6 +64,17 @@ internal static class Problems
         ["negative lognormal"] = Mixed(Distribution.LogNormal.Negated(), ("x", -0.2), ("sd:x", 0.6)),
         ["uniform"] = Mixed(Distribution.Uniform, ("x", 0.8), ("sd:x", 1.2)),
         ["triangular"] = Mixed(Distribution.Triangular, ("x", 0.8), ("sd:x", 1.6)),
+        ["own kernel"] = new(
+            Logit.WithKernel(new Extensions.Dogit()),
+            Values(("x", 1.5), ("w", -1), ("captivity", 0.15))
+        ),
+        ["own outcome"] = new(
+            Bare.Generic("w")
+                .Term("organic * x")
+                .Random("organic", Distribution.Normal)
+                .WithOutcome(new Extensions.Visits()),
+            With(("organic", 1), ("sd:organic", 0.7), ("intercept:visits", 0.3), ("load:visits", 0.6))
+        ),
         ["tied uniform"] = Mixed(Distribution.TiedUniform, ("x", 1)),
         ["tied triangular"] = Mixed(Distribution.TiedTriangular, ("x", -1)),
         ["censored normal"] = Mixed(Distribution.CensoredNormal, ("x", 0.6), ("sd:x", 1)),

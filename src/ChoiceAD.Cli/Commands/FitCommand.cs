@@ -73,7 +73,7 @@ internal static class FitCommand
             );
             model = run.Get(start) is { } earlier ? model.StartFrom(run.ReadResult(earlier)) : model;
             var dataPath = run.DataPath(model, run.Get(data));
-            var table = new Lazy<Table>(() => TableFiles.Read(dataPath, model.DataOptions));
+            var table = new Lazy<Table>(() => run.ReadData(model, dataPath));
             var path = run.Output(output);
             var isChecked = run.Get(check) || run.List(profile) is not ([] or ["none"]);
             var result = divide.Fit(

@@ -106,6 +106,9 @@ internal static class Autograd
     /// </summary>
     public static Tensor UnitSlopes(Tensor output, Tensor parameters, int[] columns)
     {
+        if (columns.Length == 0)
+            return TensorFactory.Beside(output).Full(0, [.. output.shape, 0]);
+
         var push = PushForward(output, parameters);
         var axes = TensorFactory.Beside(parameters).Identity(parameters.shape[1]);
         return torch.stack([.. columns.Select(column => push(axes[column].expand(parameters.shape)))], -1);

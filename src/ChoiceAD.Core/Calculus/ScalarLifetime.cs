@@ -10,20 +10,24 @@ namespace ChoiceAD.Core;
 /// </summary>
 internal static class ScalarLifetime
 {
+    /// <summary>The layout of a type is no promise of the runtime's, so no other version is trusted to have it.</summary>
+    private const int TestedRuntime = 10;
+
     // How much work is running that began in the current epoch, and in the one before.
     private static readonly int[] Running = new int[2];
     private static readonly Lock Gate = new();
     private static int epoch;
+    private static unsafe nint* finaliser;
 
     // Only the finaliser thread touches these: the scalars dropped in the current epoch, and in the one before.
     private static List<Scalar> recent = [];
     private static List<Scalar> older = [];
 
-    /// <summary>Puts the new finaliser in place. False if this runtime lays out its types in another way.</summary>
+    /// <summary>Puts the new finaliser in place. False on a runtime that it was not tested on.</summary>
     public static unsafe bool Install()
     {
         if (
-            Environment.Version.Major < 10
+            Environment.Version.Major != TestedRuntime
             || !RuntimeFeature.IsDynamicCodeCompiled
             || Type.GetType("Mono.RuntimeStructs") is not null
         )
@@ -42,13 +46,15 @@ internal static class ScalarLifetime
         var ofScalar = VirtualMethods(typeof(Scalar));
         if (ofProbe[0] == ofObject[0] || ofScalar[0] == ofObject[0])
             return false;
-        ofScalar[0] = (nint)(delegate* <Scalar, void>)&Retire;
+        finaliser = ofScalar;
+        Hold();
         return true;
     }
 
     /// <summary>Notes that tensor work begins. Hand the result to <see cref="Leave"/>.</summary>
     public static int Enter()
     {
+        Hold();
         lock (Gate)
         {
             Running[epoch]++;
@@ -60,6 +66,14 @@ internal static class ScalarLifetime
     {
         lock (Gate)
             Running[entered]--;
+    }
+
+    // If the host used TorchSharp first, the old finaliser may be recompiled later, which writes it back. So all work renews ours.
+    private static unsafe void Hold()
+    {
+        var ours = (nint)(delegate* <Scalar, void>)&Retire;
+        if (finaliser is not null && *finaliser != ours)
+            *finaliser = ours;
     }
 
     // A type's handle points to a header of 64 bytes, which the address of its first virtual methods follows.

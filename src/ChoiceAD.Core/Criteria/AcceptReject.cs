@@ -19,7 +19,7 @@ internal static class AcceptReject
             {
                 var model = problem.Model;
                 Tensor Conditional(Tensor at, Tensor normals) =>
-                    Respondents.AtNormals(model, at, block, model.Dimensions, normals).GivenPersonLatents();
+                    PeopleAtNodes.AtNormals(model, at, block, model.Dimensions, normals).GivenPersonLatents();
                 return MeanOverAccepted(
                     Conditional,
                     parameters,

@@ -16,7 +16,7 @@ internal sealed class ChoiceProblem(
         Model.Outcomes.Length == 1 ? Function.Kernel.OfContrasts : null;
 
     protected override bool SuitsNewton =>
-        Function is { IsPlainLogit: true, IsPlain: false, Utilities.IsLinear: true }
+        Function is { ObeysIia: true, ForgoesShortcuts: false, Utilities.IsLinear: true }
         && Function.Kernel.OfContrasts is not null;
 
     /// <summary>Fok and Paap's (2019) composite likelihood of a plain logit.</summary>
@@ -24,7 +24,7 @@ internal sealed class ChoiceProblem(
     {
         var criterion = Criterion(
             (parameters, block) =>
-                ChoiceCriteria.PairwiseLogLikelihood(new Respondents(Model, parameters, block).Contrasts()).squeeze(1)
+                ChoiceCriteria.PairwiseLogLikelihood(new PeopleAtNodes(Model, parameters, block).Contrasts()).squeeze(1)
         );
         var blocks = criterion.Blocks.Zip(Blocks, (each, block) =>
             each with
@@ -65,7 +65,27 @@ internal sealed class ChoiceProblem(
     public (double[] Levels, double[][] Slopes) Utilities(Vector values, int[] columns)
     {
         Tensor Compute(Tensor parameters, ChoiceBlock block) =>
-            new Respondents(Model, parameters, block).Utilities().squeeze(3);
+            new PeopleAtNodes(Model, parameters, block).Utilities().squeeze(3);
         return (ByCell(values, Compute)[0], SlopesByCell(values, columns, Compute));
     }
+
+    /// <summary>A criterion that a user wrote.</summary>
+    /// <param name="name">What to call it.</param>
+    /// <param name="criterion">The user's function.</param>
+    /// <param name="read">An expression's value in each cell.</param>
+    /// <param name="isSum">Whether it must give one number for each person, and not moments.</param>
+    public Criterion OfUser(string name, PersonCriterion criterion, Func<string, double[]> read, bool isSum) =>
+        Criterion(
+            (parameters, block) =>
+            {
+                var value = new ModelInputs(Function, parameters, block, read).Evaluate(name, criterion);
+                return !isSum ? value.reshape(block.Count, -1)
+                    : value.numel() == block.Count ? value.reshape(-1)
+                    : throw new UserFunctionException(
+                        name,
+                        $"it returned shape {UserFunction.Describe(value.shape)}",
+                        "Return one number for each person."
+                    );
+            }
+        );
 }

@@ -59,7 +59,7 @@ internal sealed record Criterion(
     public bool SuitsNewton { get; init; }
 
     /// <summary>The processes that hold the other units. Sums cover theirs too, and rows only these.</summary>
-    public Pool Pool { get; init; } = Pool.Alone;
+    public AllRanks AllRanks { get; init; } = AllRanks.Alone;
 
     /// <summary>Whether the whole Jacobian costs no more than one product with it.</summary>
     public bool HasCheapJacobian => Blocks.All(block => block.JacobianShortcut is not null);
@@ -103,7 +103,7 @@ internal sealed record Criterion(
             hessian ? free.Length * free.Length : 0
         );
         var table = Gather(results);
-        var totals = Pool.Sum(table.WeightedSums(Weights));
+        var totals = AllRanks.Sum(table.WeightedSums(Weights));
         var second = hessian ? Matrix.Build.Dense(free.Length, free.Length, square) : null;
         return new(
             totals[0],
@@ -235,7 +235,7 @@ internal sealed record Criterion(
         int expected = MostWaiting
     )
     {
-        Pool.RequireSame([.. parameters]);
+        AllRanks.RequireSame([.. parameters]);
         double[]? sum = null;
         var tails = new List<double[]>();
         while (tails.Count < Blocks.Count)
@@ -252,6 +252,6 @@ internal sealed record Criterion(
             }
         }
 
-        return (Pool.Sum(sum!), [.. tails]);
+        return (AllRanks.Sum(sum!), [.. tails]);
     }
 }

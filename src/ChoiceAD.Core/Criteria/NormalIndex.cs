@@ -36,10 +36,6 @@ internal sealed class NormalIndex
         Parameters = [.. tastes.ParameterNames.Select(name => function.IndexOf(name))];
     }
 
-    /// <summary>What <see cref="Suits"/> asks for, in words.</summary>
-    public static string Needs =>
-        "normal, lognormal, censored-normal or johnson-sb coefficients, without factors, classes or a simulated kernel";
-
     /// <summary>The coefficients in the order of C's rows.</summary>
     public string[] Names { get; }
 
@@ -98,7 +94,7 @@ internal sealed class NormalIndex
             - factor.diagonal(0, 1, 2).log().SumOver(1, true);
     }
 
-    private Criterion Given(Problem problem, Matrix draws, Func<Respondents, Tensor> value) =>
+    private Criterion Given(Problem problem, Matrix draws, Func<PeopleAtNodes, Tensor> value) =>
         problem.Criterion(
             (parameters, block) =>
             {
@@ -106,7 +102,7 @@ internal sealed class NormalIndex
                 var own = all.index_select(1, block.Cached("units", () => block.Tensors.Indices(block.Units)))
                     .t()
                     .unsqueeze(2);
-                return value(Respondents.AtNormals(problem.Model, parameters, block, Names, own));
+                return value(PeopleAtNodes.AtNormals(problem.Model, parameters, block, Names, own));
             }
         );
 }

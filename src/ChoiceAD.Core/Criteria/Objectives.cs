@@ -32,7 +32,7 @@ internal sealed class SumObjective(Criterion criterion, Restriction restriction)
             curvature switch
             {
                 Curvature.Exact => -value.Hessian!,
-                Curvature.Cheap => criterion.Pool.Sum(value.Scores.WeightedGram(criterion.Weights)),
+                Curvature.Cheap => criterion.AllRanks.Sum(value.Scores.WeightedGram(criterion.Weights)),
                 _ => null,
             }
         );

@@ -74,7 +74,7 @@ internal sealed class PairMoments
     }
 
     private static Tensor Contrasts(ChoiceFunction function, Tensor parameters, ChoiceBlock block) =>
-        new Respondents(function, parameters, block).Contrasts().squeeze(3);
+        new PeopleAtNodes(function, parameters, block).Contrasts().squeeze(3);
 
     // Each residual depends on its own contrast alone, so one backward pass gives all their slopes. The moments are
     // linear in the residuals, so the same expression, with a parameter in the place of each unit, turns those slopes

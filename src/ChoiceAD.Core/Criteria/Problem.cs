@@ -213,10 +213,13 @@ internal class Problem : IDisposable
     }
 
     private Criterion OfBlocks(Func<ChoiceBlock, CriterionBlock> make) =>
-        new([.. Blocks.Select(make)], Sample.Weights, machine.Tensors, machine.Workers) { Pool = Sample.Pool };
+        new([.. Blocks.Select(make)], Sample.Weights, machine.Tensors, machine.Workers) { AllRanks = Sample.AllRanks };
 
     private CriterionBlock LikelihoodOf(ChoiceBlock block)
     {
+        if (Integrator.SignedRule is not null)
+            return new(block.Units, parameters => Model.LogLikelihoodOn(parameters, block));
+
         var parts = Parts(block);
         if (parts is null && Model.IsMixed && Model.OnlyWeightsMove)
             return new(block.Units, parameters => OnConstantDensities(parameters, block));
@@ -232,7 +235,7 @@ internal class Problem : IDisposable
     /// <summary>The likelihood where only the weights move, so that the outcomes are computed once for all passes.</summary>
     private Tensor OnConstantDensities(Tensor parameters, ChoiceBlock block)
     {
-        var people = new Respondents(Model, parameters, block);
+        var people = new PeopleAtNodes(Model, parameters, block);
         var given = block.KeptIfRoom((Model, "densities"), people.GivenPersonLatents);
         return Core.Likelihood.LogExpectation(given, people.LogWeights());
     }

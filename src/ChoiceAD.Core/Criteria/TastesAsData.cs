@@ -25,7 +25,7 @@ internal static class TastesAsData
             {
                 var drawnAt = block.Tensors.From(start).expand(block.Count, -1);
                 Tensor Choices(Tensor at, Tensor normals) =>
-                    Respondents.AtNormals(model, at, block, index.Names, normals).GivenPersonLatents();
+                    PeopleAtNodes.AtNormals(model, at, block, index.Names, normals).GivenPersonLatents();
                 Tensor Draws() =>
                     block
                         .Integrator.NodesOf(block)

@@ -16,7 +16,7 @@ internal sealed class LinearPoint
         Model = model;
         Block = block;
         Copies = Autograd.Variable(parameters.expand(block.Count, -1));
-        var people = new Respondents(model, Copies, block);
+        var people = new PeopleAtNodes(model, Copies, block);
         nodes = people.View.Nodes;
         var factors = nodes.Factors(Linear.Apply(Copies, block, contrasts: true), Linear.Draws);
         byFeature = factors.Weights;
@@ -125,5 +125,6 @@ internal sealed class LinearPoint
     public Tensor OthersAt(Tensor copies, Tensor matrix) =>
         OthersOf(new(Model, copies, new(Block, Map!.With(matrix).Nodes())));
 
-    private Tensor OthersOf(Respondents people) => people.Coefficients(Linear.Others.Select(term => term.Coefficient));
+    private Tensor OthersOf(PeopleAtNodes people) =>
+        people.Coefficients(Linear.Others.Select(term => term.Coefficient));
 }

@@ -23,7 +23,7 @@ internal sealed class StructuredEvaluator
     public static StructuredEvaluator? For(LatentModel model, ChoiceBlock block, ContrastCriterion criterion)
     {
         var applies =
-            !model.IsPlain
+            !model.ForgoesShortcuts
             && model.Utilities.Remainder == Expr.Zero
             && model.Branches == 1
             && !model.Mixing.HasWeights

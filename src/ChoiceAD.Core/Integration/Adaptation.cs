@@ -36,7 +36,7 @@ internal sealed class Adaptation(
     private const int LargeSample = 5000;
 
     // Each person's rounds are their own, so ranks need not wait for one another.
-    private readonly Observations sample = everyone with { Pool = Pool.Alone };
+    private readonly Observations sample = everyone with { AllRanks = AllRanks.Alone };
 
     private int Size => model.Dimensions.Length;
 
@@ -76,7 +76,7 @@ internal sealed class Adaptation(
             return earlier.Of(block).Through(shift.Matrix).Rows();
         }
         var moved = OfEachPerson(values, Moved);
-        var isSound = everyone.Pool.All(moved.Rows.All(row => row.All(double.IsFinite)));
+        var isSound = everyone.AllRanks.All(moved.Rows.All(row => row.All(double.IsFinite)));
         return isSound ? Refine(values, moved, isRough: true) : At(values);
     }
 
@@ -111,15 +111,15 @@ internal sealed class Adaptation(
     /// <summary>The places of those along which nodes move. All ranks must agree on them.</summary>
     private int[] MovingDimensions(Vector values, Proposals first)
     {
-        var pool = everyone.Pool;
+        var allRanks = everyone.AllRanks;
         if (!model.NodesCanMove)
             return [];
         var people = everyone.UnitCount;
-        var meanNarrowest = pool.Sum(first.SumOfNarrowest) / people;
+        var meanNarrowest = allRanks.Sum(first.SumOfNarrowest) / people;
         if (!(meanNarrowest < (people < LargeSample ? WideEnoughToHold : WideEnoughInLargeSample)))
             return [];
         var smooth = new SmoothDimensions(model, sample, values).Find();
-        return Array.FindAll(Algebra.Range(Size), place => pool.All(smooth.Contains(place)));
+        return Array.FindAll(Algebra.Range(Size), place => allRanks.All(smooth.Contains(place)));
     }
 
     private Proposals Refine(Vector values, Proposals first, bool isRough)

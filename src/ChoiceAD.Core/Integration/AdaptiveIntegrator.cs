@@ -13,7 +13,7 @@ internal sealed class AdaptiveIntegrator : Integrator
     private const double Reach = 8.2;
 
     private readonly LatentModel model;
-    private readonly Pool pool;
+    private readonly AllRanks allRanks;
     private readonly Proposals proposals;
     private readonly int[] ownCounts;
     private readonly UniformSource own;
@@ -31,7 +31,7 @@ internal sealed class AdaptiveIntegrator : Integrator
     public AdaptiveIntegrator(LatentModel model, Observations sample, Proposals proposals, int[] ownCounts, long seed)
     {
         this.model = model;
-        pool = sample.Pool;
+        allRanks = sample.AllRanks;
         this.proposals = proposals;
         this.ownCounts = ownCounts;
         var total = model.OwnDrawDimensions > 0 ? model.AllDimensions.Length + model.OwnDrawDimensions : Size;
@@ -47,7 +47,7 @@ internal sealed class AdaptiveIntegrator : Integrator
         if (model.SituationDimensions is [_, ..] inner)
             within = new SituationIntegrator(
                 inner,
-                SituationIntegrator.CountBeside(pool.Mean(ownCounts.Select(count => (double)count)), inner.Length),
+                SituationIntegrator.CountBeside(allRanks.Mean(ownCounts.Select(count => (double)count)), inner.Length),
                 (long)RandomStream.Hash(seed, 3)
             );
         own = Source(0, mayBeLattice: model.OwnDrawDimensions == 0);
@@ -66,7 +66,7 @@ internal sealed class AdaptiveIntegrator : Integrator
 
     public override bool MovesNodes => proposals.Move;
 
-    public double MeanCount => pool.Mean(Algebra.Range(ownCounts.Length).Select(unit => (double)CountFor(unit)));
+    public double MeanCount => allRanks.Mean(Algebra.Range(ownCounts.Length).Select(unit => (double)CountFor(unit)));
 
     /// <summary>
     /// A posterior that is not proved log-concave may have a second mode or a long flat tail. A fifth of the nodes then
@@ -89,12 +89,12 @@ internal sealed class AdaptiveIntegrator : Integrator
         const int Halvings = 7;
         var needs = Needs(sample, proposals);
         var own = meanDraws / WithPopulation(model, FewestDraws) * FewestDraws;
-        var low = 0.5 * own / sample.Pool.Mean(needs);
+        var low = 0.5 * own / sample.AllRanks.Mean(needs);
         var high = 4 * low;
         for (var halving = 0; halving < Halvings; halving++)
         {
             var middle = Math.Sqrt(low * high);
-            var isWithin = sample.Pool.Mean(needs.Select(need => (double)Rounded(middle * need))) <= own;
+            var isWithin = sample.AllRanks.Mean(needs.Select(need => (double)Rounded(middle * need))) <= own;
             (low, high) = isWithin ? (middle, high) : (low, middle);
         }
         return low;
@@ -129,7 +129,7 @@ internal sealed class AdaptiveIntegrator : Integrator
 
     private static double[] Needs(Observations sample, Proposals proposals)
     {
-        var meanWeight = sample.Pool.Mean(sample.Weights);
+        var meanWeight = sample.AllRanks.Mean(sample.Weights);
         double Need(Person person, int unit) =>
             proposals.Need(unit) * Math.Sqrt(meanWeight > 0 ? person.Weight / meanWeight : 1);
         return [.. sample.People.Select(Need)];

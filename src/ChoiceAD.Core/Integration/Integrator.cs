@@ -12,6 +12,9 @@ internal abstract class Integrator
     /// <summary>Whether the nodes follow the parameters.</summary>
     public virtual bool MovesNodes => false;
 
+    /// <summary>Nodes for the likelihood alone, whose weights have signs [U, R]; null if it takes the usual nodes.</summary>
+    public virtual Func<ChoiceBlock, (Nodes Nodes, Tensor Signs)>? SignedRule => null;
+
     /// <summary>
     /// The number of draws of the person at this place in the sample. People who share a block have equally many.
     /// </summary>

@@ -41,7 +41,7 @@ internal sealed record NodeSlopes(Tensor Normals, Tensor LogJoint, Tensor InNorm
                 : key.FromNormal(rows[model.Dimensions.IndexOf(key.Dimension)]);
         var nodes = view.Nodes with { Draw = Draw, Stacked = null };
 
-        var people = new Respondents(model, classParameters, new(block, nodes) { HasShifts = true }, classIndex);
+        var people = new PeopleAtNodes(model, classParameters, new(block, nodes) { HasShifts = true }, classIndex);
         var joint = people.GivenPersonLatents() + people.LogWeights();
         if (model.Mixing.Parts.Count > 1)
             joint = joint.view(block.Count, model.Mixing.Parts.Count, -1).logsumexp(1);

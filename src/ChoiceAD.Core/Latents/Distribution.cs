@@ -56,7 +56,11 @@ public sealed partial record Distribution
 
     /// <summary>Uniform between 0 and twice its mean.</summary>
     public static Distribution TiedUniform { get; } =
-        new("tied-uniform", x => x.Location(x.PlainEstimate) * 2 * x.Uniform()) { Form = Form.LinearInOwnDraw };
+        new("tied-uniform", x => x.Location(x.PlainEstimate) * 2 * x.Uniform())
+        {
+            Form = Form.LinearInOwnDraw,
+            IsDenseAtZero = true,
+        };
 
     /// <summary>Triangular between 0 and twice its mean.</summary>
     public static Distribution TiedTriangular { get; } =
@@ -77,6 +81,7 @@ public sealed partial record Distribution
         )
         {
             OneSigned = true,
+            IsDenseAtZero = true,
         };
 
     /// <summary>Rayleigh; the coefficient's own parameter is its mode.</summary>
@@ -141,6 +146,9 @@ public sealed partial record Distribution
     internal bool IsNegated { get; private init; }
 
     internal bool OneSigned { get; private init; }
+
+    /// <summary>Whether its support ends at zero, with a density that does not vanish there.</summary>
+    internal bool IsDenseAtZero { get; private init; }
 
     /// <summary>What a built-in declares about its own structure.</summary>
     internal Form Form { get; private init; }

@@ -14,18 +14,18 @@ internal sealed class LinearCoefficients
     /// <param name="utilities">The terms to sort.</param>
     /// <param name="mixing">Their distributions.</param>
     /// <param name="declared">The parameters and draws.</param>
-    /// <param name="isPlain">
+    /// <param name="forgoesShortcuts">
     /// Whether to compute every coefficient as it was written, unless it is a bare parameter.
     /// </param>
-    public LinearCoefficients(Utilities utilities, MixingPlan mixing, Declarations declared, bool isPlain)
+    public LinearCoefficients(Utilities utilities, MixingPlan mixing, Declarations declared, bool forgoesShortcuts)
     {
         this.mixing = mixing;
         positions = declared.Base.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         allDraws = declared.DrawKeys;
 
         bool IsLinear(Term term) =>
-            term.Coefficient is ParameterValue || (!isPlain && Structure.IsBilinear(term.Coefficient, mixing));
-        Indexed = new(isPlain ? [] : utilities.Terms, positions);
+            term.Coefficient is ParameterValue || (!forgoesShortcuts && Structure.IsBilinear(term.Coefficient, mixing));
+        Indexed = new(forgoesShortcuts ? [] : utilities.Terms, positions);
         var split = utilities.Terms.Where(term => !Indexed.Terms.Contains(term)).ToLookup(IsLinear);
         var tables = split[true].Select(term => Weights(term.Coefficient)).Append(new() { [(0, 0)] = 1 }).ToList();
         var columns = tables.SelectMany(table => table.Keys).Select(key => key.Draw).Distinct().Order().ToList();

@@ -63,7 +63,7 @@ internal sealed class MarketBlock
     /// <summary>[U], the expected log-sum over minus the marginal utility of the price.</summary>
     public Tensor Surplus((Expr Coefficient, double[] Slopes)[] money)
     {
-        Tensor InMoney(Respondents people)
+        Tensor InMoney(PeopleAtNodes people)
         {
             var logSums = function.Kernel.LogSums(people.Utilities(), people);
             return (logSums / -ForecastSums.MarginalUtility(money, people)).unsqueeze(2);
@@ -73,7 +73,7 @@ internal sealed class MarketBlock
     }
 
     /// <summary>A value [U, 1, any, R] of each class's people, joined and without its one situation.</summary>
-    private Tensor ByNode(Tensor prices, Func<Respondents, Tensor> value)
+    private Tensor ByNode(Tensor prices, Func<PeopleAtNodes, Tensor> value)
     {
         var repriced = data.At(view, constants, BySlot(prices));
         var (values, logWeights) = function.OverPersonLatents(parameters, repriced, value);

@@ -34,7 +34,7 @@ internal sealed class RepricedData(MarketLayout layout)
 
         return view with
         {
-            Nudge = Change,
+            Perturbation = Change,
         };
     }
 

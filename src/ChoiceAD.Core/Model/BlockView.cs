@@ -1,7 +1,7 @@
 namespace ChoiceAD.Core;
 
 /// <summary>
-/// A block as one evaluation sees it: on its own nodes or on others, and with its data as they are or nudged.
+/// A block as one evaluation sees it: on its own nodes or on others, and with its data as they are or perturbed.
 /// </summary>
 internal sealed record BlockView(ChoiceBlock Block, Nodes Nodes)
 {
@@ -9,7 +9,7 @@ internal sealed record BlockView(ChoiceBlock Block, Nodes Nodes)
     /// What to add to an expression of the data, [U, T, J, 1], or null for nothing. Elasticities differentiate through
     /// it.
     /// </summary>
-    public Func<Expr, Tensor?>? Nudge { get; init; }
+    public Func<Expr, Tensor?>? Perturbation { get; init; }
 
     /// <summary>Whether the nodes also give a shift for each of the model's <see cref="SiteCoefficients"/>.</summary>
     public bool HasShifts { get; init; }
@@ -18,11 +18,11 @@ internal sealed record BlockView(ChoiceBlock Block, Nodes Nodes)
 
     /// <summary>[U, T, J, 1].</summary>
     public Tensor Values(Expr data) =>
-        Nudge?.Invoke(data) is { } nudge ? Block.Values(data) + nudge : Block.Values(data);
+        Perturbation?.Invoke(data) is { } perturbation ? Block.Values(data) + perturbation : Block.Values(data);
 
     /// <summary>[U, 1].</summary>
     public Tensor Covariate(Expr data) =>
-        Nudge?.Invoke(data) is { } nudge
-            ? Block.Covariate(data) + nudge.select(1, 0).select(1, 0)
+        Perturbation?.Invoke(data) is { } perturbation
+            ? Block.Covariate(data) + perturbation.select(1, 0).select(1, 0)
             : Block.Covariate(data);
 }

@@ -10,15 +10,15 @@ internal sealed class ChoiceFunction(
     ClassPlan classes,
     ImmutableArray<ParameterSetting> settings,
     IEnumerable<Outcome>? others = null,
-    bool isPlain = false
-) : LatentModel(utilities, mixing, [kernel, .. others ?? []], classes, settings, isPlain)
+    bool forgoesShortcuts = false
+) : LatentModel(utilities, mixing, [kernel, .. others ?? []], classes, settings, forgoesShortcuts)
 {
     public Kernel Kernel => (Kernel)Outcomes[0];
 
     public override bool HasCompactBlocks => Kernel.ObeysIia;
 
     /// <summary>Whether nothing breaks IIA, so that any subset of the alternatives follows the same logit.</summary>
-    public bool IsPlainLogit => Kernel.ObeysIia && !IsMixed && Outcomes.Length == 1;
+    public bool ObeysIia => Kernel.ObeysIia && !IsMixed && Outcomes.Length == 1;
 
     /// <summary>A logit on these variables, with a coefficient for each.</summary>
     public static ChoiceFunction Logit(IEnumerable<Regressor> variables, Expr? offset = null)
@@ -56,7 +56,8 @@ internal sealed class ChoiceFunction(
         );
 
     /// <summary>The same model, computed as it was written and differentiated by the plain evaluator alone.</summary>
-    public ChoiceFunction Plain() => new(Utilities, Mixing, Kernel, Classes, Settings, Outcomes[1..], isPlain: true);
+    public ChoiceFunction WithoutShortcuts() =>
+        new(Utilities, Mixing, Kernel, Classes, Settings, Outcomes[1..], forgoesShortcuts: true);
 
     /// <summary>[U, T, J], each alternative's probability.</summary>
     public Tensor Probabilities(Tensor parameters, BlockView view)
@@ -100,8 +101,17 @@ internal sealed class ChoiceFunction(
             ];
 
         var own = extremes.Select(For).FirstOrDefault(warnings => warnings.Length > 0) ?? [];
-        return sample.Pool.Gather(own).FirstOrDefault(warnings => warnings.Length > 0) ?? [];
+        return sample.AllRanks.Gather(own).FirstOrDefault(warnings => warnings.Length > 0) ?? [];
     }
+
+    /// <summary>The position of the parameter that only adds to a term's coefficient; -1 if there is none.</summary>
+    public int ShiftOf(Term term, Vector values) =>
+        term.Coefficient switch
+        {
+            ParameterValue parameter => IndexOf(parameter.Name),
+            RandomValue random => CoefficientFacts.Of(this, random.Name, values).Shift,
+            _ => -1,
+        };
 
     /// <summary>The parameters that the kernel asks for.</summary>
     public string[] KernelParameters()

@@ -16,14 +16,14 @@ internal class LatentModel
     /// <param name="outcomes">What is observed.</param>
     /// <param name="classes">The discrete latent.</param>
     /// <param name="settings">The user's starts and bounds.</param>
-    /// <param name="isPlain">Whether to forgo every shortcut, as a referee must.</param>
+    /// <param name="forgoesShortcuts">Whether to forgo every shortcut, as a referee must.</param>
     public LatentModel(
         Utilities utilities,
         MixingPlan mixing,
         ImmutableArray<Outcome> outcomes,
         ClassPlan classes,
         ImmutableArray<ParameterSetting> settings,
-        bool isPlain = false
+        bool forgoesShortcuts = false
     )
     {
         Utilities = utilities;
@@ -31,7 +31,7 @@ internal class LatentModel
         Outcomes = outcomes;
         Classes = classes;
         Settings = settings;
-        IsPlain = isPlain;
+        ForgoesShortcuts = forgoesShortcuts;
 
         var declared = new Declarations(utilities, mixing, outcomes, classes, settings);
         ImmutableArray<string> At(Level level) =>
@@ -41,7 +41,7 @@ internal class LatentModel
         Dimensions = At(Level.Person);
         SituationDimensions = At(Level.Situation);
         AllDimensions = Dimensions.AddRange(SituationDimensions);
-        Linear = new(utilities, mixing, declared, isPlain);
+        Linear = new(utilities, mixing, declared, forgoesShortcuts);
 
         baseIndex = declared.Base.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         var positions = Parameters.Index().ToDictionary(each => (each.Item.Stem, each.Item.Class), each => each.Index);
@@ -65,7 +65,7 @@ internal class LatentModel
 
     public ImmutableArray<ParameterSetting> Settings { get; }
 
-    public bool IsPlain { get; }
+    public bool ForgoesShortcuts { get; }
 
     public ImmutableArray<ParameterDeclaration> Parameters { get; }
 
@@ -111,7 +111,7 @@ internal class LatentModel
     /// logit-mixed distributions and of a grid's shares do. The outcomes' density at each node is then a constant.
     /// </summary>
     public bool OnlyWeightsMove =>
-        !IsPlain
+        !ForgoesShortcuts
         && Classes.Count == 1
         && Linear.Indexed.IsEmpty
         && Linear.MovingCells.Length == 0

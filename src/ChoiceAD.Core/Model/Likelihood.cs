@@ -17,6 +17,17 @@ internal static class Likelihood
         return LogExpectation(given, logWeights);
     }
 
+    /// <summary>[U], the same on the nodes that the block's integrator has for it. It is NaN where negative weights prevail.</summary>
+    public static Tensor LogLikelihoodOn(this LatentModel model, Tensor parameters, ChoiceBlock block)
+    {
+        if (block.Integrator.SignedRule?.Invoke(block) is not var (nodes, signs))
+            return model.LogLikelihood(parameters, block);
+
+        var terms = model.LogJoint(parameters, new(block, nodes));
+        var top = terms.detach().amax([1], true);
+        return ((terms - top).exp() * signs.repeat(1, model.Branches)).SumOver(1).log() + top.squeeze(1);
+    }
+
     /// <summary>
     /// [U, classes · R], the log of each node's weight times the density of the person's outcomes there.
     /// </summary>
@@ -27,7 +38,7 @@ internal static class Likelihood
     }
 
     /// <summary>[U, R], the log density of all of a person's outcomes, given their class and their latents.</summary>
-    public static Tensor GivenPersonLatents(this Respondents people)
+    public static Tensor GivenPersonLatents(this PeopleAtNodes people)
     {
         var ofSituations = people.Model.SituationDimensions.IsEmpty
             ? Outcomes(people, Level.Situation)
@@ -43,12 +54,12 @@ internal static class Likelihood
         this LatentModel model,
         Tensor parameters,
         BlockView view,
-        Func<Respondents, Tensor> value
+        Func<PeopleAtNodes, Tensor> value
     )
     {
         var classes = Algebra
             .Range(model.Classes.Count)
-            .Select(index => new Respondents(model, model.ClassParameters(parameters, index), view, index))
+            .Select(index => new PeopleAtNodes(model, model.ClassParameters(parameters, index), view, index))
             .ToList();
         var values = classes.ConvertAll(people => value(people));
         var logWeights = classes.ConvertAll(people => people.LogWeights());
@@ -76,11 +87,11 @@ internal static class Likelihood
         return logSum + (areEqual ? top + logWeights.select(1, 0) : top);
     }
 
-    private static IEnumerable<Tensor> Outcomes(Respondents people, Level level) =>
+    private static IEnumerable<Tensor> Outcomes(PeopleAtNodes people, Level level) =>
         people.Model.Outcomes.Where(outcome => outcome.Level == level).Select(outcome => outcome.LogDensity(people));
 
     // The inner mean is taken for each situation, inside the product (Hess and Train 2011).
-    private static IEnumerable<Tensor> OverSituationLatents(Respondents people)
+    private static IEnumerable<Tensor> OverSituationLatents(PeopleAtNodes people)
     {
         var (situations, innerLogWeights) = people.BySituation();
         var given = Outcomes(situations, Level.Situation).Aggregate((sum, each) => sum + each);

@@ -15,7 +15,7 @@ internal abstract record Observations(Person[] People)
     public abstract int SlotCount { get; }
 
     /// <summary>The processes that hold the other people.</summary>
-    public Pool Pool { get; init; } = Pool.Alone;
+    public AllRanks AllRanks { get; init; } = AllRanks.Alone;
 
     /// <summary>The most situations of a person on any rank. It is kept, since workers ask for it.</summary>
     public int MostSituationsOnAnyRank { get; init; }
@@ -35,15 +35,17 @@ internal abstract record Observations(Person[] People)
 
     public double[] Weights => Array.ConvertAll(People, person => person.Weight);
 
-    public double PersonCount => Pool.Sum(People.Sum(person => person.Frequency));
+    public double PersonCount => AllRanks.Sum(People.Sum(person => person.Frequency));
 
     /// <summary>The number of people, each counted once whatever their frequency.</summary>
-    public int UnitCount => (int)Pool.Sum(People.Length);
+    public int UnitCount => (int)AllRanks.Sum(People.Length);
 
-    public double TotalWeight => Pool.Sum(People.Sum(person => person.Weight));
+    public double TotalWeight => AllRanks.Sum(People.Sum(person => person.Weight));
 
     public double SituationCount =>
-        Pool.Sum(People.Sum(person => person.Frequency * person.Situations.Count(situation => situation.Stage == 0)));
+        AllRanks.Sum(
+            People.Sum(person => person.Frequency * person.Situations.Count(situation => situation.Stage == 0))
+        );
 
     public bool IsPanel => MostSituationsOnAnyRank > 1 || People.Any(person => person.Situations.Length > 1);
 
@@ -58,7 +60,7 @@ internal abstract record Observations(Person[] People)
     /// Whether information equals the variance of the score under the model, which likelihood ratios rely on.
     /// </summary>
     public bool IsSimple =>
-        Pool.All(
+        AllRanks.All(
             People.All(person =>
                 person.Cluster < 0
                 && Math.Abs(person.SamplingWeight - 1) < 1e-12
@@ -68,14 +70,14 @@ internal abstract record Observations(Person[] People)
 
     /// <summary>The log-likelihood of equal shares.</summary>
     public double NullLogLikelihood =>
-        -Pool.Sum(
+        -AllRanks.Sum(
             People.Sum(person =>
                 person.Weight * person.Situations.Sum(situation => situation.Weight * LogOfWays(situation))
             )
         );
 
     /// <summary>Whether something holds in every situation of every person.</summary>
-    public bool InAllSituations(Func<Situation, bool> holds) => Pool.All(Situations.All(holds));
+    public bool InAllSituations(Func<Situation, bool> holds) => AllRanks.All(Situations.All(holds));
 
     /// <summary>How often each alternative was chosen first, by this weight.</summary>
     public double[] ChoiceCounts(Func<Person, double> weight)
@@ -87,7 +89,7 @@ internal abstract record Observations(Person[] People)
                 if (situation is { Stage: 0, Chosen: >= 0 })
                     counts[AlternativeOf[situation.Chosen]] += weight(person);
         }
-        return Pool.Sum(counts);
+        return AllRanks.Sum(counts);
     }
 
     /// <summary>

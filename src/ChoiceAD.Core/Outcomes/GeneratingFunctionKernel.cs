@@ -18,14 +18,14 @@ internal sealed class GeneratingFunctionKernel(int alternatives, Func<Tensor[], 
     public override void Declare(Tastes tastes) =>
         Generate(tastes.Tensors.Full(1, tastes.Units, 2, alternatives, 5), tastes);
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people)
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people)
     {
         var levels = Autograd.Variable(Levels(utilities, people.Block).Levels);
         var probabilities = Autograd.PullSum(Generate(levels.exp(), people.Tastes).log(), levels, differentiable: true);
         return probabilities.clamp_min(1e-150).log().Where(people.Block.Available, Excluded);
     }
 
-    public override Tensor LogSums(Tensor utilities, Respondents people)
+    public override Tensor LogSums(Tensor utilities, PeopleAtNodes people)
     {
         var (levels, top) = Levels(utilities, people.Block);
         return Generate(levels.exp(), people.Tastes).log() + top.squeeze(2);

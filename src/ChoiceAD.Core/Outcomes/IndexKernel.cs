@@ -36,7 +36,7 @@ internal sealed class BinaryKernel(ErrorLaw law) : IndexKernel(law), IHasLink
 {
     public bool IsLinearInLogOdds => Law == ErrorLaw.Logistic;
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
         BothTails(utilities, people.Tastes);
 
     public Tensor Cdf(Tensor indices, Tastes tastes) => Law.LogCdf(indices, tastes).exp();
@@ -81,7 +81,7 @@ internal sealed class OrderedKernel(ErrorLaw law, ImmutableArray<ParameterDeclar
     public override string? OwnConstant(LatentModel model) =>
         model.Parameters.All(each => each.Role != ParameterRole.Kernel || !each.IsFixed) ? "the cut points" : null;
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people)
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people)
     {
         Tensor LogCdf(Tensor x) => Law.LogCdf(x, people.Tastes);
         var gaps = CutPoints(people.Tastes).unsqueeze(1).unsqueeze(3) - utilities.narrow(2, 0, 1);

@@ -53,7 +53,7 @@ internal abstract class Indicators(ImmutableArray<Question> questions) : Outcome
         }
     }
 
-    public sealed override Tensor LogDensity(Respondents people)
+    public sealed override Tensor LogDensity(PeopleAtNodes people)
     {
         var block = people.Block;
         Tensor Column(string key, Func<Question, Expr> data) =>
@@ -62,14 +62,14 @@ internal abstract class Indicators(ImmutableArray<Question> questions) : Outcome
         return LogDensity(Column("answers", each => each.Answer), Column("answered", each => each.Answered), people);
     }
 
-    public sealed override Tensor Answers(Respondents people, Func<int, Tensor> uniforms) =>
+    public sealed override Tensor Answers(PeopleAtNodes people, Func<int, Tensor> uniforms) =>
         Answers(uniforms(questions.Length), Indices(people), people.Tastes);
 
     /// <summary>[U, R], from the answers [U, K, 1] and a 1 for each that was given.</summary>
-    protected abstract Tensor LogDensity(Tensor answers, Tensor answered, Respondents people);
+    protected abstract Tensor LogDensity(Tensor answers, Tensor answered, PeopleAtNodes people);
 
     /// <summary>[U, K, R], the sums of loadings times latents.</summary>
-    protected Tensor Indices(Respondents people) => Loadings(people.Tastes).bmm(LatentValues(people));
+    protected Tensor Indices(PeopleAtNodes people) => Loadings(people.Tastes).bmm(LatentValues(people));
 
     /// <summary>[U, K, L].</summary>
     protected Tensor Loadings(Tastes tastes)
@@ -85,7 +85,7 @@ internal abstract class Indicators(ImmutableArray<Question> questions) : Outcome
     }
 
     /// <summary>[U, L, R].</summary>
-    protected Tensor LatentValues(Respondents people) =>
+    protected Tensor LatentValues(PeopleAtNodes people) =>
         people.Coefficients(Latents.Select(latent => new RandomValue(latent)));
 
     protected abstract Tensor Answers(Tensor uniforms, Tensor indices, Tastes tastes);
@@ -99,7 +99,7 @@ internal sealed class NormalIndicators(ImmutableArray<Question> questions) : Ind
 {
     // The sum over questions of (gap - slopes · latents)² is a quadratic in the latents. Multiplied out around their
     // mean, which keeps its terms small, it is summed before it meets the nodes.
-    protected override Tensor LogDensity(Tensor answers, Tensor answered, Respondents people)
+    protected override Tensor LogDensity(Tensor answers, Tensor answered, PeopleAtNodes people)
     {
         var spreads = Own(1, people.Tastes);
         var latents = LatentValues(people);
@@ -128,7 +128,7 @@ internal sealed class OrderedIndicators(ImmutableArray<Question> questions, bool
     /// <summary>Stands for the cut points below the first level and above the last.</summary>
     private const double Far = 1e4;
 
-    protected override Tensor LogDensity(Tensor answers, Tensor answered, Respondents people)
+    protected override Tensor LogDensity(Tensor answers, Tensor answered, PeopleAtNodes people)
     {
         var indices = Indices(people);
         var cuts = Cuts(people.Tastes);

@@ -55,9 +55,6 @@ internal abstract class Kernel : Outcome
     /// <summary>The factor that carries that fit's coefficients over.</summary>
     public virtual double StartFactor => 1;
 
-    /// <summary>What to call the user's code in it, if it has any.</summary>
-    public virtual string? UserCode => null;
-
     /// <summary>
     /// The data that it reads beside the utilities, with names for messages. Elasticities follow them too.
     /// </summary>
@@ -80,21 +77,21 @@ internal abstract class Kernel : Outcome
     public virtual Expr? WholeBudgetBuys => null;
 
     /// <summary>[U, T, J, R].</summary>
-    public abstract Tensor LogProbabilities(Tensor utilities, Respondents people);
+    public abstract Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people);
 
     /// <summary>[U, T, J, R].</summary>
-    public virtual Tensor Probabilities(Tensor utilities, Respondents people) =>
+    public virtual Tensor Probabilities(Tensor utilities, PeopleAtNodes people) =>
         LogProbabilities(utilities, people).clamp_min(-300).exp();
 
-    public override Tensor LogDensity(Respondents people) =>
+    public override Tensor LogDensity(PeopleAtNodes people) =>
         LogChosen(people.Utilities(), people).Where(people.Block.Present, 0).SumOver(1);
 
     /// <summary>[U, T, R], the expected maximum utility up to a constant.</summary>
-    public virtual Tensor LogSums(Tensor utilities, Respondents people) =>
+    public virtual Tensor LogSums(Tensor utilities, PeopleAtNodes people) =>
         throw new NotSupportedException("Ask HasLogSums first.");
 
     /// <summary>[U, T, J, R], what <see cref="Errors"/> are added to when a choice is simulated.</summary>
-    public virtual Tensor Attractions(Tensor utilities, Respondents people) => LogProbabilities(utilities, people);
+    public virtual Tensor Attractions(Tensor utilities, PeopleAtNodes people) => LogProbabilities(utilities, people);
 
     /// <summary>Gumbel errors, with which each alternative wins with its probability.</summary>
     public virtual ErrorSampler Errors(Func<Tastes> tastes, Observations sample) =>
@@ -128,7 +125,7 @@ internal abstract class Kernel : Outcome
     public static Tensor LogIndicator(Tensor holds) => TensorFactory.Beside(holds).Full(0).Where(holds, Excluded);
 
     /// <summary>[U, T, R].</summary>
-    public virtual Tensor LogChosen(Tensor utilities, Respondents people)
+    public virtual Tensor LogChosen(Tensor utilities, PeopleAtNodes people)
     {
         var all = LogProbabilities(utilities, people);
         return all.gather(2, people.Block.Chosen.unsqueeze(2).unsqueeze(3).expand(-1, -1, 1, all.shape[3])).squeeze(2);
@@ -143,14 +140,14 @@ internal interface IHasLevels
     /// <summary>
     /// [U], a likelihood in which the lowest level weighs <paramref name="dominance"/> times the top one.
     /// </summary>
-    Tensor LevelByLevel(Respondents people, double dominance);
+    Tensor LevelByLevel(PeopleAtNodes people, double dominance);
 }
 
 /// <summary>A kernel whose paths of choices form a binary tree, as MASS needs.</summary>
 internal interface IHasPaths
 {
     /// <summary>[U, 2 · depth], the log probabilities of the observed histories, and then of their siblings.</summary>
-    Tensor PathNodes(Respondents people, int depth);
+    Tensor PathNodes(PeopleAtNodes people, int depth);
 }
 
 /// <summary>A binary kernel with independent errors, whose link can be inverted.</summary>

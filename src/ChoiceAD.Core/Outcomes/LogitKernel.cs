@@ -18,15 +18,16 @@ internal sealed class LogitKernel : Kernel
 
     public override Kernel StartKernel => this;
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) => LogShares(utilities, people.Block);
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
+        LogShares(utilities, people.Block);
 
-    public override Tensor Probabilities(Tensor utilities, Respondents people) =>
+    public override Tensor Probabilities(Tensor utilities, PeopleAtNodes people) =>
         Offered(utilities, people.Block).softmax(2);
 
-    public override Tensor LogSums(Tensor utilities, Respondents people) =>
+    public override Tensor LogSums(Tensor utilities, PeopleAtNodes people) =>
         Offered(utilities, people.Block).logsumexp(2);
 
-    public override Tensor LogDensity(Respondents people) => LogLikelihoodOfContrasts(people.Contrasts());
+    public override Tensor LogDensity(PeopleAtNodes people) => LogLikelihoodOfContrasts(people.Contrasts());
 
     /// <summary>[U, T, J, R], the log probabilities of any utilities.</summary>
     public static Tensor LogShares(Tensor utilities, ChoiceBlock block) =>

@@ -46,7 +46,7 @@ internal sealed class MdcevKernel(Goods goods, bool estimatesAlpha, bool estimat
     /// Bhat's equation 19, for quantities: with the M goods that are consumed, (M - 1)! / (p₁ σ^(M - 1)) · Π f_i · Σ
     /// p_i / f_i · Π P_i, where f_i = (1 - α_i) / (x_i + γ_i).
     /// </summary>
-    public override Tensor LogChosen(Tensor utilities, Respondents people)
+    public override Tensor LogChosen(Tensor utilities, PeopleAtNodes people)
     {
         var block = people.Block;
         var (gamma, alpha, shift) = Satiation(people.Tastes);
@@ -70,10 +70,10 @@ internal sealed class MdcevKernel(Goods goods, bool estimatesAlpha, bool estimat
         return (logShares + logJacobian + count.lgamma() - (count - 1) * sigma.log() - first.log()).squeeze(2);
     }
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
         Probabilities(utilities, people).clamp_min(1e-300).log();
 
-    public override Tensor Probabilities(Tensor utilities, Respondents people)
+    public override Tensor Probabilities(Tensor utilities, PeopleAtNodes people)
     {
         if (goods.Quantity is not null)
             throw new ModelException(
@@ -105,7 +105,7 @@ internal sealed class MdcevKernel(Goods goods, bool estimatesAlpha, bool estimat
         return utilities.shape[3] == 1 ? shares.mean([3], true) : shares;
     }
 
-    public override Tensor Attractions(Tensor utilities, Respondents people) => Probabilities(utilities, people);
+    public override Tensor Attractions(Tensor utilities, PeopleAtNodes people) => Probabilities(utilities, people);
 
     /// <summary>The errors are already in the shares.</summary>
     public override ErrorSampler Errors(Func<Tastes> tastes, Observations sample) => (_, _, _) => { };
@@ -115,7 +115,7 @@ internal sealed class MdcevKernel(Goods goods, bool estimatesAlpha, bool estimat
         var alphas = goods.Names.Select(name => $"alpha:{name}").ToList();
         var pairs = goods.Names.Length * goods.Names.Length;
         var priceGaps = function.Variation(sample, goods.Price).Distinct().Take(pairs + 1);
-        var pricesVary = sample.Pool.Union(priceGaps).Length > pairs;
+        var pricesVary = sample.AllRanks.Union(priceGaps).Length > pairs;
         var isPinned =
             function.Utilities.Offset != Expr.Zero
             || function.Parameters.Any(each => each is { IsFixed: true, Start: not 0 });
@@ -141,7 +141,7 @@ internal sealed class MdcevKernel(Goods goods, bool estimatesAlpha, bool estimat
             );
     }
 
-    private Tensor Price(Respondents people) =>
+    private Tensor Price(PeopleAtNodes people) =>
         people.View.Values(goods.Price).Where(people.Block.Mask.unsqueeze(3).gt(0), 1);
 
     /// <summary>[U, 1, 1, 1].</summary>

@@ -35,12 +35,12 @@ internal sealed class NestedKernel(int leaves, IReadOnlyList<Nest> nests) : Kern
         }
     }
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
         Descend(Ascend(utilities, people).Conditionals).Where(people.Block.Available, Excluded);
 
-    public override Tensor LogSums(Tensor utilities, Respondents people) => Ascend(utilities, people).Root;
+    public override Tensor LogSums(Tensor utilities, PeopleAtNodes people) => Ascend(utilities, people).Root;
 
-    public Tensor LevelByLevel(Respondents people, double dominance)
+    public Tensor LevelByLevel(PeopleAtNodes people, double dominance)
     {
         var block = people.Block;
         var conditionals = torch.cat(Ascend(people.Utilities(), people).Conditionals, 2).squeeze(3);
@@ -121,7 +121,7 @@ internal sealed class NestedKernel(int leaves, IReadOnlyList<Nest> nests) : Kern
     /// <summary>
     /// For each nest, the log probabilities [U, T, members, R] of its members given the nest; and the root's log-sum.
     /// </summary>
-    private (List<Tensor> Conditionals, Tensor Root) Ascend(Tensor utilities, Respondents people)
+    private (List<Tensor> Conditionals, Tensor Root) Ascend(Tensor utilities, PeopleAtNodes people)
     {
         // Along the third dimension stand the alternatives, and then each nest as it is reached.
         var values = utilities;

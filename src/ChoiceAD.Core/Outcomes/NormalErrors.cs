@@ -70,7 +70,7 @@ internal static class NormalErrors
             var byAlternative = sample
                 .Situations.SelectMany(situation => situation.Cells)
                 .GroupBy(cell => sample.AlternativeOf[cell], cell => values[cell]);
-            return sample.Pool.All(byAlternative.All(same => same.Min() == same.Max()));
+            return sample.AllRanks.All(byAlternative.All(same => same.Min() == same.Max()));
         }
         bool IsNormal(Term term) =>
             term.Coefficient is RandomValue { Name: var name }

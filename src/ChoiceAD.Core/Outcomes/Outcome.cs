@@ -30,13 +30,16 @@ internal abstract class Outcome
     /// </summary>
     public virtual bool NeedsLikelihood => false;
 
+    /// <summary>What to call the user's code in it, if it has any.</summary>
+    public virtual string? UserCode => null;
+
     /// <summary>Asks for every parameter and latent that it will use.</summary>
     public virtual void Declare(Tastes tastes) { }
 
     /// <summary>[U, R], the log density of all that each person shows of it, given the latents.</summary>
-    public abstract Tensor LogDensity(Respondents people);
+    public abstract Tensor LogDensity(PeopleAtNodes people);
 
     /// <summary>[U, K, R], what a person would answer to each of its K questions, from uniforms [U, K, 1].</summary>
-    public virtual Tensor Answers(Respondents people, Func<int, Tensor> uniforms) =>
+    public virtual Tensor Answers(PeopleAtNodes people, Func<int, Tensor> uniforms) =>
         throw new NotSupportedException("Only questions have answers.");
 }

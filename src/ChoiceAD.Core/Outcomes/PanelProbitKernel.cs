@@ -61,10 +61,10 @@ internal sealed class PanelProbitKernel(int mostSituations, PeriodCorrelations c
 
     public override void Declare(Tastes tastes) => correlations(tastes, InOrder(tastes, 2));
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
         BothTails(utilities, people.Tastes);
 
-    public override Tensor LogDensity(Respondents people)
+    public override Tensor LogDensity(PeopleAtNodes people)
     {
         var (bounds, covariance) = Orthant(people);
         var terms = Simulator.LogTerms(bounds, covariance, PathUniforms(people));
@@ -72,7 +72,7 @@ internal sealed class PanelProbitKernel(int mostSituations, PeriodCorrelations c
     }
 
     // One GHK recursion simulates a whole path and its siblings.
-    public Tensor PathNodes(Respondents people, int depth)
+    public Tensor PathNodes(PeopleAtNodes people, int depth)
     {
         var block = people.Block;
         var (bounds, covariance) = Orthant(people);
@@ -88,7 +88,7 @@ internal sealed class PanelProbitKernel(int mostSituations, PeriodCorrelations c
         return torch.cat([observed.LogMeanExp(), Padding(0), siblings.LogMeanExp(), Padding(-100)], 1);
     }
 
-    public override Tensor Attractions(Tensor utilities, Respondents people) => utilities;
+    public override Tensor Attractions(Tensor utilities, PeopleAtNodes people) => utilities;
 
     public override ErrorSampler Errors(Func<Tastes> tastes, Observations sample)
     {
@@ -121,12 +121,13 @@ internal sealed class PanelProbitKernel(int mostSituations, PeriodCorrelations c
             .Tensors.From([.. Algebra.Range(count).Select(index => (double)index)], 1, count)
             .expand(tastes.Units, count);
 
-    private static Tensor PathUniforms(Respondents people) => people.Uniforms(people.Block.Situations - 1).select(1, 0);
+    private static Tensor PathUniforms(PeopleAtNodes people) =>
+        people.Uniforms(people.Block.Situations - 1).select(1, 0);
 
     /// <summary>
     /// The observed path as the event that a normal vector lies below bounds [U, T, R], and that vector's covariance.
     /// </summary>
-    private (Tensor Bounds, Tensor Covariance) Orthant(Respondents people)
+    private (Tensor Bounds, Tensor Covariance) Orthant(PeopleAtNodes people)
     {
         var block = people.Block;
         var present = block.Present.to(torch.float64);

@@ -23,7 +23,7 @@ internal sealed class ProbitKernel(int alternatives, ProbitErrors errors, Orthan
 
     public override void Declare(Tastes tastes) => errors.Covariance(tastes);
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people)
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people)
     {
         var covariance = errors.Covariance(people.Tastes);
         var each = Algebra
@@ -32,7 +32,7 @@ internal sealed class ProbitKernel(int alternatives, ProbitErrors errors, Orthan
         return torch.stack([.. each], 2).Where(people.Block.Available, Excluded);
     }
 
-    public override Tensor Attractions(Tensor utilities, Respondents people) => utilities;
+    public override Tensor Attractions(Tensor utilities, PeopleAtNodes people) => utilities;
 
     public override ErrorSampler Errors(Func<Tastes> tastes, Observations sample)
     {
@@ -93,7 +93,7 @@ internal sealed class ProbitKernel(int alternatives, ProbitErrors errors, Orthan
             NormalErrors.RefuseNormalConstants(function, sample);
     }
 
-    public override Tensor LogChosen(Tensor utilities, Respondents people) =>
+    public override Tensor LogChosen(Tensor utilities, PeopleAtNodes people) =>
         LogProbability(utilities, errors.Covariance(people.Tastes), people, people.Block.Chosen);
 
     /// <summary>The covariance of the differences against the first alternative, at parameters [P].</summary>
@@ -104,7 +104,7 @@ internal sealed class ProbitKernel(int alternatives, ProbitErrors errors, Orthan
         return differences.mm(errors.Covariance(function.TastesAt(parameters))[0]).mm(differences.t());
     }
 
-    private Tensor LogProbability(Tensor utilities, Tensor covariance, Respondents people, Tensor positions)
+    private Tensor LogProbability(Tensor utilities, Tensor covariance, PeopleAtNodes people, Tensor positions)
     {
         var block = people.Block;
         var batch = block.Count * block.Situations;

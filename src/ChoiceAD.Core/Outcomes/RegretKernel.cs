@@ -36,7 +36,7 @@ internal sealed class RegretKernel(ImmutableArray<Regressor> attributes, RegretK
         Mu(tastes);
     }
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people)
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people)
     {
         var block = people.Block;
         var mu = Mu(people.Tastes).view(-1, 1, 1, 1, 1);
@@ -69,7 +69,7 @@ internal sealed class RegretKernel(ImmutableArray<Regressor> attributes, RegretK
         foreach (
             var attribute in attributes.Where(each =>
                 function.IsFree(each.Name)
-                && sample.Pool.All(function.Variation(sample, each.Value).All(value => value == 0))
+                && sample.AllRanks.All(function.Variation(sample, each.Value).All(value => value == 0))
             )
         )
             throw new IdentificationException(

@@ -11,7 +11,7 @@ internal sealed class TiedRankKernel(int most) : WrappedKernel(new LogitKernel()
 
     public override bool NeedsLikelihood => true;
 
-    public override Tensor LogChosen(Tensor utilities, Respondents people)
+    public override Tensor LogChosen(Tensor utilities, PeopleAtNodes people)
     {
         var block = people.Block;
         var members = block.Cached("ties", () => Members(block));

@@ -87,7 +87,7 @@ internal sealed class UserOutcome : Outcome
         draws.ForEach(key => tastes.Draw(key));
     }
 
-    public override Tensor LogDensity(Respondents people) => Call(people, null);
+    public override Tensor LogDensity(PeopleAtNodes people) => Call(people, null);
 
     /// <summary>The function's own values, with no integral taken over its draws.</summary>
     public Criterion On(Problem problem) => problem.Criterion((values, block) => LogDensity(new(Model, values, block)));
@@ -105,7 +105,7 @@ internal sealed class UserOutcome : Outcome
             }
         );
 
-    private Tensor Call(Respondents people, (string Name, Tensor Values)? standIn) =>
+    private Tensor Call(PeopleAtNodes people, (string Name, Tensor Values)? standIn) =>
         function(new(name, rows, people.Block, people.Tastes.Parameter, people.Tastes.Draw) { StandIn = standIn });
 
     private ParameterDeclaration Note(ParameterDeclaration asked)

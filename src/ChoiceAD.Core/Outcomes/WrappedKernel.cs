@@ -39,19 +39,19 @@ internal abstract class WrappedKernel(Kernel inner) : Kernel
 
     public override void Declare(Tastes tastes) => inner.Declare(tastes);
 
-    public override Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+    public override Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
         For(people).LogProbabilities(Changed(utilities, people), people);
 
-    public override Tensor Probabilities(Tensor utilities, Respondents people) =>
+    public override Tensor Probabilities(Tensor utilities, PeopleAtNodes people) =>
         For(people).Probabilities(Changed(utilities, people), people);
 
-    public override Tensor LogChosen(Tensor utilities, Respondents people) =>
+    public override Tensor LogChosen(Tensor utilities, PeopleAtNodes people) =>
         For(people).LogChosen(Changed(utilities, people), people);
 
-    public override Tensor LogSums(Tensor utilities, Respondents people) =>
+    public override Tensor LogSums(Tensor utilities, PeopleAtNodes people) =>
         For(people).LogSums(Changed(utilities, people), people);
 
-    public override Tensor Attractions(Tensor utilities, Respondents people) =>
+    public override Tensor Attractions(Tensor utilities, PeopleAtNodes people) =>
         For(people).Attractions(Changed(utilities, people), people);
 
     public override ErrorSampler Errors(Func<Tastes> tastes, Observations sample) => inner.Errors(tastes, sample);
@@ -68,10 +68,10 @@ internal abstract class WrappedKernel(Kernel inner) : Kernel
     public override IEnumerable<string> Warnings(Tastes tastes) => inner.Warnings(tastes);
 
     /// <summary>The kernel that these people follow.</summary>
-    protected virtual Kernel For(Respondents people) => inner;
+    protected virtual Kernel For(PeopleAtNodes people) => inner;
 
     /// <summary>The utilities that it is given.</summary>
-    protected virtual Tensor Changed(Tensor utilities, Respondents people) => utilities;
+    protected virtual Tensor Changed(Tensor utilities, PeopleAtNodes people) => utilities;
 }
 
 /// <summary>Some classes follow the model's kernel, and the others a plain logit.</summary>
@@ -85,7 +85,7 @@ internal sealed class KernelByClass(Kernel inner, ImmutableArray<bool> follows) 
 
     public override bool IsSameInEveryClass => true;
 
-    protected override Kernel For(Respondents people) => follows[people.ClassIndex] ? Inner : logit;
+    protected override Kernel For(PeopleAtNodes people) => follows[people.ClassIndex] ? Inner : logit;
 }
 
 /// <summary>
@@ -106,16 +106,16 @@ internal sealed class ScaledKernel(Kernel inner, ImmutableArray<Regressor> sourc
     }
 
     /// <summary>In the first source's units, so that a change in it can be valued in money.</summary>
-    public override Tensor LogSums(Tensor utilities, Respondents people) =>
+    public override Tensor LogSums(Tensor utilities, PeopleAtNodes people) =>
         base.LogSums(utilities, people) / Scales(people).squeeze(2);
 
-    protected override Tensor Changed(Tensor utilities, Respondents people) => utilities * Scales(people);
+    protected override Tensor Changed(Tensor utilities, PeopleAtNodes people) => utilities * Scales(people);
 
     private static Tensor Scale(Regressor source, Tastes tastes) =>
         tastes.Parameter(new($"scale:{source.Name}", 1, ParameterRole.Kernel, 1e-3) { NullValue = 1 });
 
     /// <summary>[U, T, 1, 1].</summary>
-    private Tensor Scales(Respondents people) =>
+    private Tensor Scales(PeopleAtNodes people) =>
         sources
             .Select(source =>
                 1
@@ -130,7 +130,7 @@ internal sealed class WeightedKernel(Kernel inner) : WrappedKernel(inner)
 {
     public override bool NeedsLikelihood => true;
 
-    public override Tensor LogChosen(Tensor utilities, Respondents people) =>
+    public override Tensor LogChosen(Tensor utilities, PeopleAtNodes people) =>
         base.LogChosen(utilities, people)
         * people.Block.Cached("task weights", () =>
             people.Block.OfSituations(situation => situation.Weight, 0).unsqueeze(2)

@@ -10,7 +10,7 @@ internal sealed class ColumnProfile
         var labels = Array.ConvertAll(Algebra.Range(rows), column.Id);
         Column = column;
         Labels = Data.Labels.Sorted(labels);
-        Codes = Data.Labels.Ranks(labels, Pool.Alone);
+        Codes = Data.Labels.Ranks(labels, AllRanks.Alone);
         IsFlag =
             Count == 2
             && Algebra

@@ -127,8 +127,7 @@ public sealed partial class FitResult
     public static FitResult Load(string path, Func<Model, Model>? supply = null)
     {
         var result = SavedResult.Read(path, supply ?? (model => model));
-        result.HasUncheckedCode =
-            supply is not null && result.Model.ToString().Contains("coded\"", StringComparison.Ordinal);
+        result.HasUncheckedCode = supply is not null && result.Model.HasCode;
         if (!result.HasUncheckedCode || !File.Exists(result.Model.DataFile))
             return result;
 

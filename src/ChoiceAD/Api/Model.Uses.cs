@@ -1,5 +1,7 @@
 using ChoiceAD.Analysis;
+using ChoiceAD.Binding;
 using ChoiceAD.Data;
+using ChoiceAD.Estimation;
 using ChoiceAD.Results;
 using ChoiceAD.Runtime;
 
@@ -10,6 +12,14 @@ public sealed partial record Model
 {
     /// <summary>Starts each parameter that the result also has at its estimate.</summary>
     public Model StartFrom(FitResult result) => result.Starting(this);
+
+    /// <summary>The log-likelihood, composite likelihood and moments on these data, as functions of a tensor of parameters.</summary>
+    public Criteria Criteria(Table data, RunOptions? options = null)
+    {
+        var job = EstimationJob.For(BoundModel.Bind(this, data), new(options));
+        job = StartValues.Find(job with { Settings = Settings.ForForecasts() }).Job;
+        return new(job.Problem(), job.Start!, Binding.OwnOutcomes.Reader(job.Bound.Scope, job.Sample, "the criterion"));
+    }
 
     /// <summary>Estimates the model.</summary>
     public FitResult Fit(Table data, RunOptions? options = null) => Fitting.Fit(this, data, options);

@@ -138,7 +138,7 @@ internal sealed class AlternativeSet : IAlternatives
         var labels = cells.Labels(scope.Name(column));
         var order = ColumnValue.OrderOf(scope.Name(column));
         if (!kept || model.Layout.Keep is not { } rule)
-            return Checked(Labels.InOrder(table.Pool.Union(labels), order));
+            return Checked(Labels.InOrder(table.AllRanks.Union(labels), order));
         var all = new AlternativeSet(
             model with
             {
@@ -154,7 +154,7 @@ internal sealed class AlternativeSet : IAlternatives
             Array.ConvertAll(labels, label => Math.Max(0, all.OfCode(label))),
             all
         ).Numbers(new Scope(model, table, all, Scenario.Unchanged).Number(rule));
-        return Checked(Labels.InOrder(table.Pool.Union(labels.Where((_, row) => keep[row] != 0)), order));
+        return Checked(Labels.InOrder(table.AllRanks.Union(labels.Where((_, row) => keep[row] != 0)), order));
 
         string[] Checked(string[] levels)
         {

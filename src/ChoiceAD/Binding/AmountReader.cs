@@ -34,7 +34,10 @@ internal sealed class AmountReader : IResponseReader
                     + "a binary or ordered model",
                 "Keep one kind of response."
             );
-        if (kind != ResponseKind.Quantity && (layout.Person is not null || !model.IndicatorGroups.IsEmpty))
+        if (
+            kind != ResponseKind.Quantity
+            && (layout.Person is not null || !model.IndicatorGroups.IsEmpty || !model.OwnOutcomes.IsEmpty)
+        )
             throw new ModelException(
                 layout.Choice.Place,
                 $"a {name} stands for many people, so it has no person or indicators",

@@ -42,7 +42,7 @@ internal sealed class AnswerReader(
             withAnswers || (isOrdered && listed is null) ? LabelsOf(column, group) : new string?[sample.People.Length];
         var order = !isOrdered
             ? []
-            : levels[key] = listed ?? Labels.InOrder(sample.Pool.Union(labels), OrderOf(column));
+            : levels[key] = listed ?? Labels.InOrder(sample.AllRanks.Union(labels), OrderOf(column));
         var isYesOrNo = order.All(level => !double.IsNaN(Column.Truth(level)));
         if (
             isOrdered

@@ -36,10 +36,10 @@ internal sealed record BoundModel(
     {
         get
         {
-            var dropped = Sample.Pool.Sum(Ids.Dropped);
+            var dropped = Sample.AllRanks.Sum(Ids.Dropped);
             var noun = dropped == 1 ? "situation was" : "situations were";
             string[] leftOut = dropped == 0 ? [] : [$"{Text.Count(dropped)} {noun} left out for missing values."];
-            return DividedPeople.Warnings(Scope.Warnings, Sample.Pool).Concat(leftOut);
+            return DividedPeople.Warnings(Scope.Warnings, Sample.AllRanks).Concat(leftOut);
         }
     }
 
@@ -103,19 +103,23 @@ internal sealed record BoundModel(
                 )
                 : ClassPlan.Single;
             TorchRuntime.Load();
+            var own = OwnOutcomes.Of(model, original, sample);
             var function = new ChoiceFunction(
                 utilities,
                 mixing,
                 kernel,
                 classes,
                 builder.Settings(),
-                indicators.Outcomes()
+                [.. indicators.Outcomes(), .. own]
             );
             MixingBuilder.CheckWithin(function, model);
             complete = WithCovariates(complete, function, ids);
             ids.Problems.ThrowIfAny();
-            if (table.Pool.All(ReferenceEquals(complete, sample)))
+            if (table.AllRanks.All(ReferenceEquals(complete, sample)))
             {
+                foreach (var outcome in withChoices ? own : [])
+                    OwnOutcomes.Check(outcome, original, sample, ids);
+                ids.Problems.ThrowIfAny();
                 scope.Warnings.AddRange([
                     .. original.Warnings.Except(scope.Warnings),
                     .. new DataDoubts(model, original, sample).Of(function),
@@ -219,10 +223,10 @@ internal sealed record BoundModel(
 
     private static void RequirePeople(Sample sample, SampleBuilder ids, Table table)
     {
-        if (table.Pool.All(sample.People.Length > 0))
+        if (table.AllRanks.All(sample.People.Length > 0))
             return;
         ids.Problems.ThrowIfAny();
-        if (table.Pool.Any(sample.People.Length > 0))
+        if (table.AllRanks.Any(sample.People.Length > 0))
             throw new NotDivisibleException("a rank would have no people");
         throw new InputException(
             table.Source,
@@ -313,7 +317,7 @@ internal sealed record BoundModel(
         return sample with
         {
             People = [.. sample.People.Zip(DividedPeople.Indices(sample, ids), Placed)],
-            MostSituationsOnAnyRank = sample.Pool.IsDivided ? sample.Pool.Max(sample.MostSituations) : 0,
+            MostSituationsOnAnyRank = sample.AllRanks.IsDivided ? sample.AllRanks.Max(sample.MostSituations) : 0,
         };
     }
 }

@@ -61,7 +61,7 @@ internal sealed class ChoiceReader : IResponseReader
                 || value.Descendants().Any(node => node is ByAlternative or AlternativeName);
             var byLabel =
                 !variesByAlternative
-                || (value is not ByAlternative && cells.Table.Pool.Sum(2 * repeats - several.Count) > 0);
+                || (value is not ByAlternative && cells.Table.AllRanks.Sum(2 * repeats - several.Count) > 0);
             return new(
                 column.Text,
                 value,

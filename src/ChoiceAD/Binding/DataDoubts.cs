@@ -64,7 +64,7 @@ internal sealed partial class DataDoubts(Model model, Scope scope, Sample sample
                 : node.Descendants().OfType<ColumnValue>().Select(each => each.Column.Numbers ?? []);
         return
             Category(node) is { } name
-            && sample.Pool.Any(columns.Any(values => values.Any(value => value is not (0 or 1 or double.NaN))))
+            && sample.AllRanks.Any(columns.Any(values => values.Any(value => value is not (0 or 1 or double.NaN))))
             ? name
             : null;
     }

@@ -69,8 +69,8 @@ internal sealed class DataProblems(
 
     public void ThrowIfAny()
     {
-        var pool = cells.Table.Pool;
-        var total = pool.Sum(seen.Count);
+        var allRanks = cells.Table.AllRanks;
+        var total = allRanks.Sum(seen.Count);
         if (total == 0)
             return;
 
@@ -90,9 +90,11 @@ internal sealed class DataProblems(
 
     private InputException[] FirstOfAllRanks()
     {
-        var pool = cells.Table.Pool;
-        var rows = pool.Gather([.. first.Keys.Select(key => (double)cells.Table.RowInWhole(key.Row))]);
-        var texts = pool.Gather([.. first.Values.SelectMany(each => new[] { each.Place, each.Cause, each.Remedy })]);
+        var allRanks = cells.Table.AllRanks;
+        var rows = allRanks.Gather([.. first.Keys.Select(key => (double)cells.Table.RowInWhole(key.Row))]);
+        var texts = allRanks.Gather([
+            .. first.Values.SelectMany(each => new[] { each.Place, each.Cause, each.Remedy }),
+        ]);
         return
         [
             .. rows.SelectMany(theirs => theirs)

@@ -33,7 +33,7 @@ internal static class DeclaredCodes
                 column,
                 [.. layout.MissingCodes.Where(each => Covers(each.Column, column)).Select(each => each.Code)],
                 table.RowCount,
-                table.Pool
+                table.AllRanks
             )
         );
     }

@@ -9,23 +9,23 @@ internal static partial class DividedPeople
     /// <summary>An id that is spelled in two ways could send one person's rows to two ranks.</summary>
     public static void RequireWholePeople(SampleBuilder ids, Cells cells)
     {
-        var pool = cells.Table.Pool;
-        if (!pool.IsDivided)
+        var allRanks = cells.Table.AllRanks;
+        if (!allRanks.IsDivided)
             return;
 
         var own = Enumerable.Range(0, cells.Count).Select(ids.PersonRank).Where(rank => rank >= 0).ToHashSet();
-        if (pool.Sum(own.Count) != 1 + pool.Max(own.DefaultIfEmpty(-1).Max()))
+        if (allRanks.Sum(own.Count) != 1 + allRanks.Max(own.DefaultIfEmpty(-1).Max()))
             throw new NotDivisibleException("an id is spelled in more than one way");
     }
 
     /// <summary>Each person's place among the people of all ranks, which fixes their draws.</summary>
     public static int[] Indices(Sample sample, SampleBuilder ids)
     {
-        if (!sample.Pool.IsDivided)
+        if (!sample.AllRanks.IsDivided)
             return Algebra.Range(sample.People.Length);
 
         var own = Array.ConvertAll(sample.People, person => (double)ids.PersonRank(person.FirstCell));
-        double[] all = [.. sample.Pool.Gather(own).SelectMany(theirs => theirs)];
+        double[] all = [.. sample.AllRanks.Gather(own).SelectMany(theirs => theirs)];
         Array.Sort(all);
 
         // Both lists are in order. A count of choosers makes several people of one id, and those follow one another.
@@ -41,13 +41,14 @@ internal static partial class DividedPeople
     }
 
     /// <summary>The warnings of all ranks. Of those that differ only in their line, the earliest is kept.</summary>
-    public static IEnumerable<string> Warnings(IEnumerable<string> own, Pool pool)
+    public static IEnumerable<string> Warnings(IEnumerable<string> own, AllRanks allRanks)
     {
-        if (!pool.IsDivided)
+        if (!allRanks.IsDivided)
             return own.Distinct();
 
         static string Line(string warning) => LineNumber().Match(warning).Value.PadLeft(12);
-        return pool.Union(own)
+        return allRanks
+            .Union(own)
             .GroupBy(warning => LineNumber().Replace(warning, ""))
             .Select(same => same.MinBy(Line, StringComparer.Ordinal)!);
     }

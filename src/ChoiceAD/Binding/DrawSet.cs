@@ -18,6 +18,11 @@ internal sealed record DrawSet(Sequence Sequence, int Count, Integrator Integrat
     public static DrawSet Of(LatentModel model, Observations sample, EstimationSettings settings, Table? own = null)
     {
         var total = model.AllDimensions.Length + model.OwnDrawDimensions;
+        if (settings.Sequence == Sequence.Coded)
+            return total == 0
+                ? Of(model, sample, settings with { Sequence = Sequence.Automatic })
+                : OfUser(model, sample, settings, own);
+
         if (settings.Sequence == Sequence.Adaptive)
         {
             // What is not conditional on choices, as a forecast is not, needs draws from the whole population.
@@ -77,6 +82,26 @@ internal sealed record DrawSet(Sequence Sequence, int Count, Integrator Integrat
                     : new SequenceIntegrator(inner, mixing, model.DrawPosition),
             }
         );
+    }
+
+    private static DrawSet OfUser(LatentModel model, Observations sample, EstimationSettings settings, Table? own)
+    {
+        var rule = settings.CodedIntegrator;
+        if (
+            model.OwnDrawDimensions > 0
+            || !model.SituationDimensions.IsEmpty
+            || own is not null
+            || !settings.IsLikelihood
+        )
+            throw new ModelException(
+                rule.Name.Place,
+                "your own integrator serves only the likelihood, and without a simulated kernel, mixing within a person or a draws file",
+                "Leave it out."
+            );
+
+        var ordinary = Of(model, sample, settings with { Sequence = Sequence.Adaptive }).Integrator;
+        var integrator = new CodedIntegrator($"the integrator {rule.Name.Text}", rule.Code, model.Dimensions, ordinary);
+        return new(Sequence.Coded, integrator.Count, integrator);
     }
 
     private static Sequence UsualSequence(int dimensions) =>

@@ -46,7 +46,7 @@ internal sealed class IndicatorBuilder(Model model, Sample sample, IReadOnlyList
     }
 
     private double Mean(IEnumerable<double> values) =>
-        sample.Pool.Mean(values) is var mean && double.IsFinite(mean) ? mean : 0;
+        sample.AllRanks.Mean(values) is var mean && double.IsFinite(mean) ? mean : 0;
 
     /// <summary>Over the people who answered both.</summary>
     private double Covariance(Answers first, Answers second)
@@ -84,8 +84,8 @@ internal sealed class IndicatorBuilder(Model model, Sample sample, IReadOnlyList
             * MathNet.Numerics.Distributions.Normal.InvCDF(
                 0,
                 1,
-                (sample.Pool.Sum(question.Given.Count(each => each <= level)) + level + 1.0)
-                    / (sample.Pool.Sum(question.Given.Count()) + question.Levels.Count)
+                (sample.AllRanks.Sum(question.Given.Count(each => each <= level)) + level + 1.0)
+                    / (sample.AllRanks.Sum(question.Given.Count()) + question.Levels.Count)
             );
         return question
             .Levels.SkipLast(1)

@@ -40,12 +40,12 @@ internal sealed class OptOuts(Utilities utilities, Sample sample, Scope scope, V
             .Select(term => term.Attribute.Indexed?.Columns.Value ?? term.Attribute)
             .Distinct()
             .Select(Cells.Numbers)
-            .Where(values => sample.Pool.Any(Array.Exists(values, double.IsNaN)))
+            .Where(values => sample.AllRanks.Any(Array.Exists(values, double.IsNaN)))
             .ToList();
         if (gapped.Count == 0 && fitted is null or { OptOuts.Count: 0 })
             return utilities;
 
-        var positions = sample.Pool.Union(Offered.Select(same => (double)same.Key)).Order().Select(key => (int)key);
+        var positions = sample.AllRanks.Union(Offered.Select(same => (double)same.Key)).Order().Select(key => (int)key);
         foreach (var position in positions)
         {
             var name = sample.Alternatives.Names[position];
@@ -89,7 +89,7 @@ internal sealed class OptOuts(Utilities utilities, Sample sample, Scope scope, V
         return [.. terms.Select((term, index) => blank.Contains(index) ? Without(term) : term)];
     }
 
-    private bool All(IEnumerable<int> cells, Func<int, bool> holds) => sample.Pool.All(cells.All(holds));
+    private bool All(IEnumerable<int> cells, Func<int, bool> holds) => sample.AllRanks.All(cells.All(holds));
 
     /// <summary>The terms that are blank for an alternative, if all its other terms say nothing of what it offers.</summary>
     private int[] BlankTerms(ImmutableArray<Term> terms, int position)
@@ -104,7 +104,7 @@ internal sealed class OptOuts(Utilities utilities, Sample sample, Scope scope, V
             );
         bool IsBlank(Term term) =>
             All(own, cell => double.IsNaN(Cells.Numbers(term.Attribute)[cell]))
-            && sample.Pool.All(HasOnlyBlanks(term))
+            && sample.AllRanks.All(HasOnlyBlanks(term))
             && !All(others, cell => Cells.Numbers(term.Attribute)[cell] is 0 or double.NaN);
 
         // Its constant, and what people's traits add to it, are no attributes.

@@ -178,7 +178,7 @@ internal sealed class RegressorEncoder(
         var labels = sample.Cells.Labels(value);
         var used = sample.Situations.SelectMany(situation => situation.Cells).ToList();
         var levels = Levels[entry.Text] = fitted?.Levels[entry.Text]
-            ?? Labels.InOrder(sample.Pool.Union(used.Select(cell => labels[cell])), ColumnValue.OrderOf(value));
+            ?? Labels.InOrder(sample.AllRanks.Union(used.Select(cell => labels[cell])), ColumnValue.OrderOf(value));
         if (levels.Count == 0)
             throw new ModelException(
                 entry.Place,
@@ -205,7 +205,7 @@ internal sealed class RegressorEncoder(
                 $"the level '{labels[cell]}' was not in the data that the model was fitted to",
                 Text.Suggest(labels[cell]!, levels)
             );
-        if (levels.Count < 2 && sample.Pool.All(used.All(cell => labels[cell] is not null)))
+        if (levels.Count < 2 && sample.AllRanks.All(used.All(cell => labels[cell] is not null)))
             throw new IdentificationException(
                 [entry.Text],
                 entry.Place,
@@ -244,7 +244,7 @@ internal sealed class RegressorEncoder(
         var people = sample.People;
         var isId =
             levels == sample.UnitCount
-            && sample.Pool.All(
+            && sample.AllRanks.All(
                 people.All(person =>
                     person.Situations.All(situation =>
                         situation.Cells.All(cell => labels[cell] == labels[person.FirstCell])
@@ -261,7 +261,7 @@ internal sealed class RegressorEncoder(
                 is var chosen
             && chosen[0] >= 0
             && chosen.Count < (model.SpecificTerms.Contains(entry) ? sample.Alternatives.Known : 2);
-        if (isId && (cancels || sample.Pool.Any(people.Any(Separates))))
+        if (isId && (cancels || sample.AllRanks.Any(people.Any(Separates))))
             throw new IdentificationException(
                 [entry.Text],
                 entry.Place,

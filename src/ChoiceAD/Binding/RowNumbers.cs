@@ -19,7 +19,7 @@ internal static class RowNumbers
                 seen[(people?[row], situations[row])] = seen.GetValueOrDefault((people?[row], situations[row])) + 1
             )
         );
-        if (!table.Pool.Any(places.Contains(2)))
+        if (!table.AllRanks.Any(places.Contains(2)))
             throw new ModelException(
                 layout.Choice.Place,
                 "the layout is not given",

@@ -41,7 +41,7 @@ internal static class SamePosition
         return
         [
             .. sample
-                .Pool.Sum(changes)
+                .AllRanks.Sum(changes)
                 .Select((count, alternative) => areBare && count > 0 && IsBare(sample.Alternatives.Names[alternative])),
         ];
     }
@@ -56,7 +56,7 @@ internal static class SamePosition
         foreach (var person in sample.People.Where(person => Of(person, sample) >= 0))
             counts[Of(person, sample)] += person.Frequency;
 
-        counts = sample.Pool.Sum(counts);
+        counts = sample.AllRanks.Sum(counts);
         var shares = sample.ChoiceCounts(person => person.Frequency);
         var (people, tasks) = (sample.PersonCount, sample.SituationCount / sample.PersonCount);
         bool IsExcess(int alternative) =>

@@ -30,16 +30,16 @@ internal sealed class SampleBuilder
         var rows = new Cells(table, Algebra.Range(table.RowCount), new int[table.RowCount], alternatives);
 
         // Numeric ids are spelled only when one is shown.
-        (Func<int, string?>?, int[]) Ids(Entry? column, int[] otherwise, Pool pool)
+        (Func<int, string?>?, int[]) Ids(Entry? column, int[] otherwise, AllRanks allRanks)
         {
             if (
                 column is not null
                 && scope.Name(column)
                     is ColumnValue { Column: { Words: null, Paddings: null, Numbers: { } numbers } numeric }
             )
-                return (numeric.Label, Labels.Ranks(numbers, pool));
+                return (numeric.Label, Labels.Ranks(numbers, allRanks));
             var labels = column is null ? null : rows.Ids(scope.Name(column));
-            return labels is null ? (null, otherwise) : (row => labels[row], Labels.Ranks(labels, pool));
+            return labels is null ? (null, otherwise) : (row => labels[row], Labels.Ranks(labels, allRanks));
         }
 
         // People are put in order across all ranks. Within a person, a rank's own order of situations serves.
@@ -47,9 +47,9 @@ internal sealed class SampleBuilder
         (situationIds, situationRanks) = Ids(
             Layout.Situation,
             rowsInWhole,
-            Layout.Person is null ? table.Pool : Pool.Alone
+            Layout.Person is null ? table.AllRanks : AllRanks.Alone
         );
-        (personIds, personRanks) = Ids(Layout.Person, situationRanks, table.Pool);
+        (personIds, personRanks) = Ids(Layout.Person, situationRanks, table.AllRanks);
         cells = Lay(table, Layout.Alternative is null ? null : rows.Labels(scope.Name(Layout.Alternative)));
         Problems = new(cells, Layout.DropMissing, Describe, cell =>
             model.Kernel.HasOneIndex ? "" : $" for the alternative '{AlternativeLabel(cell)}'"
@@ -139,7 +139,7 @@ internal sealed class SampleBuilder
             [.. people.Select((person, index) => new Person(index, [.. person.Situations]))],
             withChoices
         );
-        return new(cells, alternatives, choices?.Ungroup(weighed) ?? weighed) { Pool = cells.Table.Pool };
+        return new(cells, alternatives, choices?.Ungroup(weighed) ?? weighed) { AllRanks = cells.Table.AllRanks };
     }
 
     /// <summary>A value that must be the same on all of a person's rows, or NaN if it is not or is missing.</summary>
@@ -357,7 +357,7 @@ internal sealed class SampleBuilder
         var cluster = Layout.Cluster is null || !withChoices ? null : scope.Data(Layout.Cluster);
         var clusters = cluster is null
             ? null
-            : Array.ConvertAll(Labels.Ranks(cells.Ids(cluster), cells.Table.Pool), rank =>
+            : Array.ConvertAll(Labels.Ranks(cells.Ids(cluster), cells.Table.AllRanks), rank =>
                 rank < 0 ? double.NaN : rank
             );
         double Weight(Person person, Expr? expression, string name, bool whole)

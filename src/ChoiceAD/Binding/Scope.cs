@@ -452,7 +452,7 @@ internal sealed class Scope
         if (
             known is not null
             && NumberText.Read(literal.Text, out _) == NumberForm.Word
-            && !table.Pool.Any(known.Contains(Labels.Canonical(literal.Text)))
+            && !table.AllRanks.Any(known.Contains(Labels.Canonical(literal.Text)))
         )
             Warnings.Add(
                 $"{source.Place}: no row holds '{literal.Text}'. "
@@ -465,7 +465,7 @@ internal sealed class Scope
         || node switch
         {
             ColumnValue { Column: var column } => column.Numbers is not null
-                || table.Pool.Any(
+                || table.AllRanks.Any(
                     column.Words!.Any(word => word is not null && !double.IsNaN(ChoiceAD.Data.Column.Truth(word)))
                 ),
             ByAlternative or AsText => node.Children.All(IsNumeric),

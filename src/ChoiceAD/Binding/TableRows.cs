@@ -77,7 +77,7 @@ internal sealed record TableRows(Table Table, CustomLayout Layout, Person[] Peop
         var labels = Array.ConvertAll(Algebra.Range(table.RowCount), table.Get(name).Id);
         return Array.IndexOf(labels, null) is >= 0 and var row
             ? throw new InputException($"{table.Place(row)}, column '{name}'", "the id is missing", "Fill it in.")
-            : Labels.Ranks(labels, Pool.Alone);
+            : Labels.Ranks(labels, AllRanks.Alone);
     }
 
     private static double[] ByPerson(Table table, int[][] rows, string column, double[] values)

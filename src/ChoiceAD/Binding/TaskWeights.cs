@@ -37,7 +37,7 @@ internal static class TaskWeights
     public static Sample WithMeanOne(Sample sample)
     {
         var mean =
-            sample.Pool.Sum(
+            sample.AllRanks.Sum(
                 sample.People.Sum(person =>
                     person.Frequency * person.Situations.Sum(each => each.Stage == 0 ? each.Weight : 0)
                 )

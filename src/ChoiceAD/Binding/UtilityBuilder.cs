@@ -185,7 +185,7 @@ internal sealed class UtilityBuilder(Model model, Scope scope, Sample sample, Vo
                 .Situations.SelectMany(situation => situation.Cells)
                 .Where(cell => sample.AlternativeOf[cell] == Alternatives.Base);
             return encoder.VariesWithinSituations(each.Value)
-                && sample.Pool.Union(ofBase.Select(cell => values[cell]).Distinct().Take(2)).Length > 1;
+                && sample.AllRanks.Union(ofBase.Select(cell => values[cell]).Distinct().Take(2)).Length > 1;
         }
         var hasOwn =
             model.GenericTerms.Any(each => each.Text == entry.Text)

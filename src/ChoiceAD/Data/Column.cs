@@ -80,7 +80,7 @@ internal static class Labels
     /// <summary>The form in which a label is compared, so that "1.0", "01" and 1 are the same.</summary>
     public static string Canonical(string label) =>
         NumberText.Read(label.Trim(), out var value)
-            is NumberForm.Plain
+            is NumberForm.Unambiguous
                 or NumberForm.PointDecimal
                 or NumberForm.PointEither
             ? Text.Exact(value)
@@ -118,17 +118,17 @@ internal static class Labels
     /// <summary>
     /// Each number's place among the distinct ones, or -1 for NaN: the same as that of its label, without spelling it.
     /// </summary>
-    public static int[] Ranks(double[] numbers, Pool pool)
+    public static int[] Ranks(double[] numbers, AllRanks allRanks)
     {
-        var distinct = pool.Union(numbers.Where(number => !double.IsNaN(number)));
+        var distinct = allRanks.Union(numbers.Where(number => !double.IsNaN(number)));
         Array.Sort(distinct);
         return Array.ConvertAll(numbers, number => double.IsNaN(number) ? -1 : distinct.AsSpan().BinarySearch(number));
     }
 
     /// <summary>Each label's place in the sorted labels, or -1 where it is missing.</summary>
-    public static int[] Ranks(string?[] labels, Pool pool)
+    public static int[] Ranks(string?[] labels, AllRanks allRanks)
     {
-        var places = Sorted(pool.Union(labels)).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        var places = Sorted(allRanks.Union(labels)).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         return Array.ConvertAll(labels, label => label is null ? -1 : places[label]);
     }
 }

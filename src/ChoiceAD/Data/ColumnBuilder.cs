@@ -25,7 +25,8 @@ internal sealed class ColumnBuilder(string name, OwnRows? own = null)
 
     public bool Has(NumberForm form) => firstOfForm[(int)form].Text is not null;
 
-    public void Add(double value) => Add(value, double.IsNaN(value) ? NumberForm.Missing : NumberForm.Plain, null);
+    public void Add(double value) =>
+        Add(value, double.IsNaN(value) ? NumberForm.Missing : NumberForm.Unambiguous, null);
 
     public void Add(ReadOnlySpan<char> text)
     {
@@ -43,13 +44,13 @@ internal sealed class ColumnBuilder(string name, OwnRows? own = null)
 
         // An id such as 12E3 reads as a number, and keeps its spelling beside it.
         if (
-            form == NumberForm.Plain
+            form == NumberForm.Unambiguous
             && text is [>= '0' and <= '9', .., >= '0' and <= '9']
             && text.ContainsAny('E', 'e')
             && !text.ContainsAny('+', '-')
         )
             word = text.ToString();
-        if (form == NumberForm.Plain)
+        if (form == NumberForm.Unambiguous)
             largestWhole = Math.Max(largestWhole, Math.Abs(value));
         Add(value, form, word, form > NumberForm.Missing ? Padding.Of(text) : (byte)0);
     }
@@ -67,7 +68,7 @@ internal sealed class ColumnBuilder(string name, OwnRows? own = null)
     public void Add(TimeSpan duration, string text)
     {
         doubt ??= $"'{name}' holds durations such as '{text}', which are read as minutes.";
-        Add(duration.TotalMinutes, NumberForm.Plain, text);
+        Add(duration.TotalMinutes, NumberForm.Unambiguous, text);
     }
 
     /// <param name="stated">The decimal mark that the user gave.</param>

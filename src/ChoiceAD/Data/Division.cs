@@ -1,9 +1,9 @@
 namespace ChoiceAD.Data;
 
 /// <summary>How ranks divide a table: each keeps all the rows of some people.</summary>
-/// <param name="Pool">The ranks.</param>
+/// <param name="AllRanks">The ranks.</param>
 /// <param name="IdColumn">The column that tells people apart; null if each row is a person.</param>
-internal sealed record Division(Pool Pool, string? IdColumn)
+internal sealed record Division(AllRanks AllRanks, string? IdColumn)
 {
     /// <summary>The place of the id among these columns, or -1 if rows are dealt out in turn.</summary>
     public int IdAmong(string[] names) =>
@@ -14,7 +14,7 @@ internal sealed record Division(Pool Pool, string? IdColumn)
     /// <summary>The rows that this rank keeps, from a whole column of ids.</summary>
     public OwnRows RowsOf(Column? ids, int rowCount)
     {
-        var rows = new OwnRows(Pool);
+        var rows = new OwnRows(AllRanks);
         for (var row = 0; row < rowCount; row++)
         {
             if (ids is null)

@@ -17,7 +17,7 @@ internal static class Fingerprint
         {
             AddText(column.Words is null || table.WholeRowCount == 0 ? $"{column.Name}\0\0" : $"{column.Name}\0");
             if (column.Words is { } words)
-                foreach (var run in InOrder(table, row => words[row] ?? "", mine => table.Pool.Gather(mine)))
+                foreach (var run in InOrder(table, row => words[row] ?? "", mine => table.AllRanks.Gather(mine)))
                     AddText($"{string.Join('\0', run)}\0");
             AddText(string.Join('\0', column.Order ?? []));
             if (column.Numbers is not { } numbers)
@@ -26,8 +26,8 @@ internal static class Fingerprint
             // An amount counts by its text alone.
             double Number(int row) => column.Words?[row] is null ? numbers[row] : double.NaN;
             var rows = Enumerable.Range(0, table.RowCount);
-            if (column.Words is null || table.Pool.Any(rows.Any(row => !double.IsNaN(Number(row)))))
-                foreach (var run in InOrder(table, Number, mine => table.Pool.Gather(mine)))
+            if (column.Words is null || table.AllRanks.Any(rows.Any(row => !double.IsNaN(Number(row)))))
+                foreach (var run in InOrder(table, Number, mine => table.AllRanks.Gather(mine)))
                     hash.AppendData(MemoryMarshal.AsBytes<double>(run));
         }
 
@@ -41,7 +41,7 @@ internal static class Fingerprint
         for (var start = 0; start < table.WholeRowCount; start += RowsAtOnce)
         {
             var run = new T[Math.Min(RowsAtOnce, table.WholeRowCount - start)];
-            if (!table.Pool.IsDivided)
+            if (!table.AllRanks.IsDivided)
             {
                 for (var index = 0; index < run.Length; index++)
                     run[index] = cell(start + index);
@@ -54,7 +54,7 @@ internal static class Fingerprint
                 next++;
 
             int[] own = [.. Enumerable.Range(first, next - first)];
-            var places = table.Pool.Gather(Array.ConvertAll(own, row => (double)(table.RowInWhole(row) - start)));
+            var places = table.AllRanks.Gather(Array.ConvertAll(own, row => (double)(table.RowInWhole(row) - start)));
             foreach (var (theirPlaces, theirCells) in places.Zip(gather(Array.ConvertAll(own, row => cell(row)))))
             {
                 for (var index = 0; index < theirPlaces.Length; index++)

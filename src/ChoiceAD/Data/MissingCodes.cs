@@ -29,7 +29,7 @@ internal static partial class MissingCodes
     }
 
     /// <summary>The column with these codes blank.</summary>
-    public static Column Remove(Column column, HashSet<string> codes, int rows, Pool pool)
+    public static Column Remove(Column column, HashSet<string> codes, int rows, AllRanks allRanks)
     {
         double[] numeric =
         [
@@ -41,14 +41,18 @@ internal static partial class MissingCodes
             (column.Words?[row] is { } word && codes.Contains(word))
             || (column.Numbers is { } all && numeric.Contains(all[row]));
         var coded = Array.ConvertAll(Algebra.Range(rows), IsCoded);
-        if (!pool.Any(coded.Contains(true)))
+        if (!allRanks.Any(coded.Contains(true)))
             return column;
 
         var numbers = column.Numbers?.Select((value, row) => coded[row] ? double.NaN : value).ToArray();
         var words = column.Words?.Select((word, row) => coded[row] ? null : word).ToArray();
-        if (!pool.Any(words?.Any(word => word is not null) == true))
+        if (!allRanks.Any(words?.Any(word => word is not null) == true))
             return column with { Numbers = numbers ?? [.. coded.Select(_ => double.NaN)], Words = null };
-        return column with { Numbers = pool.Any(numbers?.All(double.IsNaN) == false) ? numbers : null, Words = words };
+        return column with
+        {
+            Numbers = allRanks.Any(numbers?.All(double.IsNaN) == false) ? numbers : null,
+            Words = words,
+        };
     }
 
     /// <summary>-9, or nines of which the last may be a 7 or an 8, or a run of eights or sevens.</summary>

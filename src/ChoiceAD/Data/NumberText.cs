@@ -7,7 +7,7 @@ internal enum NumberForm : byte
 {
     Word,
     Missing,
-    Plain,
+    Unambiguous,
     PointDecimal,
     CommaDecimal,
 
@@ -50,7 +50,7 @@ internal static partial class NumberText
         var decimals = mark < 0 ? 0 : text.Length - mark - 1;
         value = (start == 1 && text[0] != '+' ? -mantissa : mantissa) / Powers[decimals];
         if (mark < 0)
-            return NumberForm.Plain;
+            return NumberForm.Unambiguous;
         var either = decimals == 3 && digits is >= 4 and <= 6 && text[start] != '0';
         return text[mark] == '.'
             ? either
@@ -83,7 +83,7 @@ internal static partial class NumberText
         )
         {
             value = text.Length == 4 ? 1 : 0;
-            return NumberForm.Plain;
+            return NumberForm.Unambiguous;
         }
 
         if (text.Length > 400 || !(char.IsAsciiDigit(text[^1]) || text[^1] == '.') || char.IsLetter(text[0]))
@@ -95,14 +95,14 @@ internal static partial class NumberText
                 return NumberForm.Word;
 
             value = text[0] is '-' or '\u2212' ? -whole : whole;
-            return NumberForm.Plain;
+            return NumberForm.Unambiguous;
         }
 
         if (Parse(text, ref value))
-            return text.Contains('.') ? NumberForm.PointDecimal : NumberForm.Plain;
+            return text.Contains('.') ? NumberForm.PointDecimal : NumberForm.Unambiguous;
         var spelled = text.ToString().Replace('\u2212', '-');
         if (Parse(spelled.Replace(',', '.'), ref value))
-            return spelled.Contains(',') ? NumberForm.CommaDecimal : NumberForm.Plain;
+            return spelled.Contains(',') ? NumberForm.CommaDecimal : NumberForm.Unambiguous;
         if (
             Grouped().Match(spelled) is not { Success: true } match
             || match.Groups["group"].Value == match.Groups["mark"].Value
@@ -113,7 +113,7 @@ internal static partial class NumberText
         return !Parse(spelled.Replace(group, "").Replace(',', '.'), ref value) ? NumberForm.Word
             : mark == "," || group == "." ? NumberForm.CommaDecimal
             : mark == "." || group == "," ? NumberForm.PointDecimal
-            : NumberForm.Plain;
+            : NumberForm.Unambiguous;
     }
 
     private static bool Parse(ReadOnlySpan<char> text, ref double value)

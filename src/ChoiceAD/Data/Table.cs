@@ -41,7 +41,7 @@ public sealed class Table
     /// <summary>Null unless ranks divide the table, and this is one rank's part.</summary>
     internal TablePart? Part { get; init; }
 
-    internal Pool Pool => Part?.Pool ?? Pool.Alone;
+    internal AllRanks AllRanks => Part?.AllRanks ?? AllRanks.Alone;
 
     internal int WholeRowCount => Part?.WholeCount ?? RowCount;
 
@@ -130,7 +130,7 @@ public sealed class Table
             using var stream = path == "-" ? Console.OpenStandardInput() : Files.OpenToRead(path);
             if (stream.CanSeek)
                 Limits.RequireMemory(
-                    1.5 * stream.Length / (options?.Division?.Pool.Count ?? 1),
+                    1.5 * stream.Length / (options?.Division?.AllRanks.Count ?? 1),
                     $"reading {path}",
                     "Remove the columns or rows that the model does not use."
                 );

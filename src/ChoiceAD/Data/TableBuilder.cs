@@ -65,7 +65,7 @@ internal sealed class TableBuilder
         [
             .. names.Select((name, index) => name.Length > 0 ? TextDecoding.Normalise(name) : $"(column {index + 1})"),
         ];
-        own = division is null ? null : new(division.Pool);
+        own = division is null ? null : new(division.AllRanks);
         IdColumn = division?.IdAmong(names) ?? -1;
         Columns = Array.ConvertAll(names, name => new ColumnBuilder(name, own));
         HeaderLine = header.Line;

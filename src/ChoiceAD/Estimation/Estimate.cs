@@ -47,7 +47,13 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
     /// Sets the influence and the sandwich from per-unit estimating equations and the matrix that turns their sum into
     /// a step.
     /// </summary>
-    public Estimate WithSandwich(Person[] people, int[] interior, Matrix equations, Matrix bread, Pool? pool = null)
+    public Estimate WithSandwich(
+        Person[] people,
+        int[] interior,
+        Matrix equations,
+        Matrix bread,
+        AllRanks? allRanks = null
+    )
     {
         var placed = Matrix.Build.Dense(Values.Count, bread.ColumnCount);
         foreach (var (row, parameter) in interior.Index())
@@ -57,7 +63,7 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
         {
             Interior = interior,
             Influence = influence,
-            Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence, pool)),
+            Covariances = Covariances.SetItem(Covariance.Robust, people.VarianceOfSum(influence, allRanks)),
         };
     }
 
@@ -78,7 +84,7 @@ internal sealed record Estimate(Vector Values, Convergence Convergence, int Iter
         var noise = SimulationNoise.Variances(
             (rows - redrawn).Transform(bread),
             [.. people.Select(person => person.Weight)],
-            Pool.Alone
+            AllRanks.Alone
         );
         var shares = noise.PointwiseDivide(estimate.Covariances[Covariance.Robust].Diagonal().Select(Interior));
         return estimate with

@@ -41,7 +41,7 @@ internal sealed record EstimationJob(
     /// Whether likelihood ratios are chi-squared: there are no weights or clusters, and the model does not take a
     /// person's several choices as independent.
     /// </summary>
-    public bool HasPlainRatios =>
+    public bool HasChiSquaredRatios =>
         Sample.IsSimple
         && (
             Function.IsMixed
@@ -56,7 +56,7 @@ internal sealed record EstimationJob(
         {
             Reached = Reached,
             Measured = Measured,
-            Pool = Sample.Pool,
+            AllRanks = Sample.AllRanks,
         };
 
     public Table? OwnDraws => Function.Dimensions.IsEmpty ? null : Bound.Model.OwnDraws;

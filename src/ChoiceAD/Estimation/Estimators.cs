@@ -7,7 +7,9 @@ internal static class Estimators
     public static Estimate Run(EstimationJob job)
     {
         job.Require(
-            job.Settings.IsLikelihood || job.Settings.Method == Method.Bayes || !job.Function.NeedsLikelihood,
+            job.Settings.IsLikelihood
+                || job.Settings.Method is Method.Bayes or Method.Coded
+                || !job.Function.NeedsLikelihood,
             "single choices, without indicators, quantities, ties, task weights or mixing within a person"
         );
         return ByMethod(job);
@@ -27,6 +29,7 @@ internal static class Estimators
             Method.Sequential => SequentialNested.Run(job),
             Method.Berkson => BinaryEstimators.Berkson(job),
             Method.Discriminant => BinaryEstimators.Discriminant(job),
+            Method.Coded => OpenProblem.Run(job),
             _ => OpenBounds.Run(job, MaximumLikelihood.Run),
         };
 }

@@ -83,20 +83,17 @@ internal static class Identification
             );
         }
 
+        // Asking what each random coefficient is takes longer than this.
+        if (!function.Mixing.Randoms.IsEmpty && Algebra.IndependentColumns(gram).Length == gram.RowCount)
+            return;
+
         // One-signed and tied distributions can tell collinear variables apart by their shape, if barely; the fit
         // judges those.
         var shifts = Algebra
             .Range(terms.Count)
             .Where(index =>
-                function.IsFree(terms[index].Simple)
-                && (
-                    terms[index].Coefficient is ParameterValue
-                    || function.Mixing.Find(terms[index].Simple!).Distribution.Name
-                        is "normal"
-                            or "uniform"
-                            or "triangular"
-                            or "constant"
-                )
+                function.ShiftOf(terms[index], function.Starts) is >= 0 and var shift
+                && function.IsFree(function.Parameters[shift].Stem)
             )
             .ToList();
         if (own is not null && shifts.Count > 0)
@@ -139,7 +136,7 @@ internal static class Identification
                     counts[bound.Sample.Cells.Alternatives[cell]] += person.Weight;
             }
         }
-        counts = bound.Sample.Pool.Sum(counts);
+        counts = bound.Sample.AllRanks.Sum(counts);
         var constants = function
             .Utilities.Terms.Where(term =>
                 term.ConstantOf >= 0

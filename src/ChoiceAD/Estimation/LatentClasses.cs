@@ -71,8 +71,12 @@ internal static class LatentClasses
     private static bool AreInterchangeable(ChoiceFunction function) =>
         function.Classes.Count > 1
         && !function.Kernel.DiffersByClass
-        && !function.Settings.Any(setting =>
-            setting.Name.Text.Contains('@') || setting.Name.Text.StartsWith("class", StringComparison.Ordinal)
+        && !function.Parameters.Any(each =>
+            each.Class >= 0
+            && function.Settings.Any(setting =>
+                setting.Name.Text == each.Name
+                || (each.Role == ParameterRole.Membership && setting.Name.Text == each.Stem)
+            )
         );
 
     /// <summary>

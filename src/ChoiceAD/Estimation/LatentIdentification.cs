@@ -48,7 +48,7 @@ internal static class LatentIdentification
         var answers = sample
             .People.Where(person => sample.Numbers(question.Answered)[person.FirstCell] > 0)
             .Select(person => sample.Numbers(question.Answer)[person.FirstCell]);
-        var given = sample.Pool.Union(answers.Distinct().Take(Math.Max(2, question.Levels.Count))).ToHashSet();
+        var given = sample.AllRanks.Union(answers.Distinct().Take(Math.Max(2, question.Levels.Count))).ToHashSet();
         if (given.Count < 2)
             throw new IdentificationException(
                 [],

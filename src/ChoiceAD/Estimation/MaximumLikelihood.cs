@@ -121,7 +121,7 @@ internal sealed class MaximumLikelihood : IDisposable
             )
             {
                 Reached = job.Reached,
-                Pool = job.Sample.Pool,
+                AllRanks = job.Sample.AllRanks,
             };
             start = uncorrelated.Approach(
                 $"{SearchDraws} draws",

@@ -23,7 +23,7 @@ internal sealed record Optimiser(
     public Action<Estimate>? Measured { get; init; }
 
     /// <summary>The processes that hold the other people.</summary>
-    public Pool Pool { get; init; } = Pool.Alone;
+    public AllRanks AllRanks { get; init; } = AllRanks.Alone;
 
     public int[] Free { get; } = FreeAmong(Parameters);
 
@@ -91,7 +91,7 @@ internal sealed record Optimiser(
 
     /// <summary>The weighted sum over all people of their scores' outer products.</summary>
     public Matrix OuterProduct(Matrix scores) =>
-        Pool.Sum(scores.WeightedGram([.. People.Select(person => person.Weight)]));
+        AllRanks.Sum(scores.WeightedGram([.. People.Select(person => person.Weight)]));
 
     public Estimate Conclude(SumObjective objective, Restriction restriction, SolverState state)
     {
@@ -132,7 +132,7 @@ internal sealed record Optimiser(
             };
         var bread = information.Select(firm).ScaledInverse();
         estimate = estimate
-            .WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread, Pool)
+            .WithSandwich(People, [.. firm.Select(index => Free[inside[index]])], scores.Columns(firm), bread, AllRanks)
             .With(Covariance.Hessian, bread)
             .Warn(OnBounds(onBound, estimate.Values));
         if (finding.Flat.Length > 0)
@@ -148,7 +148,7 @@ internal sealed record Optimiser(
                     + "one side, so the errors there mean little. Fix or bound such a parameter under "
                     + "[parameters], or simplify the model."
             );
-        var clusters = People.ClusterCount(Pool);
+        var clusters = People.ClusterCount(AllRanks);
         if (clusters is > 0 and < 30)
             estimate = estimate.Warn($"There are only {clusters} clusters, so clustered errors are likely too small.");
         return outer.Select(firm).IsPositiveDefinite() && finding.ScoresSpan

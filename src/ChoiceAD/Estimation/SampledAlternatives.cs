@@ -11,7 +11,7 @@ internal static class SampledAlternatives
         if (size == 0)
             return job;
         if (
-            !job.Function.IsPlainLogit
+            !job.Function.ObeysIia
             || job.Settings.Method != Method.Likelihood
             || job.Sample.Situations.Any(situation => situation.Stage > 0)
         )

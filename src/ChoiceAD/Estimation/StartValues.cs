@@ -159,7 +159,7 @@ internal static class StartValues
     {
         var first = job.Sample.People[0];
         var median = job.Function.MedianAtStart(name, job.Sample, first.FirstCell);
-        return job.Sample.Pool.Gather([first.Index, median]).MinBy(theirs => theirs[0])![1];
+        return job.Sample.AllRanks.Gather([first.Index, median]).MinBy(theirs => theirs[0])![1];
     }
 
     // A spread of half a unit of utility between typical alternatives.
@@ -168,8 +168,10 @@ internal static class StartValues
         var variation = job.Function.Utilities.Terms.FirstOrDefault(term => term.Simple == name) is { } alone
             ? job.Function.Variation(job.Sample, alone.Attribute)
             : [];
-        var pool = job.Sample.Pool;
-        var size = Math.Sqrt(pool.Sum(Algebra.Dot(variation, variation)) / Math.Max(1, pool.Sum(variation.Length)));
+        var allRanks = job.Sample.AllRanks;
+        var size = Math.Sqrt(
+            allRanks.Sum(Algebra.Dot(variation, variation)) / Math.Max(1, allRanks.Sum(variation.Length))
+        );
         return new(
             estimate,
             size > 0 ? 0.5 / size

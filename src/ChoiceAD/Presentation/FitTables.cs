@@ -106,7 +106,10 @@ internal static class FitTables
     {
         var facts = result.Facts;
         var method = result.Model.Settings.Method;
-        var draws = result.Model.OwnDraws is not null ? "your own" : Spelling.Of(facts.Sequence);
+        var draws =
+            result.Model.OwnDraws is not null ? "your own"
+            : facts.Sequence == Sequence.Coded ? result.Model.Settings.CodedIntegrator.Name.Text
+            : Spelling.Of(facts.Sequence);
         (string, object)[] simulated =
             facts.Draws == 0
                 ? []
@@ -132,7 +135,7 @@ internal static class FitTables
         return Section.Facts(
             Title(result.Model),
             [
-                ("Method", Spelling.Of(method)),
+                ("Method", method == Method.Coded ? model.Settings.CodedEstimator.Name.Text : Spelling.Of(method)),
                 ("Situations", Text.Count(result.Situations)),
                 ("Persons", Text.Count(result.Persons)),
                 ("Parameters", result.FreeCount),
@@ -166,7 +169,7 @@ internal static class FitTables
         var kernel = model.Kernel.Title(model.Layout);
         var mixed = model.Randoms.Length + model.Components.Length + model.Factors.Length > 0;
         var title =
-            $"{(model.ClassSettings is { Count: > 1 } ? "latent class " : "")}{(!model.IndicatorGroups.IsEmpty ? "hybrid " : mixed ? "mixed " : "")}{kernel}";
+            $"{(model.ClassSettings is { Count: > 1 } ? "latent class " : "")}{(!model.IndicatorGroups.IsEmpty || !model.OwnOutcomes.IsEmpty ? "hybrid " : mixed ? "mixed " : "")}{kernel}";
         return char.ToUpperInvariant(title[0]) + title[1..];
     }
 

@@ -6,7 +6,7 @@ namespace ChoiceAD.Results;
 
 /// <summary>
 /// A fit in which each rank keeps only its own people. It takes the usual path, on which every figure that speaks of
-/// all people passes through the sample's <see cref="Pool"/>. What leaves that path is refused here.
+/// all people passes through the sample's <see cref="AllRanks"/>. What leaves that path is refused here.
 /// </summary>
 internal static class DividedFit
 {
@@ -20,15 +20,15 @@ internal static class DividedFit
         if (Obstacle(model) is { } obstacle)
             throw new NotDivisibleException(obstacle);
 
-        var pool = options.Ranks.AsPool();
+        var allRanks = options.Ranks.Together();
         options.Ranks.RequireSame("the data", path, () => Files.Hash(path));
-        var table = OwnPart(model, read, new(pool, IdColumn(model)));
+        var table = OwnPart(model, read, new(allRanks, IdColumn(model)));
 
         // Only the first rank writes the checkpoint, and the data's hash needs them all.
         var identity = Fitting.Identity(model, table);
         var bound = Fitting.BindAndCheck(model, table);
         var result = Fitting.Fit(bound, new Session(options, () => identity) { HasOwnPeople = true }).Detached();
-        pool.RequireSame([result.LogLikelihood, .. result.Outcome.Values]);
+        allRanks.RequireSame([result.LogLikelihood, .. result.Outcome.Values]);
         return result;
     }
 
@@ -63,12 +63,12 @@ internal static class DividedFit
     private static Table OwnPart(Model model, Func<ReadOptions, Table> read, Division division)
     {
         var table = read(model.DataOptions with { Division = division });
-        if (division.Pool.Any(table.Columns.Any(column => column.HasUnreadAmounts)))
+        if (division.AllRanks.Any(table.Columns.Any(column => column.HasUnreadAmounts)))
             table = read(model.DataOptions);
         table = table.Part is null ? division.Of(table) : table;
 
-        division.Pool.RequireSame([table.WholeRowCount, table.Columns.Length]);
-        return division.Pool.All(table.RowCount > 0)
+        division.AllRanks.RequireSame([table.WholeRowCount, table.Columns.Length]);
+        return division.AllRanks.All(table.RowCount > 0)
             ? table
             : throw new NotDivisibleException("a rank would have no people");
     }

@@ -149,7 +149,8 @@ public sealed partial class FitResult : Estimates
             WarmStart = Parameters.ToImmutableDictionary(each => each.Name, each => each.Estimate),
         };
 
-    internal bool HasOnlyChoices => Model.IndicatorGroups.IsEmpty && Model.Layout.Response != ResponseKind.Quantity;
+    internal bool HasOnlyChoices =>
+        Model.IndicatorGroups.IsEmpty && Model.OwnOutcomes.IsEmpty && Model.Layout.Response != ResponseKind.Quantity;
 
     internal Vocabulary Vocabulary { get; }
 
@@ -185,7 +186,7 @@ public sealed partial class FitResult : Estimates
             sample.PersonCount,
             job.Function.IsSimulated ? (int)Math.Round(outcome.Adaptive?.Mean ?? draws.Count) : 0,
             outcome.Adaptive is null ? draws.Sequence : Sequence.Adaptive,
-            sample.People.ClusterCount(sample.Pool),
+            sample.People.ClusterCount(sample.AllRanks),
             sample.IsSimple,
             bound.Table.Path
         )

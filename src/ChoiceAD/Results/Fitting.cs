@@ -98,7 +98,7 @@ internal static class Fitting
             throw new IdentificationException([jump.Text], jump.Place, Advice.JumpCause(jump), Advice.JumpRemedy);
         }
         catch (IdentificationException error)
-            when (error.Parameters.Any(name => name.StartsWith("part:", StringComparison.Ordinal)))
+            when (bound.Function.Parameters.Any(each => each.IsLogOdds && error.Parameters.Contains(each.Name)))
         {
             throw new IdentificationException(
                 error.Parameters,
@@ -159,7 +159,7 @@ internal static class Fitting
     // The collector cannot see the tensors that come next, and would sit on a large table's scratch arrays beside them.
     private static void Reclaim(BoundModel bound)
     {
-        if (bound.Sample.Cells.Count > 1_000_000)
+        if (bound.Sample.Cells.Count > 1_000_000 && TorchRuntime.Allowed.HasFlag(HostChanges.Collections))
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 }

@@ -87,7 +87,7 @@ public sealed class Ranks : IDisposable
             return;
 
         var hash = Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(contents())));
-        var all = AsPool().Gather([hash, name, Environment.MachineName]);
+        var all = Together().Gather([hash, name, Environment.MachineName]);
         var other = Array.FindIndex(all, theirs => theirs[0] != all[0][0]);
         if (other < 0)
             return;
@@ -101,7 +101,7 @@ public sealed class Ranks : IDisposable
     }
 
     /// <summary>These ranks as the holders of a divided sample, for use on the calling thread.</summary>
-    internal Pool AsPool() => new(Rank, Count, exchange);
+    internal AllRanks Together() => new(Rank, Count, exchange);
 
     internal double[][] Share(int count, Func<int, double[]> work, Func<int, Func<int, double[]>, double[][]> locally)
     {
@@ -111,7 +111,7 @@ public sealed class Ranks : IDisposable
         var mine = locally((count - Rank + Count - 1) / Count, item => work(item * Count + Rank));
         var all = exchange([count, .. mine.SelectMany(result => result.Prepend(result.Length))]);
         if (all.Any(theirs => theirs[0] != count))
-            throw Pool.Disagreement();
+            throw AllRanks.Disagreement();
 
         // Each result follows its length.
         var results = new double[count][];

@@ -165,7 +165,7 @@ internal sealed class Session : IWorkers
     // Blocks run on our threads. libtorch's own would only compete with them, and would change the order of sums.
     private static void UseOneLibtorchThread()
     {
-        if (torch.get_num_threads() == 1)
+        if (torch.get_num_threads() == 1 || !TorchRuntime.Allowed.HasFlag(HostChanges.Threads))
             return;
         lock (ThreadSetting)
             torch.set_num_threads(1);

@@ -13,12 +13,31 @@ public static class TorchRuntime
     private const string Bridge = "libLibTorchSharp.so";
     private static readonly Lazy<bool> Loaded = new(LoadOnce);
     private static string? failure;
+    private static HostChanges? allowed;
 
     /// <summary>
     /// Every ChoiceAD call does this itself. Call it first only if your program uses <c>torch</c> before it uses
     /// ChoiceAD.
     /// </summary>
     public static void Load() => _ = Loaded.Value;
+
+    /// <summary>
+    /// Limits what ChoiceAD changes in this process. Call it before anything else. The environment variable
+    /// CHOICEAD_HOST_CHANGES does the same, as in "none" or "allocator, threads".
+    /// </summary>
+    public static void Allow(HostChanges changes)
+    {
+        if (Loaded.IsValueCreated && changes != Allowed)
+            throw new PlatformException(
+                "TorchRuntime.Allow",
+                "ChoiceAD has already started",
+                "Call it before any other use of ChoiceAD."
+            );
+
+        allowed = changes;
+    }
+
+    internal static HostChanges Allowed => allowed ??= FromEnvironment();
 
     internal static string Versions
     {
@@ -57,10 +76,20 @@ public static class TorchRuntime
         return new(new(DeviceType.CUDA, number));
     }
 
+    private static HostChanges FromEnvironment() =>
+        Environment.GetEnvironmentVariable("CHOICEAD_HOST_CHANGES") is not { Length: > 0 } text ? HostChanges.All
+        : Enum.TryParse<HostChanges>(text, ignoreCase: true, out var changes) ? changes
+        : throw new PlatformException(
+            "CHOICEAD_HOST_CHANGES",
+            $"'{text}' is not understood",
+            "List some of allocator, threads, collections and finaliser, or give none."
+        );
+
     private static bool LoadOnce()
     {
         // Its matrices here are small, and its threads would only compete with ours.
-        MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
+        if (Allowed.HasFlag(HostChanges.Threads))
+            MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
         if (OperatingSystem.IsLinux())
         {
             // Asked first, since TorchSharp prints a long trace on standard output when it cannot load.
@@ -71,7 +100,8 @@ public static class TorchRuntime
             )
                 throw refusal;
 
-            Allocator.KeepFreedBlocks();
+            if (Allowed.HasFlag(HostChanges.Allocator))
+                Allocator.KeepFreedBlocks();
             AssemblyLoadContext.GetLoadContext(typeof(torch).Assembly)!.ResolvingUnmanagedDll += Resolve;
         }
 
@@ -81,7 +111,7 @@ public static class TorchRuntime
 
         try
         {
-            KeepsScalarsAlive = ScalarLifetime.Install();
+            KeepsScalarsAlive = Allowed.HasFlag(HostChanges.Finaliser) && ScalarLifetime.Install();
             torch.InitializeDeviceType(DeviceType.CPU);
             SpendGraphWarning();
             return torch.get_num_threads() > 0;

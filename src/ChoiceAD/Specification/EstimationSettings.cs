@@ -1,3 +1,5 @@
+using ChoiceAD.Specification;
+
 namespace ChoiceAD;
 
 /// <summary>How the parameters are estimated.</summary>
@@ -21,13 +23,13 @@ public enum Method
     /// <summary>The method of simulated scores.</summary>
     SimulatedScores,
 
-    /// <summary>Simulated EM by importance sampling, for normal and lognormal coefficients.</summary>
+    /// <summary>Simulated EM.</summary>
     SimulatedEm,
 
     /// <summary>Indirect inference through an auxiliary model.</summary>
     Indirect,
 
-    /// <summary>Hierarchical Bayes, for normal and lognormal coefficients.</summary>
+    /// <summary>Hierarchical Bayes.</summary>
     Bayes,
 
     /// <summary>Multinomial approximation and sequential simulation, for the panel binary probit.</summary>
@@ -41,6 +43,9 @@ public enum Method
 
     /// <summary>The binary logit that normal discriminant analysis implies.</summary>
     Discriminant,
+
+    /// <summary>Your own, which <see cref="EstimationSettings.WithEstimator"/> gives.</summary>
+    Coded,
 }
 
 /// <summary>Where draws come from.</summary>
@@ -73,6 +78,9 @@ public enum Sequence
     /// Draws from each person's own posterior, added until the simulation error is within the tolerance.
     /// </summary>
     Adaptive,
+
+    /// <summary>Your own rule, which <see cref="EstimationSettings.WithIntegrator"/> gives.</summary>
+    Coded,
 }
 
 /// <summary>Which covariance gives the standard errors.</summary>
@@ -257,7 +265,7 @@ public sealed record EstimationSettings
     public int ChainLength { get; init; } = UsualChainLength;
 
     /// <summary>
-    /// For hierarchical Bayes: the length to which chains are run on until they agree. At 0 it is 120,000, or the chain
+    /// For hierarchical Bayes: the length to which chains are run on until they agree. At 0 it is 30,000, or the chain
     /// length if that was changed.
     /// </summary>
     public int MaxChainLength { get; init; }
@@ -278,5 +286,32 @@ public sealed record EstimationSettings
     /// </summary>
     public string SampleImportance { get; init; } = "";
 
+    /// <summary>With your own estimator as the method.</summary>
+    public EstimationSettings WithEstimator(IEstimator estimator) =>
+        this with
+        {
+            OwnEstimator = Extension<IEstimator>.Of(estimator),
+            Method = Method.Coded,
+        };
+
+    /// <summary>With your own integration rule as the sequence.</summary>
+    public EstimationSettings WithIntegrator(IIntegrator integrator) =>
+        this with
+        {
+            OwnIntegrator = Extension<IIntegrator>.Of(integrator),
+            Sequence = Sequence.Coded,
+        };
+
+    internal Extension<IEstimator>? OwnEstimator { get; init; }
+
+    internal Extension<IIntegrator>? OwnIntegrator { get; init; }
+
+    internal Extension<IEstimator> CodedEstimator => OwnEstimator ?? throw Unnamed("method", "estimator");
+
+    internal Extension<IIntegrator> CodedIntegrator => OwnIntegrator ?? throw Unnamed("sequence", "integrator");
+
     internal bool IsLikelihood => Method is Method.Likelihood or Method.Em;
+
+    private static ModelException Unnamed(string key, string kind) =>
+        new(key, $"it is 'coded', and the model names no {kind}", $"Give {kind} under [extensions].");
 }

@@ -15,7 +15,7 @@ internal static class ModelDerivatives
             .Job;
 
         // A referee must share nothing with the shortcuts that a fit takes.
-        job = job with { Function = job.Function.Plain() };
+        job = job with { Function = job.Function.WithoutShortcuts() };
         var ids = Array.ConvertAll(job.Sample.People, person => job.Bound.Ids.PersonId(person.FirstCell));
         return new(
             job.Function.Parameters,

@@ -32,6 +32,7 @@ internal sealed class PlannedModel
         Refuse(given.Layout.Ranked || given.Layout.Worst is not null, "rankings or worst choices");
         Refuse(given.Layout.Response == ResponseKind.Quantity, "quantities");
         Refuse(!given.IndicatorGroups.IsEmpty, "indicators");
+        Refuse(!given.OwnOutcomes.IsEmpty, "outcomes of your own");
         var covering = Space.TableOf(Space.Covering());
         Covering = EstimationJob.For(
             BoundModel.Bind(model, new(covering.Columns, covering.RowCount, "the experiment"), withChoices: false),

@@ -140,7 +140,8 @@ internal static class Marginals
         var isDenseAtZero = versions
             .OfType<RandomValue>()
             .Any(each =>
-                function.Mixing.Find(each.Name).Distribution.Name is "normal" or "truncated-normal" or "tied-uniform"
+                function.Mixing.Find(each.Name).Distribution.IsDenseAtZero
+                || CoefficientFacts.Of(function, each.Name, job.Start!).IsNormal
             );
         var ranges = Algebra
             .Range(function.Classes.Count)

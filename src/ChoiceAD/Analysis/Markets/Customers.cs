@@ -32,14 +32,6 @@ internal sealed class Customers
     /// <param name="options">The segments, and whose tastes to use.</param>
     public Customers(FitResult result, EstimationJob fitted, Shelf shelf, MarketOptions options)
     {
-        var kernel = fitted.Function.Kernel;
-        if (kernel.HasOneIndex || kernel.WholeBudgetBuys is not null)
-            throw new ModelException(
-                "the market",
-                $"the {result.Model.Kernel.Title(result.Model.Layout)} model is no choice of one among products",
-                "Compare scenarios with predict."
-            );
-
         this.fitted = fitted;
         this.options = options;
         var scope = fitted.Bound.Scope;

@@ -50,6 +50,13 @@ internal sealed class MarketSimulator : IDisposable
         this.options = options;
         this.session = session;
         fitted = result.On(data, session, withChoices: options.OwnTastes);
+        if (fitted.Function.Kernel is { HasOneIndex: true } or { WholeBudgetBuys: not null })
+            throw new ModelException(
+                "the market",
+                $"the {result.Model.Kernel.Title(result.Model.Layout)} model is no choice of one among products",
+                "Compare scenarios with predict."
+            );
+
         var shelf = new Shelf(products, result.Model, options);
         customers = new(result, fitted, shelf, options);
         owners = shelf.Owners(options.Equilibrium == "" ? options.Owners : options.Equilibrium);

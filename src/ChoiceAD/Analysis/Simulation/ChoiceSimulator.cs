@@ -205,6 +205,8 @@ internal static class ChoiceSimulator
     /// <summary>The data with every indicator answered, on each of a person's rows.</summary>
     private static Table WithAnswers(Table data, EstimationJob job, Vector values, int seed)
     {
+        foreach (var own in job.Function.Outcomes.OfType<CodedOutcome>())
+            data = WithOutcome(data, job, own, values, seed);
         foreach (var (index, outcome) in job.Function.Outcomes.Index().Where(each => each.Item is Indicators))
         {
             using var problem = OnOneDraw(job, seed);
@@ -224,5 +226,36 @@ internal static class ChoiceSimulator
         }
 
         return data;
+    }
+
+    private static Table WithOutcome(Table data, EstimationJob job, CodedOutcome outcome, Vector values, int seed)
+    {
+        if (outcome.SimulatedColumn is not { } column)
+            throw new ModelException(outcome.UserCode, "it cannot be simulated", "Make it an IOutcomeWithSimulator.");
+
+        // Nothing is chosen yet, so an outcome of the situation cannot read the chosen alternative's row.
+        var readsChoice =
+            outcome.Level == Level.Situation
+            && outcome
+                .Data.Where(each => each != column)
+                .Any(each =>
+                    job.Sample.Numbers(job.Bound.Scope.Number(new(each, outcome.UserCode))) is var cells
+                    && job.Sample.Situations.Any(situation =>
+                        situation.Cells.Any(cell => !cells[cell].Equals(cells[situation.Cells[0]]))
+                    )
+                );
+        if (readsChoice || (outcome.Level == Level.Situation && !job.Function.SituationDimensions.IsEmpty))
+            throw new ModelException(
+                outcome.UserCode,
+                "it cannot be simulated with mixing within a person, or when it reads a column that differs between alternatives",
+                "Simulate the choices without it, and the outcome in your own code."
+            );
+
+        using var problem = OnOneDraw(job, seed);
+        var simulated = ChoiceDraws.Simulated(problem, outcome, values, seed);
+        var numbers = Enumerable.Repeat(double.NaN, data.RowCount).ToArray();
+        foreach (var cell in job.Sample.Situations.SelectMany(situation => situation.Cells))
+            numbers[job.Sample.Cells.Rows[cell]] = simulated[cell];
+        return data.WithNumbers(AmountSimulator.ColumnFor(new(column, outcome.UserCode), job), numbers);
     }
 }

@@ -23,6 +23,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
     /// <summary>What its likelihood covers beside the choices.</summary>
     private HashSet<string> Explained =>
         [
+            .. Result.Model.OwnOutcomes.Select(each => each.Name.Text),
             .. Result.Model.IndicatorGroups.SelectMany(group =>
                 group.Columns.Select(column => $"{column.Text} {group.Kind == IndicatorKind.Normal}")
             ),
@@ -71,7 +72,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         var finding = $"'{large.Name}' fits better than '{small.Name}', which is nested in it";
         var ratio = TestResult.ChiSquared($"likelihood-ratio, {name}", Math.Max(0, statistic), degrees, finding);
         var areLikelihoods = large.Result.Model.Settings.IsLikelihood && small.Result.Model.Settings.IsLikelihood;
-        if (areLikelihoods && large.Job.HasPlainRatios)
+        if (areLikelihoods && large.Job.HasChiSquaredRatios)
             return RestrictionTests
                 .OnBoundary(ratio, [.. bound.Select(each => each.Name)], finding)
                 .Within(2 * ErrorOfGap(large.Result, small.Result));
@@ -129,7 +130,7 @@ internal sealed record Contender(string Name, FitResult Result, EstimationJob Jo
         var isChiSquared =
             large.Result.Model.Settings.IsLikelihood
             && small.Result.Model.Settings.IsLikelihood
-            && large.Job.HasPlainRatios;
+            && large.Job.HasChiSquaredRatios;
         return isChiSquared
             ? TestResult
                 .ChiSquared(name, Math.Max(0, statistic), degrees, finding)

@@ -18,13 +18,9 @@ internal static class ExtraMixing
 
         // More normal variance in a normal coefficient is what its own scale already measures.
         bool IsNormal(string name) =>
-            mixing.Randoms.Any(random => random.Name == name && random.Distribution.Name is ("normal" or "component"))
-            && function
-                .Parameters.Index()
-                .Any(each =>
-                    (each.Item.Name == $"sd:{name}" || each.Item.Name == $"chol:{name}:{name}")
-                    && estimate.Interior.Contains(each.Index)
-                );
+            mixing.Has(name)
+            && CoefficientFacts.Of(function, name, estimate.Values) is { IsNormal: true } facts
+            && facts.OwnSpreads.Intersect(estimate.Interior).Any();
         var suspects =
             options.Variables.Count > 0
                 ? ArtificialVariables.Named(job, options.Variables, "variables")

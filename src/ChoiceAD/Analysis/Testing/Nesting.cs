@@ -45,10 +45,14 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
             _ => 0,
             each => each.Role == ParameterRole.Kernel ? 1 : each.Start,
         ];
+        var levels = SameLevels(large.Job, small.Job);
         var byName = small
             .Result.Names.Select(name =>
                 Vector.Build.Dense(parameters.Length, index =>
-                    Counterpart(parameters[index]) == name || parameters[index].Name == name ? 1 : 0
+                    Counterpart(parameters[index], large.Job.Function.Mixing) == name
+                    || (levels.GetValueOrDefault(parameters[index].Name)?.Parameter ?? parameters[index].Name) == name
+                        ? 1
+                        : 0
                 )
             )
             .ToArray();
@@ -57,13 +61,17 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
         IEnumerable<Nesting> Candidates()
         {
             foreach (var absent in nulls)
-                yield return new(large.Result, ByName(large, small, absent), [.. free.Select(index => byName[index])]);
+                yield return new(
+                    large.Result,
+                    ByName(large, small, levels, absent),
+                    [.. free.Select(index => byName[index])]
+                );
 
             // Such as one slope within a slope for each alternative.
             var combinations = Combinations(large.Job, small.Job);
             foreach (var absent in combinations.Count > 0 ? nulls : [])
             {
-                var point = ByName(large, small, absent);
+                var point = ByName(large, small, levels, absent);
                 foreach (var index in FixedCoefficients(large.Job).Select(each => each.Parameter))
                     point[index] = combinations.Sum(each => each.Value[index] * small.Job.Start![each.Key]);
                 yield return new(
@@ -104,29 +112,63 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
         return TestResult.ChiSquared(name, degrees == 0 ? double.NaN : gaps * precision * gaps, degrees, finding);
     }
 
-    private static string? Counterpart(ParameterDeclaration each) =>
-        each.Name.Split(':') is ["chol", var row, var column] && row == column ? $"sd:{row}" : null;
+    /// <summary>For the diagonal of a Cholesky factor, the spread that the same coefficient has by itself.</summary>
+    private static string? Counterpart(ParameterDeclaration each, MixingPlan mixing) =>
+        each is { Class: < 0, InCholesky: var (row, column) } && row == column
+            ? MixingInputs.SpreadName(mixing.Correlated[row])
+            : null;
 
-    private static Vector ByName(Contender large, Contender small, Func<ParameterDeclaration, double> absent)
+    private static Vector ByName(
+        Contender large,
+        Contender small,
+        Dictionary<string, SameLevel> levels,
+        Func<ParameterDeclaration, double> absent
+    )
     {
         var known = small.Result.Parameters.ToDictionary(each => each.Name, each => each.Estimate);
-        static bool IsLogNormal(Contender model, string name) =>
-            model.Job.Function.Mixing.Randoms.Any(random =>
-                random.Name == name && random.Distribution.Name == "lognormal"
-            );
         double Value(ParameterDeclaration each)
         {
             if (each.IsFixed)
                 return each.Start;
+
+            if (levels.TryGetValue(each.Name, out var same) && known.TryGetValue(same.Parameter, out var level))
+                return same.TakesLog ? Math.Log(Math.Abs(level)) : level;
             if (known.TryGetValue(each.Name, out var value))
-                return IsLogNormal(large, each.Name) && !IsLogNormal(small, each.Name)
-                    ? Math.Log(Math.Abs(value))
-                    : value;
-            if (Counterpart(each) is { } spread)
+                return value;
+            if (Counterpart(each, large.Job.Function.Mixing) is { } spread)
                 return known.GetValueOrDefault(spread);
             return each.Role == ParameterRole.Scale ? 0 : absent(each);
         }
         return Vector.Build.Dense([.. large.Job.Function.Parameters.Select(Value)]);
+    }
+
+    /// <summary>
+    /// For each parameter that sets a random coefficient's level in the larger model, the one that does so in the smaller,
+    /// whatever each calls it.
+    /// </summary>
+    private static Dictionary<string, SameLevel> SameLevels(EstimationJob large, EstimationJob small)
+    {
+        static (string? Name, bool IsOfLog) LevelIn(EstimationJob job, string coefficient)
+        {
+            if (!job.Function.Mixing.Has(coefficient))
+                return (coefficient, false);
+
+            var facts = CoefficientFacts.Of(job.Function, coefficient, job.Start!);
+            var index = Math.Max(facts.Shift, facts.ShiftOfLog);
+            return (index < 0 ? null : job.Function.Parameters[index].Name, index == facts.ShiftOfLog);
+        }
+
+        var levels = new Dictionary<string, SameLevel>();
+        foreach (var random in large.Function.Mixing.Randoms)
+        {
+            if (
+                LevelIn(large, random.Name) is ({ } own, var isOfLog)
+                && LevelIn(small, random.Name) is ({ } other, var wasOfLog)
+            )
+                levels[own] = new(other, isOfLog && !wasOfLog);
+        }
+
+        return levels;
     }
 
     /// <summary>
@@ -135,18 +177,12 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
     private static List<(int Parameter, double[] Column)> FixedCoefficients(EstimationJob job)
     {
         var function = job.Function;
-        bool Shifts(Term term) =>
-            term.Coefficient is ParameterValue
-            || (
-                term.Simple is { } name
-                && function.Mixing.Find(name).Distribution.Name is "normal" or "uniform" or "triangular"
-            );
-        var terms = function.Utilities.Terms.Where(term =>
-            Shifts(term) && function.IndexOf(term.Simple!) >= 0 && function.IsFree(term.Simple)
-        );
         return
         [
-            .. terms.Select(term => (function.IndexOf(term.Simple!), function.Variation(job.Sample, term.Attribute))),
+            .. from term in function.Utilities.Terms
+            let index = function.ShiftOf(term, job.Start!)
+            where index >= 0 && !function.Parameters[index].IsFixed
+            select (index, function.Variation(job.Sample, term.Attribute)),
         ];
     }
 
@@ -177,4 +213,6 @@ internal sealed record Nesting(FitResult Large, Vector Point, Vector[] Direction
         using var problem = OnFewDraws(job);
         return TestScores.OnCommonDraws(problem).Total(values)[0];
     }
+
+    private sealed record SameLevel(string Parameter, bool TakesLog);
 }

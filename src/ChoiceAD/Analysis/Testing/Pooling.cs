@@ -54,7 +54,7 @@ internal static class Pooling
                 Variables = [.. scales],
             },
         ];
-        string[] doubt = pooled.On(table, session, withChoices: true).HasPlainRatios
+        string[] doubt = pooled.On(table, session, withChoices: true).HasChiSquaredRatios
             ? []
             :
             [

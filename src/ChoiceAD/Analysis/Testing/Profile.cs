@@ -18,7 +18,7 @@ internal sealed class Profile(FitResult result, EstimationJob job, int index)
     {
         var robust = result.StandardErrors(Covariance.Robust)[index];
         var plain = result.StandardErrors(Covariance.Hessian)[index];
-        var inflation = job.HasPlainRatios || double.IsNaN(plain) ? 1 : robust / plain;
+        var inflation = job.HasChiSquaredRatios || double.IsNaN(plain) ? 1 : robust / plain;
         var root = inflation * MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (1 + level) / 2);
         var reach = root * (double.IsNaN(plain) ? 0.1 * Math.Max(Math.Abs(Declared.Start), 0.1) : plain);
         return Usual with { Lower = End(-reach, root), Upper = End(reach, root) };

@@ -23,7 +23,7 @@ public sealed class ProfileIntervals : Printable
         this.level = level;
         var wanted = names.Length > 0 ? names.Distinct() : result.Names.Where(result.IsFree);
         Intervals = [.. wanted.Select(name => new Profile(result, job, job.Function.IndexOf(name)).Interval(level))];
-        string[] scaled = job.HasPlainRatios
+        string[] scaled = job.HasChiSquaredRatios
             ? []
             :
             [

@@ -39,7 +39,7 @@ internal static class RestrictionTests
         using var problem = job.LikelihoodProblem(values);
         var here = problem.Likelihood.Differentiate(values, inside, hessian: true);
         var statistic = Math.Max(0, 2 * (fitted.LogLikelihood - here.Value));
-        var ratio = job.HasPlainRatios
+        var ratio = job.HasChiSquaredRatios
             ? OnBoundary(TestResult.ChiSquared("likelihood-ratio", statistic, wald.DegreesOfFreedom, Finding), bound)
                 .Within(2 * Math.Sqrt(2) * fitted.SimulationError.LogLikelihood)
             : TestResult

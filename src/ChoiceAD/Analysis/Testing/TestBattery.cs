@@ -1,4 +1,5 @@
 using ChoiceAD.Estimation;
+using ChoiceAD.Specification;
 
 namespace ChoiceAD.Analysis;
 
@@ -19,7 +20,7 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
                 "Fit with the method 'likelihood', and without sample_alternatives."
             );
         var battery = new TestBattery(job, result.Outcome);
-        var tests = new List<(TestName Name, TestResult Result)>();
+        var tests = new List<(Func<TestBattery, TestResult?> Again, TestResult Result)>();
         var skipped = new List<KeyValuePair<string, string>>();
 
         // A misspelt name is an error, not a reason to skip.
@@ -36,7 +37,7 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
         {
             var (test, reason) = battery.Try(name, options);
             if (test is not null)
-                tests.Add((name, test));
+                tests.Add((other => other.Try(name, options with { Only = [name] }).Test, test));
             else if (options.Only.Count > 0)
                 throw new ModelException(
                     $"the test {Spelling.Of(name)}",
@@ -45,6 +46,15 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
                 );
             else
                 skipped.Add(new(Spelling.Of(name), reason));
+        }
+
+        foreach (var own in options.Only.Count == 0 ? result.Model.OwnTests : [])
+        {
+            var (test, reason) = battery.Try(own);
+            if (test is not null)
+                tests.Add((other => other.Try(own).Test, test));
+            else
+                skipped.Add(new(own.Name.Text, reason));
         }
 
         var counts = job.Sample.ChoiceCounts(person => person.Frequency);
@@ -85,19 +95,20 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             && job.Sample.IsSimple
             && result.Model.Settings.IsLikelihood
             && result.FreeCount == function.Parameters.Length
-            && function.Mixing.Randoms.All(random =>
-                random.Distribution.Name
-                    is "normal"
-                        or "lognormal"
-                        or "uniform"
-                        or "triangular"
-                        or "component"
-                        or "constant"
+            && function.Outcomes.Length == 1
+            && function.Utilities.Terms.All(term => term.Simple is not null)
+            && function.Mixing.Randoms.ToDictionary(
+                random => random.Name,
+                random => CoefficientFacts.Of(function, random.Name, result.Outcome.Values)
             )
+                is var facts
+            && facts.Values.All(each => each.HoldsFixedCoefficient)
         )
         {
+            bool HasMean(Term term) =>
+                !facts.TryGetValue(term.Simple!, out var own) || Math.Max(own.Shift, own.ShiftOfLog) >= 0;
             var means = function
-                .Utilities.Terms.Where(term => function.IndexOf(term.Name) >= 0)
+                .Utilities.Terms.Where(HasMean)
                 .Select(term => new Regressor(term.Name, term.Attribute));
             var plain = LinearLogit.Of(job, means) with { Offset = function.Utilities.Offset };
             var ratio = TestResult.ChiSquared(
@@ -116,11 +127,34 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             );
         }
 
-        return new(
-            tests,
-            [new("extra-mixing", "it takes several times as long as the fit; add --all-tests, or run choicead test")],
-            []
-        );
+        List<KeyValuePair<string, string>> skipped =
+        [
+            new("extra-mixing", "it takes several times as long as the fit; add --all-tests, or run choicead test"),
+        ];
+        var battery = new TestBattery(job, result.Outcome);
+        foreach (var own in result.Model.Settings.IsLikelihood ? result.Model.OwnTests : [])
+        {
+            var (test, reason) = battery.Try(own);
+            tests.AddRange(test is null ? [] : [test]);
+            skipped.AddRange(test is null ? [new(own.Name.Text, reason)] : []);
+        }
+
+        return new(tests, skipped, []);
+    }
+
+    /// <summary>A test of the user's own, or the reason why it cannot be had.</summary>
+    public (TestResult? Test, string Reason) Try(Extension<ISpecificationTest> own)
+    {
+        var name = $"the test {own.Name.Text}";
+        try
+        {
+            using var problem = new OpenProblem(job, estimate.Values, name);
+            return (UserFunction.Run(name, () => "the estimates", () => own.Code.Run(problem) with { }), "");
+        }
+        catch (ModelException error)
+        {
+            return (null, $"{error.Cause}. {error.Remedy}");
+        }
     }
 
     /// <summary>The test, or the reason why it cannot be had.</summary>
@@ -129,10 +163,10 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
         try
         {
             if (name == TestName.ExtraMixing)
-                return job.Function.IsPlainLogit && options.Only.Count == 0
+                return job.Function.ObeysIia && options.Only.Count == 0
                     ? (null, "the model has no mixing yet; the test 'mixing' covers it")
                     : (ExtraMixing.Run(job, estimate, options), "");
-            if (!job.Function.IsPlainLogit)
+            if (!job.Function.ObeysIia)
                 return (null, "it tests a plain logit, and this model has mixing, classes or another kernel");
             var test = (logit ??= new(job, estimate)).Run(name, options) with { Name = Spelling.Of(name) };
             return (
@@ -147,13 +181,16 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             return (null, error.Message);
         }
         catch (ChoiceException error)
-            when (error is IdentificationException or LimitException or ModelException { Place: "the moments" })
+            when (error is IdentificationException or LimitException or ModelException { Place: Gmm.Place })
         {
             return (null, $"{error.Cause}. {error.Remedy}");
         }
     }
 
-    private TestResult[] Bootstrapped(List<(TestName Name, TestResult Result)> tests, TestOptions options)
+    private TestResult[] Bootstrapped(
+        List<(Func<TestBattery, TestResult?> Again, TestResult Result)> tests,
+        TestOptions options
+    )
     {
         if (!job.Sample.IsSimple || job.Sample.Situations.Any(situation => situation.Stage > 0))
             throw new ModelException(
@@ -175,12 +212,7 @@ internal sealed class TestBattery(EstimationJob job, Estimate estimate)
             var battery = Resampling.Attempt(() => MaximumLikelihood.Run(made)) is { } refit
                 ? new TestBattery(made with { Start = refit.Values }, refit)
                 : null;
-            return
-            [
-                .. tests.Select(test =>
-                    battery?.Try(test.Name, options with { Only = [test.Name] }).Test?.Statistic ?? double.NaN
-                ),
-            ];
+            return [.. tests.Select(test => (battery is null ? null : test.Again(battery))?.Statistic ?? double.NaN)];
         });
         return
         [

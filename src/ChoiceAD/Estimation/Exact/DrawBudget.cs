@@ -96,7 +96,7 @@ internal sealed class DrawBudget(AdaptiveProblems problems, EstimationSettings s
     {
         const int InnerDraws = 16;
         var model = problems.Model;
-        var cells = problems.Sample.Pool.Sum(
+        var cells = problems.Sample.AllRanks.Sum(
             problems.Sample.Situations.Sum(situation => (double)situation.Cells.Length)
         );
         var forEachDraw =

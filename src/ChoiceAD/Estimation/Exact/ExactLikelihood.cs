@@ -105,10 +105,10 @@ internal sealed class ExactLikelihood(AdaptiveProblems problems, Optimiser optim
             var effort = problems.EffortFor(proposals, draws);
             var own = problems.Values(proposals, effort, AdaptiveProblems.ReportedStream, values);
             var gaps = own - problems.Values(proposals, effort, 1, values);
-            var error = SimulationNoise.OfLogLikelihood(gaps, Sample.Weights, Sample.Pool);
+            var error = SimulationNoise.OfLogLikelihood(gaps, Sample.Weights, Sample.AllRanks);
             if (!(error > Goal.LogLikelihood) || draws >= budget.Most)
             {
-                var total = Sample.Pool.Sum(Algebra.Dot(Sample.Weights, own.ToArray()));
+                var total = Sample.AllRanks.Sum(Algebra.Dot(Sample.Weights, own.ToArray()));
                 return (total, error, problems.DrawsOf(proposals, effort));
             }
             draws = budget.Raised(draws, error / Goal.LogLikelihood, most: 32);

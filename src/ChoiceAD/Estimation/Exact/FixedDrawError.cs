@@ -35,7 +35,7 @@ internal static class FixedDrawError
         var exact = new ExactLikelihood(problems, apart, rough).Nearby(estimate.Values);
         if (exact.Interior.Length == 0)
             return error;
-        var logLikelihood = problems.Sample.Pool.Sum(Algebra.Dot(problems.Sample.Weights, contributions));
+        var logLikelihood = problems.Sample.AllRanks.Sum(Algebra.Dot(problems.Sample.Weights, contributions));
         return new(
             StreamComparison.Distance(exact, estimate.Values),
             double.Hypot(exact.Criterion - logLikelihood, exact.SimulationError!.LogLikelihood),
@@ -60,7 +60,7 @@ internal static class FixedDrawError
     /// </summary>
     private static double DistanceByScores(CriterionValue exact, Observations sample)
     {
-        var squares = sample.Pool.Sum(exact.Scores.WeightedGram(sample.Weights));
+        var squares = sample.AllRanks.Sum(exact.Scores.WeightedGram(sample.Weights));
         var spread = squares - exact.Gradient.OuterProduct(exact.Gradient) / sample.TotalWeight;
         if (spread.RowCount == 0 || !spread.IsPositiveDefinite())
             return 0;
@@ -77,7 +77,7 @@ internal static class FixedDrawError
     {
         var inside = estimate.Interior;
         var weights = problems.Sample.Weights;
-        var pool = problems.Sample.Pool;
+        var allRanks = problems.Sample.AllRanks;
         var people = problems.Sample.UnitCount;
         var proposals = problems.AdaptRoughly(estimate.Values);
         var effort = problems.EffortFor(proposals, Math.Max(problems.FewDraws, draws / 6));
@@ -102,13 +102,13 @@ internal static class FixedDrawError
         var two = On(second);
         var misses = Rows(contributions, estimate.Influence!.Columns(inside)) - 0.5 * (one + two);
 
-        var seen = pool.Sum(misses.WeightedSums(weights));
-        var noise = 0.5 * SimulationNoise.Variances(one - two, weights, pool);
-        var ofPeople = 2 * SimulationNoise.Variances(misses, weights, pool);
+        var seen = allRanks.Sum(misses.WeightedSums(weights));
+        var noise = 0.5 * SimulationNoise.Variances(one - two, weights, allRanks);
+        var ofPeople = 2 * SimulationNoise.Variances(misses, weights, allRanks);
 
         // The exact log-likelihood is a little higher at its own maximum, and the reference's falls short by its own
         // bias.
-        var shortfall = 0.25 * pool.Sum(Algebra.Dot(weights, (one - two).Column(0).PointwisePower(2).ToArray()));
+        var shortfall = 0.25 * allRanks.Sum(Algebra.Dot(weights, (one - two).Column(0).PointwisePower(2).ToArray()));
         seen[0] -= shortfall + (inside.Length == 0 ? 0 : Math.Max(0, 0.5 * first.Gradient * bread * second.Gradient));
         var errors = Vector.Build.Dense(seen.Count, column =>
             SimulationNoise.Filtered(seen[column], noise[column], ofPeople[column], people)

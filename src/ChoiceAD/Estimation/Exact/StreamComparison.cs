@@ -55,7 +55,7 @@ internal sealed class StreamComparison(
 
         var bread = curvature.ScaledInverse();
         var estimate = new Estimate(values, Convergence.Converged, 0, other.Value)
-            .WithSandwich(optimiser.People, inside, scores, bread, optimiser.Pool)
+            .WithSandwich(optimiser.People, inside, scores, bread, optimiser.AllRanks)
             .With(Covariance.Hessian, bread);
         return Assess(estimate, null);
     }
@@ -93,7 +93,7 @@ internal sealed class StreamComparison(
 
     private SimulationError Error(Estimate estimate, MeasuredInformation? information)
     {
-        var ofLogLikelihood = SimulationNoise.OfLogLikelihood(gaps, weights, optimiser.Pool);
+        var ofLogLikelihood = SimulationNoise.OfLogLikelihood(gaps, weights, optimiser.AllRanks);
         if (!estimate.Converged)
             return SimulationError.Unknown with { LogLikelihood = ofLogLikelihood };
         if (estimate.Interior.Length == 0)
@@ -103,7 +103,7 @@ internal sealed class StreamComparison(
         var places = Places(estimate.Interior);
         var ofErrors = information?.ErrorOfErrors(
             places,
-            optimiser.People.VarianceOfSum(own.Scores.Columns(places), optimiser.Pool),
+            optimiser.People.VarianceOfSum(own.Scores.Columns(places), optimiser.AllRanks),
             yardsticks
         );
         return new(
@@ -125,7 +125,7 @@ internal sealed class StreamComparison(
     {
         var bread = estimate.Covariances[Covariance.Hessian].Select(estimate.Interior);
         var moves = (own.Scores - other.Scores).Columns(Places(estimate.Interior)).Transform(bread);
-        return SimulationNoise.OfEstimates(gaps, moves, weights, optimiser.Pool);
+        return SimulationNoise.OfEstimates(gaps, moves, weights, optimiser.AllRanks);
     }
 
     private Vector ErrorOfEach(Estimate estimate)

@@ -6,6 +6,9 @@ namespace ChoiceAD.Estimation;
 /// </summary>
 internal static class Gmm
 {
+    /// <summary>Where a fault in the moments is said to lie.</summary>
+    public const string Place = "the moments";
+
     /// <summary>
     /// Weights by the inverse uncentred variance at the preliminary estimate; the test and the errors evaluate that
     /// again at the end.
@@ -25,7 +28,7 @@ internal static class Gmm
         var units = people[0].Cluster < 0 ? people.Length : people.DistinctBy(person => person.Cluster).Count();
         if (kept.Length >= units && kept.Length > optimiser.Free.Length)
             throw new ModelException(
-                "the moments",
+                Place,
                 $"there are {variance.RowCount} of them for {units} people or "
                     + "clusters, so their variance cannot be estimated",
                 "Use fewer pairs or instruments."
@@ -148,11 +151,11 @@ internal static class Gmm
 
     private static Matrix Variance(Person[] people, Matrix rows)
     {
-        Limits.Require(rows.ColumnCount, Limits.Moments, "the moments", "moments", "Use fewer.");
+        Limits.Require(rows.ColumnCount, Limits.Moments, Place, "moments", "Use fewer.");
         return rows.IsFinite()
             ? people.VarianceOfSum(rows)
             : throw new UserFunctionException(
-                "the moments",
+                Place,
                 "they are NaN or infinite at the preliminary estimate",
                 "Give other start values, or more draws."
             );

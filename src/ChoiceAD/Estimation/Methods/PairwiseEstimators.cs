@@ -70,10 +70,7 @@ internal static class PairwiseEstimators
     }
 
     private static void Require(EstimationJob job) =>
-        job.Require(
-            job.Function.IsPlainLogit,
-            "a logit without mixing, classes or nests, whose pairs are binary logits"
-        );
+        job.Require(job.Function.ObeysIia, "a logit without mixing, classes or nests, whose pairs are binary logits");
 
     /// <summary>The job with each choice set cut down to the chosen alternative and its partners.</summary>
     /// <param name="job">The job.</param>

@@ -7,10 +7,22 @@ internal static class SimulatedEm
 {
     public static Estimate Run(EstimationJob job)
     {
-        job.Require(NormalIndex.Suits(job.Function), NormalIndex.Needs);
+        job.Require(
+            !job.Function.Dimensions.IsEmpty && job.Function.OwnDrawDimensions == 0,
+            "random coefficients, and no simulated kernel"
+        );
         var rough = Preliminary.Fit(job);
         var start = Preliminary.AwayFromZero(job, rough.Values);
         using var problem = job.Problem(job.DrawsOr(DrawSet.UsualCount));
+
+        // Where the tastes' own density is not known, the draws behind them are the missing data.
+        if (!NormalIndex.Suits(job.Function))
+            return job.Optimiser.Maximise(
+                "likelihood",
+                problem.Likelihood,
+                ExpectationMaximisation.Approach(job.Optimiser, start, problem.LogJoint, 1e-4)
+            );
+
         var estimate = Resampling.Attempt(() =>
             ExpectationMaximisation.Fit(job.Optimiser, start, TastesAsData.LogJoint(problem, new(job.Function), start))
         );

@@ -39,7 +39,7 @@ namespace ChoiceAD.Specification
 
         /// <summary>
         /// Whether ranks may divide the people. All that the kernel learns from the data must then pass through the
-        /// sample's pool.
+        /// sample's <see cref="AllRanks"/>.
         /// </summary>
         public virtual bool CanBeDivided => false;
 

@@ -16,7 +16,7 @@ namespace ChoiceAD.Specification
 
         public override Kernel Bind(KernelContext context) =>
             context.Layout.Ranked
-            && context.Sample.Pool.Max(context.Sample.Situations.Max(situation => situation.AlsoChosen.Length))
+            && context.Sample.AllRanks.Max(context.Sample.Situations.Max(situation => situation.AlsoChosen.Length))
                 is > 0
                     and var tied
                 ? new TiedRankKernel(tied + 1)

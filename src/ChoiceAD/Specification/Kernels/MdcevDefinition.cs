@@ -60,7 +60,7 @@ namespace ChoiceAD.Specification
                 var consumed = cells[slot]
                     .Select(cell => sample.Numbers(data.Quantities)[cell])
                     .Where(each => each > 0);
-                return sample.Pool.Mean(consumed) is > 0 and var mean ? mean : 1;
+                return sample.AllRanks.Mean(consumed) is > 0 and var mean ? mean : 1;
             }
 
             // A good that a scenario adds takes the satiation of the one that it copies.

@@ -27,7 +27,9 @@ internal static class ModelReader
             "priors",
             "experiment",
             "joint",
+            "extensions",
         ],
+        ["extensions"] = ExtensionFormat.Keys,
         ["experiment"] = ExperimentFormat.Keys,
         ["search"] = ["optional", "variables", "terms", "random"],
         ["data"] =
@@ -151,7 +153,10 @@ internal static class ModelReader
                         )
                     )
             );
-        return model with { Origin = null };
+        return (root["extensions"] is { } own ? ExtensionFormat.Read(model with { Origin = null }, own) : model) with
+        {
+            Origin = null,
+        };
     }
 
     private static Model Utility(Model model, TomlNode utility) =>

@@ -115,6 +115,7 @@ internal static class ModelWriter
         );
         Table("priors", model.Priors.Select(each => (each.Name.Text, (object?)PriorFormat.Write(each.Prior))));
         Table("experiment", model.Plan is null ? [] : ExperimentFormat.Write(model.Plan));
+        Table("extensions", ExtensionFormat.Write(model));
         Table("search", SearchFormat.Write(model));
         return text.ToString();
     }

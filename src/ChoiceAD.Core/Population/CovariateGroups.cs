@@ -21,9 +21,9 @@ internal sealed record CovariateGroups(Expr[] Covariates, (double[] Values, doub
         var columns = Array.ConvertAll(covariates, sample.Numbers);
         double[] Row(Person person) => [person.Index, person.Weight, .. columns.Select(each => each[person.FirstCell])];
         var rows = Merged(sample.People.Select(Row));
-        if (sample.Pool.IsDivided)
+        if (sample.AllRanks.IsDivided)
         {
-            var ofAllRanks = sample.Pool.Gather([.. rows.SelectMany(row => row)]);
+            var ofAllRanks = sample.AllRanks.Gather([.. rows.SelectMany(row => row)]);
             rows = Merged(ofAllRanks.SelectMany(theirs => theirs.Chunk(2 + covariates.Length)).OrderBy(row => row[0]));
         }
 

@@ -19,7 +19,7 @@ internal sealed class ShareSlopes(ChoiceFunction function, int alternatives)
     /// <summary>[A, P] at parameters [P], summed over situations with the units' weights [U].</summary>
     public Tensor Of(Tensor parameters, Tensor unitWeights, ChoiceBlock block)
     {
-        var utilities = new Respondents(function, parameters.expand(block.Count, -1), block).Utilities();
+        var utilities = new PeopleAtNodes(function, parameters.expand(block.Count, -1), block).Utilities();
         var factors = RatioFactors.Of(function.Kernel, utilities, block, differentiable: false);
         var weights = unitWeights.view(-1, 1, 1) * block.Mask;
         var termSlopes = factors.TermSlopes.squeeze(3) * block.Mask;

@@ -13,7 +13,7 @@ internal sealed class RatioResponses(ChoiceFunction function, int alternatives, 
     {
         var applies =
             function.Kernel.ShareTerms is not null
-            && !function.IsPlain
+            && !function.ForgoesShortcuts
             && function.Utilities.Remainder == Expr.Zero
             && !slopes.Inputs.Intersect(function.Covariates).Any();
         return applies && sample.OffersMostAlternatives ? new(function, sample.AlternativeCount, slopes) : null;
@@ -22,7 +22,7 @@ internal sealed class RatioResponses(ChoiceFunction function, int alternatives, 
     /// <summary>[A, 1 + 2 · directions], summed with the units' weights [U].</summary>
     public Tensor Totals(Tensor parameters, Tensor unitWeights, ChoiceBlock block)
     {
-        var classes = new List<Respondents>();
+        var classes = new List<PeopleAtNodes>();
         var (utilities, logWeights) = function.OverPersonLatents(parameters, block, people =>
         {
             classes.Add(people);
@@ -37,7 +37,7 @@ internal sealed class RatioResponses(ChoiceFunction function, int alternatives, 
             .Aggregate((sum, each) => sum + each);
     }
 
-    private Tensor OfClass(Tensor utilities, Tensor weights, Respondents people, bool differentiable)
+    private Tensor OfClass(Tensor utilities, Tensor weights, PeopleAtNodes people, bool differentiable)
     {
         var block = people.Block;
         var (probabilities, termSlopes, atFixedSum, throughSum) = RatioFactors.Of(
@@ -69,7 +69,7 @@ internal sealed class RatioResponses(ChoiceFunction function, int alternatives, 
     }
 
     /// <summary>[U, T, R, A, Q], each track's slope times the coefficient of its input.</summary>
-    private Tensor UtilitySlopes(Respondents people)
+    private Tensor UtilitySlopes(PeopleAtNodes people)
     {
         var block = people.Block;
         var groups = function.Linear.Indexed.Groups;

@@ -19,7 +19,7 @@ internal static class AttributeGram
         var columns = Array.ConvertAll(dense, at => sample.Variation(attributes[at], hasOneIndex));
         var ofColumns = Algebra.Gram(columns);
         if (indexed.Count == 0)
-            return sample.Pool.Sum(ofColumns);
+            return sample.AllRanks.Sum(ofColumns);
 
         var size = attributes.Count;
         var gram = new double[size * size];
@@ -42,7 +42,7 @@ internal static class AttributeGram
                 gram[dense[column] * size + dense[other]] = ofColumns[column, other];
         }
 
-        return Matrix.Build.Dense(size, size, sample.Pool.Sum(gram));
+        return Matrix.Build.Dense(size, size, sample.AllRanks.Sum(gram));
     }
 
     private static Group[] Groups(Observations sample, IReadOnlyList<Expr> attributes, List<int> indexed) =>

@@ -3,19 +3,30 @@ using System.Reflection;
 namespace ChoiceAD.Cli;
 
 /// <summary>
-/// The distributions in an assembly that the user names with a flag. A model file or a result can only ask for one by
+/// The distributions and extensions in an assembly that the user names with a flag. A model file or a result can only ask for one by
 /// name, so opening one never runs code.
 /// </summary>
-internal sealed class CodedDistributions
+internal sealed class UserAssembly
 {
     private const BindingFlags PublicStatic = BindingFlags.Public | BindingFlags.Static;
+
+    private static readonly Type[] Seams =
+    [
+        typeof(IKernel),
+        typeof(IOutcome),
+        typeof(IIntegrator),
+        typeof(IEstimator),
+        typeof(ISpecificationTest),
+    ];
 
     private readonly string path;
 
     /// <summary>Methods Supply(Model) that put back what no single distribution can, such as a joint one.</summary>
     private readonly List<MethodInfo> suppliers = [];
 
-    public CodedDistributions(string path)
+    private readonly List<Type> extensions = [];
+
+    public UserAssembly(string path)
     {
         this.path = path;
         if (!File.Exists(path))
@@ -33,28 +44,31 @@ internal sealed class CodedDistributions
                 Collect(type);
             return true;
         });
-        if (ByName.Count + suppliers.Count == 0)
+        if (ByName.Count + suppliers.Count + extensions.Count == 0)
             throw new InputException(
                 path,
-                "it offers no distribution",
-                "Make each a public static property or field of the type Distribution."
+                "it offers no distribution and no extension",
+                "Make a distribution a public static property or field, and an extension a public class whose constructor needs no arguments."
             );
     }
 
     public SortedDictionary<string, Distribution> ByName { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>The model with a function in place of each distribution that its file calls "coded".</summary>
+    /// <summary>The model with code for each extension that its file names, and for each distribution that it calls "coded".</summary>
     public Model Supply(Model model)
     {
         foreach (var supplier in suppliers)
             model = Guard(() => (Model)supplier.Invoke(null, [model])!);
         foreach (var (name, distribution) in model.Randoms.Where(each => each.Distribution.IsCoded))
             model = model.Random(name.Text, distribution.Supplied(wanted => Find(wanted, name)));
-        return model;
+        return model.Supplied(Create);
     }
 
     private void Collect(Type type)
     {
+        if (!type.IsAbstract && Seams.Any(type.IsAssignableTo) && type.GetConstructor([]) is not null)
+            extensions.Add(type);
+
         var properties = type.GetProperties(PublicStatic)
             .Where(each => each.PropertyType == typeof(Distribution))
             .Select(each => (each.Name, Value: each.GetValue(null)));
@@ -73,6 +87,18 @@ internal sealed class CodedDistributions
 
         if (type.GetMethod("Supply", PublicStatic, [typeof(Model)]) is { } method && method.ReturnType == typeof(Model))
             suppliers.Add(method);
+    }
+
+    private object Create(Entry name, Type seam)
+    {
+        var suited = extensions.FindAll(seam.IsAssignableFrom);
+        return suited.FindAll(type => type.Name == name.Text) is [var only]
+            ? Guard(() => Activator.CreateInstance(only)!)
+            : throw new ModelException(
+                name.Place,
+                $"{path} has not exactly one public {seam.Name} named '{name.Text}' whose constructor needs no arguments",
+                Text.Suggest(name.Text, suited.Select(type => type.Name))
+            );
     }
 
     // One that was saved without a name goes by its coefficient's, or is the only one. The saved log-likelihood then
@@ -99,7 +125,7 @@ internal sealed class CodedDistributions
         {
             throw new InputException(
                 path,
-                $"its distributions cannot be loaded ({error.GetBaseException().Message.Split('\n')[0].TrimEnd('.')})",
+                $"its code cannot be loaded ({error.GetBaseException().Message.Split('\n')[0].TrimEnd('.')})",
                 "Name a .NET assembly that was built against this version of ChoiceAD, with its own "
                     + "dependencies beside it.",
                 error

@@ -9,33 +9,33 @@ internal static class SimulationNoise
     /// <summary>The root mean square error of either evaluation's log-likelihood.</summary>
     /// <param name="gaps">Each person's difference between the two.</param>
     /// <param name="weights">The people's weights.</param>
-    /// <param name="pool">The processes that hold the other people.</param>
-    public static double OfLogLikelihood(Vector gaps, double[] weights, Pool pool)
+    /// <param name="allRanks">The processes that hold the other people.</param>
+    public static double OfLogLikelihood(Vector gaps, double[] weights, AllRanks allRanks)
     {
         // The log of an unbiased estimate falls short by half its relative variance.
-        var bias = 0.25 * pool.Sum(Algebra.Dot(weights, gaps.PointwiseMultiply(gaps).ToArray()));
-        return Math.Sqrt(Variances(gaps.ToColumnMatrix(), weights, pool)[0] + bias * bias);
+        var bias = 0.25 * allRanks.Sum(Algebra.Dot(weights, gaps.PointwiseMultiply(gaps).ToArray()));
+        return Math.Sqrt(Variances(gaps.ToColumnMatrix(), weights, allRanks)[0] + bias * bias);
     }
 
     /// <summary>The root mean square error of each estimate.</summary>
     /// <param name="gaps">Each person's difference in log-likelihood.</param>
     /// <param name="moves">[people, P], each person's difference in scores, times the inverse Hessian.</param>
     /// <param name="weights">The people's weights.</param>
-    /// <param name="pool">The processes that hold the other people.</param>
-    public static Vector OfEstimates(Vector gaps, Matrix moves, double[] weights, Pool pool)
+    /// <param name="allRanks">The processes that hold the other people.</param>
+    public static Vector OfEstimates(Vector gaps, Matrix moves, double[] weights, AllRanks allRanks)
     {
         // A score is a ratio, whose bias is minus the covariance of its error with its denominator's.
-        var bias = 0.5 * pool.Sum(moves.WeightedSums([.. weights.Zip(gaps, (weight, gap) => weight * gap)]));
-        return (Variances(moves, weights, pool) + bias.PointwiseMultiply(bias)).PointwiseSqrt();
+        var bias = 0.5 * allRanks.Sum(moves.WeightedSums([.. weights.Zip(gaps, (weight, gap) => weight * gap)]));
+        return (Variances(moves, weights, allRanks) + bias.PointwiseMultiply(bias)).PointwiseSqrt();
     }
 
     /// <summary>
     /// For each column, the variance of either evaluation's weighted sum, from the people's differences.
     /// </summary>
-    public static Vector Variances(Matrix differences, double[] weights, Pool pool)
+    public static Vector Variances(Matrix differences, double[] weights, AllRanks allRanks)
     {
         var squares = differences.PointwiseMultiply(differences);
-        return 0.5 * pool.Sum(squares.WeightedSums(Array.ConvertAll(weights, weight => weight * weight)));
+        return 0.5 * allRanks.Sum(squares.WeightedSums(Array.ConvertAll(weights, weight => weight * weight)));
     }
 
     /// <summary>

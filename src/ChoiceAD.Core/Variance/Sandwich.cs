@@ -5,22 +5,22 @@ internal static class Sandwich
     /// <summary>
     /// The variance of the weighted sum of per-person rows: frequencies repeat people, and clusters are summed first.
     /// </summary>
-    public static Matrix VarianceOfSum(this Person[] people, Matrix rows, Pool? pool = null)
+    public static Matrix VarianceOfSum(this Person[] people, Matrix rows, AllRanks? allRanks = null)
     {
-        pool ??= Pool.Alone;
+        allRanks ??= AllRanks.Alone;
         if (people[0].Cluster < 0)
-            return pool.Sum(
+            return allRanks.Sum(
                 rows.WeightedGram(
                     Array.ConvertAll(people, person => person.Frequency * person.SamplingWeight * person.SamplingWeight)
                 )
             );
-        var sums = Matrix.Build.Dense(pool.Max(people.Max(person => person.Cluster)) + 1, rows.ColumnCount);
+        var sums = Matrix.Build.Dense(allRanks.Max(people.Max(person => person.Cluster)) + 1, rows.ColumnCount);
         for (var unit = 0; unit < people.Length; unit++)
         {
             for (var column = 0; column < rows.ColumnCount; column++)
                 sums[people[unit].Cluster, column] += people[unit].Weight * rows[unit, column];
         }
-        return Algebra.Gram(pool.Sum(sums).ToColumnArrays());
+        return Algebra.Gram(allRanks.Sum(sums).ToColumnArrays());
     }
 
     /// <summary>The standard error of the weighted sum of one figure for each person.</summary>
@@ -32,8 +32,8 @@ internal static class Sandwich
     }
 
     /// <summary>The number of clusters; 0 without them.</summary>
-    public static int ClusterCount(this Person[] people, Pool pool) =>
-        people[0].Cluster < 0 ? 0 : pool.Union(people.Select(person => (double)person.Cluster)).Length;
+    public static int ClusterCount(this Person[] people, AllRanks allRanks) =>
+        people[0].Cluster < 0 ? 0 : allRanks.Union(people.Select(person => (double)person.Cluster)).Length;
 
     /// <summary>
     /// What <see cref="VarianceOfSum"/> multiplies each person's weighted row by: the row's own share, or its cluster's

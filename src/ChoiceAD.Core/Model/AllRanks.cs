@@ -11,7 +11,7 @@ namespace ChoiceAD.Core;
 /// <param name="rank">This process, from 0.</param>
 /// <param name="count">How many there are.</param>
 /// <param name="exchange">Gives every process's numbers, in order of rank.</param>
-internal sealed class Pool(int rank, int count, Func<double[], double[][]> exchange)
+internal sealed class AllRanks(int rank, int count, Func<double[], double[][]> exchange)
 {
     /// <summary>A long sum goes in pieces, since each process receives every other's terms.</summary>
     private const int LongestPiece = 1 << 16;
@@ -19,7 +19,7 @@ internal sealed class Pool(int rank, int count, Func<double[], double[][]> excha
     private readonly int thread = Environment.CurrentManagedThreadId;
 
     /// <summary>One process that holds everyone. Each figure comes back as it went in.</summary>
-    public static Pool Alone { get; } = new(0, 1, mine => [mine]);
+    public static AllRanks Alone { get; } = new(0, 1, mine => [mine]);
 
     public int Rank => rank;
 

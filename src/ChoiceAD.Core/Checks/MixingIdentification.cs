@@ -27,7 +27,7 @@ internal static class MixingIdentification
             return;
         var seen = AsChoicesSee(
             slopes[..terms.Count],
-            sample.Pool.Sum(Algebra.Gram(terms.ConvertAll(term => function.Variation(sample, term.Attribute))))
+            sample.AllRanks.Sum(Algebra.Gram(terms.ConvertAll(term => function.Variation(sample, term.Attribute))))
         );
         var gram = seen.Concat(slopes[terms.Count..])
             .Select(each => each.TransposeThisAndMultiply(each))

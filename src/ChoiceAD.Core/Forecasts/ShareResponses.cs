@@ -58,13 +58,13 @@ internal sealed class ShareResponses(ChoiceFunction function, Observations sampl
     /// <summary>[U, T, J, 1 + 2 · directions]: each probability, and its slopes.</summary>
     private Tensor BySlot(Tensor parameters, ChoiceBlock block)
     {
-        var nudges = Autograd.Variable(
+        var perturbations = Autograd.Variable(
             block.Tensors.Full(0, block.Count, block.Situations, block.Slots, slopes.Inputs.Length)
         );
-        var columns = nudges.split(1, 3);
+        var columns = perturbations.split(1, 3);
         var view = (BlockView)block with
         {
-            Nudge = data => Array.IndexOf(slopes.Inputs, data) is >= 0 and var at ? columns[at] : null,
+            Perturbation = data => Array.IndexOf(slopes.Inputs, data) is >= 0 and var at ? columns[at] : null,
         };
         var probabilities = ChoiceCriteria.Normalised(function.Probabilities(parameters, view));
 
@@ -74,9 +74,13 @@ internal sealed class ShareResponses(ChoiceFunction function, Observations sampl
 
         Tensor Forward()
         {
-            var push = Autograd.PushForward(probabilities, nudges, parameters.requires_grad);
+            var push = Autograd.PushForward(probabilities, perturbations, parameters.requires_grad);
             Tensor Along(int response) =>
-                push(block.Tensors.Full(0, nudges.shape).index_add(3, inputs, tracks.Where(feeds.eq(response), 0), 1));
+                push(
+                    block
+                        .Tensors.Full(0, perturbations.shape)
+                        .index_add(3, inputs, tracks.Where(feeds.eq(response), 0), 1)
+                );
             return torch.stack([.. Algebra.Range(ResponseCount).Select(Along)], 3);
         }
 
@@ -85,7 +89,7 @@ internal sealed class ShareResponses(ChoiceFunction function, Observations sampl
             var none = block.Tensors.Full(0, block.Count, block.Situations, ResponseCount);
             Tensor Of(int slot)
             {
-                var byInput = Autograd.PullSum(probabilities.select(2, slot), nudges, parameters.requires_grad);
+                var byInput = Autograd.PullSum(probabilities.select(2, slot), perturbations, parameters.requires_grad);
                 return none.scatter_add(2, feeds.flatten(2), (byInput.index_select(3, inputs) * tracks).flatten(2));
             }
 

@@ -21,7 +21,7 @@ internal static class Posteriors
             {
                 BlockView view = block;
                 var own = new BlockView(block, isGivenChoices ? view.Nodes.AtMediansWithin(block) : view.Nodes);
-                Tensor Rows(Respondents people) =>
+                Tensor Rows(PeopleAtNodes people) =>
                     people.Coefficients(coefficients.Append(new Constant(people.ClassIndex + 1)));
                 var (values, prior) = problem.Model.OverPersonLatents(parameters, own, Rows);
                 var below = (isGivenChoices ? problem.Model.LogJoint(parameters, view) : prior).softmax(1).cumsum(1);
@@ -44,7 +44,7 @@ internal static class Posteriors
         problem.Criterion(
             (parameters, block) =>
             {
-                Tensor Rows(Respondents people) =>
+                Tensor Rows(PeopleAtNodes people) =>
                     torch.cat(
                         [people.GivenPersonLatents().unsqueeze(1), people.Coefficients(coefficients.Append(Expr.Zero))],
                         1

@@ -16,7 +16,7 @@ internal static class UserCodeCheck
                 random.WithParts.Any(part => part.Distribution.IsCoded || part.Formula is not null)
             )
             .ToList();
-        if (own.Count == 0 && function.Kernel.UserCode is null)
+        if (own.Count == 0 && function.Outcomes.All(outcome => outcome.UserCode is null))
             return;
 
         var tensors = TensorFactory.Cpu;
@@ -31,9 +31,9 @@ internal static class UserCodeCheck
             keepsDraws: true
         );
         using var work = new TensorWork();
-        Respondents At(Tensor parameters) =>
+        PeopleAtNodes At(Tensor parameters) =>
             new(function, function.ClassParameters(parameters.expand(block.Count, -1), 0), block);
-        void Check(string name, Func<Respondents, Tensor> value)
+        void Check(string name, Func<PeopleAtNodes, Tensor> value)
         {
             var used = At(tensors.From(start));
             value(used);
@@ -58,7 +58,7 @@ internal static class UserCodeCheck
         DistributionCheck CheckOf(string name, Func<Tastes, Tensor> value) =>
             new(name, function.Parameters, start, copies =>
                 value(
-                    new Respondents(
+                    new PeopleAtNodes(
                         function,
                         function.ClassParameters(copies, 0),
                         copies.shape[0] == 1 ? first : block
@@ -93,6 +93,8 @@ internal static class UserCodeCheck
             CheckOf("the weights of the draws", tastes => tastes.LogWeights()!).RequireSeparatePeople(block.Count);
         }
 
+        foreach (var outcome in function.Outcomes.Skip(1).Where(outcome => outcome.UserCode is not null))
+            Check(outcome.UserCode!, outcome.LogDensity);
         if (function.Kernel.UserCode is not { } kernel)
             return;
 
@@ -104,7 +106,7 @@ internal static class UserCodeCheck
             );
         var normals = new RandomStream(0).NextNormals(block.Count * block.Situations * block.Slots * 8);
         var points = tensors.From(normals).reshape(block.Count, block.Situations, block.Slots, -1);
-        Tensor LogProbabilities(Tensor utilities, Respondents people) =>
+        Tensor LogProbabilities(Tensor utilities, PeopleAtNodes people) =>
             function.Kernel.LogProbabilities(utilities, people).clamp_min(-50);
         Check(kernel, people => LogProbabilities(points, people));
         UserFunction.CheckDerivatives(kernel, ["its argument"], [0], shift =>

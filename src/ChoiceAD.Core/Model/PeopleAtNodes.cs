@@ -3,7 +3,7 @@ namespace ChoiceAD.Core;
 /// <summary>
 /// A block's people as members of one class: their latents and utilities at each node. It is what an outcome may read.
 /// </summary>
-internal sealed class Respondents
+internal sealed class PeopleAtNodes
 {
     private readonly LatentModel model;
     private readonly Tensor parameters;
@@ -12,7 +12,7 @@ internal sealed class Respondents
     /// <summary>The integrator's own nodes, before they are copied for the parts of mixtures.</summary>
     private readonly Nodes ownNodes;
 
-    public Respondents(LatentModel model, Tensor parameters, BlockView view, int classIndex = 0)
+    public PeopleAtNodes(LatentModel model, Tensor parameters, BlockView view, int classIndex = 0)
     {
         this.model = model;
         this.parameters = parameters;
@@ -43,7 +43,7 @@ internal sealed class Respondents
     public Tastes Tastes { get; }
 
     /// <summary>A block's people at given standard normals [U, dimensions, R], in place of their own draws.</summary>
-    public static Respondents AtNormals(
+    public static PeopleAtNodes AtNormals(
         LatentModel model,
         Tensor parameters,
         ChoiceBlock block,
@@ -85,7 +85,7 @@ internal sealed class Respondents
     /// Each situation as a unit of its own, at every pair of one of the person's R nodes and one of its own S; and the
     /// log weights [U · T · R, S] of the latter.
     /// </summary>
-    public (Respondents Situations, Tensor LogWeights) BySituation()
+    public (PeopleAtNodes Situations, Tensor LogWeights) BySituation()
     {
         var block = Block.BySituation;
         var outer = view.Nodes;
@@ -161,7 +161,7 @@ internal sealed class Respondents
         }
         utilities = utilities.view(Block.Count, Block.Situations, -1, count);
 
-        foreach (var rest in new[] { Remainder(), Nudges(), IndexedNudges() }.OfType<Tensor>())
+        foreach (var rest in new[] { Remainder(), Perturbations(), IndexedPerturbations() }.OfType<Tensor>())
             utilities += contrasts ? Block.Contrast(rest) : rest * Block.Signs;
         return utilities;
     }
@@ -181,33 +181,37 @@ internal sealed class Respondents
         return torch.cat([weights, linear.DesignOfOthers(Block, contrasts)], 2).bmm(torch.cat([draws, others], 1));
     }
 
-    /// <summary>[U, T, J, R], the sum over terms of a coefficient times the nudge to its attribute.</summary>
-    private Tensor? Nudges()
+    /// <summary>[U, T, J, R], the sum over terms of a coefficient times the perturbation to its attribute.</summary>
+    private Tensor? Perturbations()
     {
-        if (view.Nudge is null)
+        if (view.Perturbation is null)
             return null;
-        var nudged = model
-            .TermsWithColumns.Select(term => (term.Coefficient, Nudge: view.Nudge(term.Attribute)))
-            .Where(term => term.Nudge is not null)
+        var perturbed = model
+            .TermsWithColumns.Select(term => (term.Coefficient, Perturbation: view.Perturbation(term.Attribute)))
+            .Where(term => term.Perturbation is not null)
             .ToList();
-        if (nudged.Count == 0)
+        if (perturbed.Count == 0)
             return null;
 
-        var nudges = torch.cat([.. nudged.Select(term => term.Nudge!)], 3).flatten(1, 2);
-        return nudges
-            .bmm(Coefficients(nudged.Select(term => term.Coefficient)))
+        var perturbations = torch.cat([.. perturbed.Select(term => term.Perturbation!)], 3).flatten(1, 2);
+        return perturbations
+            .bmm(Coefficients(perturbed.Select(term => term.Coefficient)))
             .reshape(Block.Count, Block.Situations, Block.Slots, -1);
     }
 
-    /// <summary>[U, T, J, 1], the same for the indexed terms, whose value is nudged for all levels at once.</summary>
-    private Tensor? IndexedNudges()
+    /// <summary>[U, T, J, 1], the same for the indexed terms, whose value is perturbed for all levels at once.</summary>
+    private Tensor? IndexedPerturbations()
     {
-        var nudges = Array.ConvertAll(model.Linear.Indexed.Groups, group => view.Nudge?.Invoke(group.Value));
-        if (Array.TrueForAll(nudges, nudge => nudge is null))
+        var perturbations = Array.ConvertAll(model.Linear.Indexed.Groups, group =>
+            view.Perturbation?.Invoke(group.Value)
+        );
+        if (Array.TrueForAll(perturbations, perturbation => perturbation is null))
             return null;
 
         var none = Block.Mask.unsqueeze(3) * 0;
-        return (torch.cat([.. nudges.Select(nudge => nudge ?? none)], 3) * IndexedCoefficients()).SumOver(3, true);
+        return (
+            torch.cat([.. perturbations.Select(perturbation => perturbation ?? none)], 3) * IndexedCoefficients()
+        ).SumOver(3, true);
     }
 
     private Tensor? Remainder()

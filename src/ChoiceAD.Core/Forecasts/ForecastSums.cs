@@ -109,7 +109,7 @@ internal sealed class ForecastSums(
     }
 
     /// <summary>[U, T, R], that of the price, from coefficients and their attributes' slopes by cell.</summary>
-    public static Tensor MarginalUtility((Expr Coefficient, double[] Slopes)[] price, Respondents people)
+    public static Tensor MarginalUtility((Expr Coefficient, double[] Slopes)[] price, PeopleAtNodes people)
     {
         // The slopes are the same for all of a situation's alternatives.
         var block = people.Block;
@@ -151,7 +151,7 @@ internal sealed class ForecastSums(
     }
 
     /// <summary>[U, T, 1 or 3, R].</summary>
-    private Tensor Welfare(Tensor logSums, Respondents people)
+    private Tensor Welfare(Tensor logSums, PeopleAtNodes people)
     {
         if (price is null)
             return logSums.unsqueeze(2);

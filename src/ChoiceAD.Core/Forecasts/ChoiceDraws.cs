@@ -50,11 +50,29 @@ internal static class ChoiceDraws
             )
             .Values(values);
 
+    /// <summary>Each cell's value of a user's outcome, on those same tastes.</summary>
+    public static double[] Simulated(ChoiceProblem problem, CodedOutcome outcome, Vector values, int seed)
+    {
+        var source = UniformDraws.PseudoRandom(
+            (long)RandomStream.Hash(seed, problem.Model.Outcomes.IndexOf(outcome), 16)
+        );
+        Tensor ByCell(Tensor parameters, ChoiceBlock block)
+        {
+            var (answers, logWeights) = problem.Model.OverPersonLatents(parameters, block, people =>
+                outcome.Simulate(people, count => source.Of(block, count, 1))
+            );
+            var picked = Picked(logWeights, block, seed).view(-1, 1, 1).expand(-1, block.Situations, 1);
+            return answers.gather(2, picked).expand(-1, -1, block.Slots);
+        }
+
+        return problem.ByCell(values, ByCell)[0];
+    }
+
     /// <summary>[U, T, J, 2]: the attractions at one node, and that node's class.</summary>
     private static Tensor Pick(ChoiceFunction function, Tensor parameters, ChoiceBlock block, int seed)
     {
         // With one inner draw, each situation as a unit of its own has the shape of the whole.
-        Tensor Attractions(Respondents people)
+        Tensor Attractions(PeopleAtNodes people)
         {
             var choosers = function.SituationDimensions.IsEmpty ? people : people.BySituation().Situations;
             return function
