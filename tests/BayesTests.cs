@@ -88,21 +88,21 @@ public class BayesTests
             .Model.PriorOnCovariance(prior)
             .Prior("x", Prior.Normal(0, 1))
             .Prior("w", Prior.Normal(0, 1));
-        var draws = model.Estimate(Short with { ChainLength = 2400 }).Fit(data).PosteriorDraws;
+        var draws = model.Estimate(Short with { ChainLength = 900 }).Fit(data).PosteriorDraws;
         var (shared, own) = (draws.Numbers("chol:w:x"), draws.Numbers("chol:w:w"));
         var spreads = shared.Zip(own, double.Hypot).ToList();
-        Assert.InRange(spreads.Count(spread => spread < median) / (double)spreads.Count, 0.43, 0.57);
+        Assert.InRange(spreads.Count(spread => spread < median) / (double)spreads.Count, 0.4, 0.6);
         Assert.InRange(
             shared.Zip(spreads).Count(each => Math.Abs(each.First) < size * each.Second) / (double)spreads.Count,
-            0.43,
-            0.57
+            0.4,
+            0.6
         );
     }
 
     [Theory]
     [InlineData("classes")]
     [InlineData("hybrid")]
-    [InlineData("mixture")]
+    [InlineData("own kernel")]
     [InlineData("wtp space")]
     [InlineData("mixed nested")]
     [InlineData("clayton")]

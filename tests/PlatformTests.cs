@@ -184,4 +184,18 @@ public class PlatformTests
             "settings"
         );
     }
+
+    [Fact]
+    public void A_host_can_refuse_every_change_and_gets_the_same_fit()
+    {
+        using var workspace = new Workspace();
+        workspace.Write("model", Problems.All["normal"].Model, Problems.All["normal"].Data(40));
+        Outcome Allowing(string changes) =>
+            Workspace.Finish(
+                workspace.Start("dotnet", [Workspace.Tool, "fit", "model.toml"], "", ("CHOICEAD_HOST_CHANGES", changes))
+            );
+        Assert.Equal((0, Allowing("").Output), Allowing("none") is var alone ? (alone.Code, alone.Output) : default);
+        Says(Allowing("some").Errors, "CHOICEAD_HOST_CHANGES", "finaliser");
+        Assert.Throws<PlatformException>(() => TorchRuntime.Allow(HostChanges.None));
+    }
 }

@@ -110,11 +110,13 @@ public class TwinTests
             known.Truth.GetValueOrDefault("sd:x", known.Truth.GetValueOrDefault("shape:x"))
         );
         var declared = Problems.Logit.Parameter("m", location);
-        Tensor Coded(MixingInputs x) => code(x.Parameter("m", location), spread > 0 ? x.Scale("s", spread) : null, x);
+        var (lower, upper) = name == "gamma" ? (0.02, 1000.0) : (0.0, double.PositiveInfinity);
+        Tensor Coded(MixingInputs x) =>
+            code(x.Parameter("m", location), spread > 0 ? x.Parameter("s", spread, lower, upper) : null, x);
         return
         [
             known.Model,
-            (spread > 0 ? declared.Parameter("s", spread, lower: 0) : declared).Random(
+            (spread > 0 ? declared.Parameter("s", spread, lower, upper) : declared).Random(
                 "x",
                 Distribution.Expression(formula)
             ),

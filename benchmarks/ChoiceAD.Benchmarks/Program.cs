@@ -31,6 +31,13 @@ var benchmarks = new Dictionary<string, Action<string[]>>
     ["ten-times"] = _ => Width.TenTimes(),
     ["families"] = Families.AgainstApollo,
     ["replication"] = _ => Methods.Replication(),
+    ["bayes"] = Posteriors.AgainstBayesm,
+    ["calibration"] = _ => Posteriors.Calibration(),
+    ["designs"] = _ => Decisions.Designs(),
+    ["promise"] = _ => Decisions.Promise(),
+    ["market"] = _ => Decisions.Market(),
+    ["joint"] = _ => JointForms.Speed(),
+    ["flow"] = _ => JointForms.Flow(),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out var benchmark))
 {

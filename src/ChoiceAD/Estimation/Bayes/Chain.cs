@@ -14,12 +14,16 @@ internal sealed class Chain : IDisposable
     /// <summary>Second derivatives cost a pass for each dimension, so each shaping looks at only so many draws.</summary>
     private const int CurvaturesForEach = 3;
 
+    /// <summary>A Hamiltonian step this short takes six leaps or more, which shows a posterior that is far from normal.</summary>
+    private const double ShortStep = 0.25;
+
     private readonly EstimationJob job;
     private readonly PriorSet priors;
     private readonly Problem problem;
     private readonly PeopleGivenNormals people;
     private readonly PopulationStep? population;
     private readonly ParameterStep parameters;
+    private readonly ScaleStep scales;
     private readonly RandomStream random;
     private readonly int[] free;
     private int iterations;
@@ -44,6 +48,7 @@ internal sealed class Chain : IDisposable
         free = job.Optimiser.Free;
         population = PopulationStep.For(job, priors);
         parameters = new(people, priors, free);
+        scales = new(job.Function.Parameters, priors);
     }
 
     public ChainState State { get; private set; } = null!;
@@ -98,6 +103,8 @@ internal sealed class Chain : IDisposable
             population is null || iterations++ % 2 == 0
                 ? parameters.Take(values, normals, Tuning, random, gain)
                 : StateAt(values, normals);
+        if (Tuning.Length[0] < ShortStep)
+            State = scales.Take(State, other => StateAt(other, State.Normals), random);
     }
 
     public double[] Coefficients(IReadOnlyList<Expr> coefficients) =>

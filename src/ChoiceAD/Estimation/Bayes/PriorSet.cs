@@ -16,6 +16,9 @@ internal sealed class PriorSet
 
     private const double SpreadFreedom = 3;
 
+    /// <summary>A start lies within this many of a prior's scales.</summary>
+    private const double FarOut = 5;
+
     /// <summary>With this many degrees of freedom each correlation is uniform (Huang and Wand 2013).</summary>
     private const double CovarianceFreedom = 2;
 
@@ -64,6 +67,14 @@ internal sealed class PriorSet
         Start = job.Start!.Clone();
         foreach (var index in own)
             Start[index] = StartOf(index, PlaceOf(index));
+
+        // A prior may be far narrower than the data's units suggest.
+        foreach (var index in joint.Where(index => !declared[index].IsFixed))
+            Start[index] = Math.Clamp(
+                Start[index],
+                -FarOut * TypicalUnderFactor(index),
+                FarOut * TypicalUnderFactor(index)
+            );
     }
 
     public PriorDensity Density { get; }
@@ -83,7 +94,9 @@ internal sealed class PriorSet
         Vector.Build.Dense(declared.Length, index =>
             Math.Min(
                 Upper[index] - Lower[index],
-                priors[index]?.Quantile is { } at ? at(0.7) - at(0.3) : Width * Units[index]
+                priors[index]?.Quantile is { } at
+                    ? at(0.7) - at(0.3)
+                    : Math.Min(Width * Units[index], TypicalUnderFactor(index))
             )
         );
 
@@ -116,6 +129,15 @@ internal sealed class PriorSet
             $"the prior of '{name.Text}' is one number, which only a design takes",
             "Give a distribution, or fix the parameter under [parameters]."
         );
+
+    /// <summary>The size that a covariance's prior expects of an entry of its factor; infinite for any other parameter.</summary>
+    private double TypicalUnderFactor(int index) =>
+        Density.Factors.FirstOrDefault(each => each.Entries.Contains(index)) switch
+        {
+            null => double.PositiveInfinity,
+            { Family: CovarianceFamily.InverseWishart } prior => Math.Sqrt(prior.Scales[0]),
+            var prior => prior.Scales[declared[index].InCholesky!.Value.Row],
+        };
 
     private Prior Usual(int index)
     {
