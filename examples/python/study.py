@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import pandas
-
 import choicead
+import pandas
 
 answers = pandas.read_csv("examples/data/coffee-answers.csv")
 design = pandas.read_csv("examples/data/coffee-design.csv")
