@@ -71,13 +71,25 @@ public class CalculusTests
     [InlineData(50)]
     public void The_gamma_quantile_inverts_the_gamma_cdf(double shape)
     {
-        double[] scores = [-3, -0.5, 0, 1.2, 4];
+        double[] scores = [-3, -0.5, 0, 1.2, 1.35, 4];
         var quantiles = Quantile.GammaOfScore(Numbers(scores).view(1, -1), Numbers(shape).view(1, 1)).ToValues();
         Close(
             scores.Select(score => Normal.CDF(0, 1, score)),
             quantiles.Select(value => Gamma.CDF(shape, 1, value)),
-            1e-6
+            1e-10
         );
+    }
+
+    [Theory]
+    [InlineData(1.4)]
+    [InlineData(30)]
+    [InlineData(100)]
+    public void The_t_distribution_keeps_its_digits_where_one_tail_is_found_from_the_other(double freedom)
+    {
+        double[] values = [-6, -1.4, 0, 1.35, 1.5, 1.65, 6];
+        var below = Cumulative.StudentT(Numbers(values), Numbers(freedom));
+        Close(values.Select(value => StudentT.CDF(0, 1, freedom, value)), below.ToValues(), 1e-11);
+        Close(values, Quantile.StudentT(below, Numbers(freedom)).ToValues(), 1e-8);
     }
 
     [Fact]

@@ -247,8 +247,16 @@ public sealed class DividedTests : IDisposable
     public void Ranks_at_different_points_are_stopped()
     {
         Data.Write(DataFile);
-        Fails<PlatformException>(
+        Fails<InputException>(
             () => ThreadRanks.Run(2, options => Plain.Fix("w", options.Ranks.Rank).FitDivided(DataFile, options)),
+            "rank 1"
+        );
+
+        // The ranks' fingerprints cannot see into code.
+        static Model Coded(int rank) =>
+            Plain.Random("w", Distribution.Custom(x => x.Parameter("m", start: rank) + 0.5 * x.Normal()));
+        Fails<PlatformException>(
+            () => ThreadRanks.Run(2, options => Coded(options.Ranks.Rank).FitDivided(DataFile, options)),
             "disagree"
         );
     }

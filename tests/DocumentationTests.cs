@@ -58,7 +58,7 @@ public class DocumentationTests
             else if (kind is not ("console" or "text"))
                 Assert.Contains(
                     Sources(
-                        page == "docs/architecture.md" ? "tests" : "examples",
+                        "examples",
                         kind switch
                         {
                             "csharp" => "*.cs",
@@ -80,6 +80,7 @@ public class DocumentationTests
 
     [Theory]
     [InlineData("distribution", "converged in", "Willingness to pay")]
+    [InlineData("joint", "bend", "Kendall's tau")]
     [InlineData("score", "differs most in 'sd:gc'", "the sign is flipped")]
     [InlineData("accuracy", "5.18650", "10.09809")]
     [InlineData("tobit", "== MASS ==", "refinement")]

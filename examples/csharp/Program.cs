@@ -3,6 +3,7 @@ using ChoiceAD.Examples;
 var examples = new Dictionary<string, Action>
 {
     ["distribution"] = NewDistribution.Run,
+    ["joint"] = JointTastes.Run,
     ["score"] = ScoreCheck.Run,
     ["approximation"] = Approximation.Run,
     ["accuracy"] = Accuracy.Run,

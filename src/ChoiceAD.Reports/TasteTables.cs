@@ -38,15 +38,13 @@ internal static class TasteTables
                 var areTied =
                     !function.Covariates.IsEmpty
                     || result.Correlations.Any(each => each.Name == $"{first}, {second}{suffix}");
-                return areTied
-                    ? Figure.WithError(
-                        new Uncertainty().Apply(
-                            [""],
-                            result,
-                            population.Covariance(new RandomValue(first), new RandomValue(second), classIndex)
-                        )[0]
-                    )
-                    : 0.0;
+                if (!areTied)
+                    return 0.0;
+
+                var ofParameters = population.Covariance(new RandomValue(first), new RandomValue(second), classIndex);
+                var covariance = new Uncertainty().Apply([""], result, ofParameters)[0];
+                var rounding = 1e-12 * Spread(first).Estimate * Spread(second).Estimate;
+                return Math.Abs(covariance.Estimate) < rounding ? 0.0 : Figure.WithError(covariance);
             }
 
             if (names.Count is < 2 or > MostCoefficients)

@@ -155,7 +155,7 @@ internal static class Functions
             (x, power) =>
                 power == 0 ? Math.Log(x)
                 : x < 0 ? double.NaN
-                : MathNet.Numerics.SpecialFunctions.Expm1(power * Math.Log(x)) / power,
+                : Expm1(power * Math.Log(x)) / power,
             BoxCox
         ),
     }.ToDictionary(function => function.Name);
@@ -197,6 +197,9 @@ internal static class Functions
             series = 1 - odd * series / (x * x);
         return Normal.PDFLn(0, 1, x) - Math.Log(-x) + Math.Log(series);
     }
+
+    /// <summary>exp(x) - 1, to full precision near 0. Math.NET's own stops its series at about eight digits.</summary>
+    public static double Expm1(double x) => Math.Abs(x) < 1 ? 2 * Math.Exp(x / 2) * Math.Sinh(x / 2) : Math.Exp(x) - 1;
 
     // At a base of 0 the derivative in the exponent holds log 0.
     private static Tensor SafePower(Tensor x, Tensor exponent)

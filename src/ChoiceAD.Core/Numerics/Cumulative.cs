@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace ChoiceAD;
 
@@ -17,9 +16,8 @@ public static class Cumulative
     {
         var isInside = value > 0;
         var inside = value.Where(isInside, 1);
-        return StandardNormal.Cdf(
-                Score(ShapedFamily.Gamma, inside.log(), (x, a, _) => GammaTails(x, a), [inside, shape])
-            ) * isInside.to(torch.float64);
+        var score = SpecialFunction.Apply(ShapedFamily.Gamma.ScoreAt, inside.log(), shape);
+        return StandardNormal.Cdf(score) * isInside.to(torch.float64);
     }
 
     /// <summary>The beta distribution on (0, 1).</summary>
@@ -27,13 +25,13 @@ public static class Cumulative
     {
         var isInside = value.gt(0).logical_and(value.lt(1));
         var inside = value.Where(isInside, 0.5);
-        var score = Score(ShapedFamily.Beta, inside.log() - (-inside).log1p(), BetaTails, [inside, a, b]);
+        var score = SpecialFunction.Apply(ShapedFamily.Beta.ScoreAt, inside.log() - (-inside).log1p(), a, b);
         return torch.where(isInside, StandardNormal.Cdf(score), value.detach().clamp(0, 1));
     }
 
     /// <summary>The standard normal value with the same probability below it.</summary>
     internal static Tensor StudentScore(Tensor value, Tensor freedom) =>
-        Score(ShapedFamily.Student, value.asinh(), (x, v, _) => StudentTails(x, v), [value, freedom]);
+        SpecialFunction.Apply(ShapedFamily.Student.ScoreAt, value.asinh(), freedom);
 
     internal static (double Below, double Above) StudentTails(double value, double freedom)
     {
@@ -57,47 +55,5 @@ public static class Cumulative
             ? SpecialFunctions.BetaRegularized(a, b, inside)
             : SpecialFunctions.BetaRegularized(b, a, 1 - inside);
         return isLow ? (tail, 1 - tail) : (1 - tail, tail);
-    }
-
-    /// <summary>
-    /// The score at which the family's quantile is the target. It is found in plain numbers. Each step of Newton's method from
-    /// there, on the quantile that autograd knows, makes one more order of its derivatives right.
-    /// </summary>
-    private static Tensor Score(
-        ShapedFamily family,
-        Tensor target,
-        Func<double, double, double, (double Below, double Above)> tails,
-        Tensor[] inputs
-    )
-    {
-        const double Farthest = 8.2;
-        var shape = inputs.Aggregate((sum, each) => sum.detach() + each.detach()).shape;
-        var plain = Array.ConvertAll(inputs, each => each.expand(shape).ToValues());
-        double ScoreAt(int point)
-        {
-            var (below, above) = tails(plain[0][point], plain[1][point], plain[^1][point]);
-            var score =
-                double.IsNaN(below) ? below
-                : below < above ? Normal.InvCDF(0, 1, below)
-                : -Normal.InvCDF(0, 1, above);
-            return Math.Clamp(score, -Farthest, Farthest);
-        }
-
-        var score = TensorFactory.Beside(target).From(Array.ConvertAll(Algebra.Range(plain[0].Length), ScoreAt), shape);
-        if (!inputs.Any(each => each.requires_grad))
-            return score;
-
-        var start = Autograd.Variable(score);
-        var first = Quantile.AtScores(family, [start, .. inputs[1..].Select(each => each.detach())]);
-        var slope = Autograd.PullSum(first, start);
-
-        // Only the derivatives of a step count, since the value is already right.
-        Tensor Step(Tensor from)
-        {
-            var gap = Quantile.AtScores(family, [from, .. inputs[1..]]) - target;
-            return from - (gap - gap.detach()) / slope;
-        }
-
-        return Step(Step(score));
     }
 }

@@ -97,7 +97,7 @@ internal struct Jet
     /// <summary>log(1 - exp(x)), which turns the log of one tail into that of the other.</summary>
     public readonly Jet LogComplement()
     {
-        var rest = -MathNet.Numerics.SpecialFunctions.Expm1(Value);
+        var rest = -Functions.Expm1(Value);
         var odds = Math.Exp(Value) / rest;
         var value = rest < 0.5 ? Math.Log(rest) : MathNet.Numerics.SpecialFunctions.Log1p(-Math.Exp(Value));
         return Through(value, -odds, -odds * (1 + odds));

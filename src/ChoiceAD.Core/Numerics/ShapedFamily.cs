@@ -7,6 +7,9 @@ namespace ChoiceAD.Core;
 internal abstract class ShapedFamily
 {
     private const int MostTerms = 20_000;
+    private const double FarthestScore = 37;
+    private const double LogRootTwoPi = MathNet.Numerics.Constants.LogSqrt2Pi;
+    private static readonly double SmallestLogTail = Functions.LogNormalCdf(-FarthestScore);
 
     /// <summary>y is the log of a gamma variable of unit scale.</summary>
     public static ShapedFamily Gamma { get; } = new LogOfGamma();
@@ -22,7 +25,7 @@ internal abstract class ShapedFamily
     /// </summary>
     public Jet AtScore(double score, double first, double second)
     {
-        if (!(first is > 0 and <= 1e8 && second is > 0 and <= 1e8 && double.IsFinite(score)))
+        if (!IsDefined(score, first, second))
             return double.NaN * Jet.Input(0, 1);
 
         // The smaller tail is the precise one.
@@ -46,6 +49,34 @@ internal abstract class ShapedFamily
         return root + Step(root);
     }
 
+    /// <summary>The inverse of <see cref="AtScore"/>: the standard normal value with as much probability below it as y has.</summary>
+    public Jet ScoreAt(double y, double first, double second)
+    {
+        if (!IsDefined(y, first, second))
+            return double.NaN * Jet.Input(0, 1);
+
+        var at = Jet.Input(0, y);
+        var a = Jet.Input(1, first);
+        var b = Jet.Input(2, second);
+        var (logTail, isUpper) = LogTail(at, a, b, LogKernel(at, a, b) - LogConstant(a, b));
+
+        // The smaller tail is the precise one.
+        if (logTail.Value > -Math.Log(2))
+            (logTail, isUpper) = (logTail.LogComplement(), !isUpper);
+
+        // Past this the tail is nothing in any sum, and its derivatives would overflow.
+        if (logTail.Value < SmallestLogTail)
+            return isUpper ? FarthestScore : -FarthestScore;
+
+        Jet score = MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, Math.Exp(logTail.Value));
+        Jet Step(Jet z) => (logTail - LogNormalTail(z)) * (LogNormalTail(z) + 0.5 * z * z + LogRootTwoPi).Exp();
+
+        // From the root, one Newton step makes the slopes exact and another the second derivatives.
+        score += Step(score);
+        score += Step(score);
+        return isUpper ? -score : score;
+    }
+
     /// <summary>The log of the density of y, up to its constant.</summary>
     protected abstract Jet LogKernel(Jet y, Jet a, Jet b);
 
@@ -55,6 +86,9 @@ internal abstract class ShapedFamily
     protected abstract (Jet Log, bool IsUpper) LogTail(Jet y, Jet a, Jet b, Jet logDensity);
 
     protected abstract double Guess(double score, double a, double b);
+
+    private static bool IsDefined(double argument, double first, double second) =>
+        first is > 0 and <= 1e8 && second is > 0 and <= 1e8 && double.IsFinite(argument);
 
     private static Jet LogNormalTail(Jet z)
     {

@@ -82,6 +82,14 @@ internal sealed record TasteShape(double[] Values, double[] Weights, double Grai
         var heights = Array.ConvertAll(Algebra.Range(bins), bin =>
             (cumulative.Interpolate(low + (bin + 1) * width) - cumulative.Interpolate(low + bin * width)) / width
         );
+
+        // A rule with few points leaves a sawtooth, which this takes out while it keeps the area.
+        heights =
+        [
+            .. heights.Select(
+                (height, bin) => (heights[Math.Max(0, bin - 1)] + 2 * height + heights[Math.Min(bins - 1, bin + 1)]) / 4
+            ),
+        ];
         return width > 0
             ?
             [

@@ -13,6 +13,15 @@ internal sealed class JointSearch(BoundModel bound, Session session)
     /// <summary>The best of several steps gains this much in log-likelihood for each parameter by chance, and is then not worth testing.</summary>
     private const double GainByChance = 2;
 
+    /// <summary>Enough to rank forms by their log-likelihood. A weakly determined parameter's error can ask for twenty times more.</summary>
+    private const int DrawsToRank = 1024;
+
+    /// <summary>A model whose fit serves only to rank it. A budget that the user set stands.</summary>
+    public static Model ForRanking(Model model) =>
+        model.Settings is { MaxDraws: 0, Draws: 0 }
+            ? model.Estimate(model.Settings with { MaxDraws = DrawsToRank })
+            : model;
+
     public static bool IsNeeded(Model model) => model.Joints.Any(group => group.Joint.IsAutomatic);
 
     public FitResult Run()
@@ -21,7 +30,7 @@ internal sealed class JointSearch(BoundModel bound, Session session)
         ImmutableArray<string> members = [.. listed.Select(each => each.Text)];
         Model With(Joint form) => bound.Model.Joint(name.Text, members, form);
         var best = (Form: joint.Kind == JointKind.Mixture ? Joint.Mixture(1) : Joint.Flexible(), Fit: (FitResult)null!);
-        best.Fit = Fitting.Fit(bound.With(With(best.Form)), session);
+        best.Fit = Fitting.Fit(bound.With(ForRanking(With(best.Form))), session);
         Vector? heldOut = null;
         for (var step = 0; step < MostSteps && best.Fit.Converged; step++)
         {
@@ -30,7 +39,9 @@ internal sealed class JointSearch(BoundModel bound, Session session)
                 .Select(form =>
                     (
                         Form: form,
-                        Fit: Fitting.Attempt(() => Fitting.Fit(bound.With(from.Starting(With(form))), session))!
+                        Fit: Fitting.Attempt(() =>
+                            Fitting.Fit(bound.With(from.Starting(ForRanking(With(form)))), session)
+                        )!
                     )
                 )
                 .Where(each =>
@@ -51,7 +62,8 @@ internal sealed class JointSearch(BoundModel bound, Session session)
             (best, heldOut) = (next, again);
         }
 
-        return best.Fit.Warn([
+        var chosen = Fitting.Fit(bound.With(best.Fit.Starting(With(best.Form))), session);
+        return chosen.Warn([
             $"The form of '{name.Text}' was chosen on held-out people ({best.Form}). The standard errors take it as given.",
         ]);
     }

@@ -31,7 +31,7 @@ public sealed class JointComparison : Printable
             )
             .Aggregate(model.Unjoined(members), (sofar, name) => sofar.Random(name, Distribution.Normal));
         FitResult? Fit(Model variant) =>
-            Fitting.Attempt(() => Fitting.Fit(Fitting.BindAndCheck(variant, data), session));
+            Fitting.Attempt(() => Fitting.Fit(Fitting.BindAndCheck(JointSearch.ForRanking(variant), data), session));
         var isJoined = model.Joints.Any(group => group.Members.Any(each => members.Contains(each.Text)));
         var independent = Fit(isJoined ? apart.WithoutUnusedParameters() : apart)
             ?? throw new ModelException(
@@ -69,7 +69,15 @@ public sealed class JointComparison : Printable
         [
             new(
                 "Joint forms, the best by BIC first",
-                ["Form", "Parameters", "Log-likelihood", "BIC by people", "Held out", "Less the best's"],
+                [
+                    "Form",
+                    "Parameters",
+                    "Log-likelihood",
+                    "Simulation error",
+                    "BIC by people",
+                    "Held out",
+                    "Less the best's",
+                ],
                 [
                     .. Fits.Select(
                         (each, index) =>
@@ -78,6 +86,7 @@ public sealed class JointComparison : Printable
                                 each.Item1,
                                 each.Item2.FreeCount,
                                 Figure.Fixed(each.Item2.LogLikelihood, 2),
+                                Figure.Fixed(each.Item2.SimulationError.LogLikelihood, 2),
                                 Figure.Fixed(each.Item2.BicByPerson, 2),
                                 Figure.Fixed(heldOut?.Totals[index] ?? double.NaN, 2),
                                 Figure.WithError(heldOut?.Gaps[index] ?? Prediction.None),

@@ -187,7 +187,7 @@ public static class MarkovChains
         // Far in the tail, an exponential proposal is nearly always accepted (Robert 1995).
         while (true)
         {
-            var depth = Math.Log(1 + random.NextDouble() * double.ExpM1(high * (high - low))) / high;
+            var depth = Math.Log(1 + random.NextDouble() * Functions.Expm1(high * (high - low))) / high;
             if (random.NextDouble() < Math.Exp(-0.5 * depth * depth))
                 return centre + spread * (high - depth);
         }

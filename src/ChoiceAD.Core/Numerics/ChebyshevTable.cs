@@ -1,10 +1,10 @@
 namespace ChoiceAD.Core;
 
 /// <summary>
-/// A family's quantile at fixed shapes, as polynomials in the normal score on short panels. A panel whose polynomial
-/// does not prove accurate, and any score beyond the panels, is solved exactly instead.
+/// A special function at fixed shapes, as polynomials in its argument on short panels. A panel whose polynomial
+/// does not prove accurate, and any argument beyond the panels, is solved exactly instead.
 /// </summary>
-internal sealed class QuantileTable
+internal sealed class ChebyshevTable
 {
     private const double Reach = 9;
     private const double Width = 0.5;
@@ -14,32 +14,32 @@ internal sealed class QuantileTable
     // result.
     private const int MostKept = 64;
     private static readonly System.Collections.Concurrent.ConcurrentDictionary<
-        (ShapedFamily, double, double),
-        QuantileTable
+        (ShapedFunction, double, double),
+        ChebyshevTable
     > Kept = new();
 
     private readonly Func<double, Jet> exact;
     private readonly Lazy<Jet[]?>[] panels;
 
-    private QuantileTable(ShapedFamily family, double first, double second)
+    private ChebyshevTable(ShapedFunction function, double first, double second)
     {
-        exact = score => family.AtScore(score, first, second);
+        exact = argument => function(argument, first, second);
         panels = Array.ConvertAll(Algebra.Range((int)(2 * Reach / Width)), index => new Lazy<Jet[]?>(() => Fit(index)));
     }
 
-    public static QuantileTable Of(ShapedFamily family, double first, double second)
+    public static ChebyshevTable Of(ShapedFunction function, double first, double second)
     {
         if (Kept.Count > MostKept)
             Kept.Clear();
-        return Kept.GetOrAdd((family, first, second), _ => new(family, first, second));
+        return Kept.GetOrAdd((function, first, second), _ => new(function, first, second));
     }
 
-    /// <summary>The listed parts of the quantile's <see cref="Jet"/> at a score.</summary>
-    public Jet At(double score, int[] parts)
+    /// <summary>The listed parts of the function's <see cref="Jet"/>.</summary>
+    public Jet At(double argument, int[] parts)
     {
-        var place = (score + Reach) / Width;
-        if (!(Math.Abs(score) < Reach) || panels[(int)place].Value is not { } weights)
-            return exact(score);
+        var place = (argument + Reach) / Width;
+        if (!(Math.Abs(argument) < Reach) || panels[(int)place].Value is not { } weights)
+            return exact(argument);
 
         // Clenshaw's recurrence for a sum of Chebyshev polynomials.
         var x = 2 * (place - (int)place) - 1;
