@@ -1,24 +1,41 @@
-- name: Manual
+- href: index.md
+- name: Start
   items:
-    - href: tutorial.md
-    - href: new-distribution.md
     - href: install.md
+    - href: tutorial.md
     - href: clients.md
-    - href: data.md
-    - href: distributions.md
-    - href: families.md
-    - href: search.md
-    - href: using.md
-    - href: exact.md
-    - href: choosing.md
     - href: peers.md
+- name: Gather and fit
+  items:
+    - href: designs.md
+    - href: data.md
+    - href: families.md
+    - href: bayes.md
+    - href: choosing.md
+    - href: search.md
+- name: Use the result
+  items:
+    - href: using.md
+    - href: study.md
+    - href: paper.md
+    - href: markets.md
+- name: Develop methods
+  items:
+    - href: new-distribution.md
+    - href: distributions.md
+    - href: extending.md
+    - href: architecture.md
+- name: Look up
+  items:
     - href: models.md
     - href: commands.md
     - href: methods.md
     - href: bibliography.md
+- name: Check the evidence
+  items:
+    - href: exact.md
     - href: performance.md
     - href: studies.md
     - href: sources.md
-    - href: architecture.md
 - name: API
   href: api/
