@@ -260,6 +260,7 @@ public class MixingTests
                 ]
             );
         Assert.True(Planted((_, _, score) => score).Agrees);
+        Assert.False(Planted((_, _, score) => 1.0002 * score).Agrees);
         Says(Planted((_, column, score) => column == 1 ? -score : score).ToString(), "'w'", "sign is flipped");
         Close(2, Planted((_, column, score) => column == 2 ? 2 * score : score).Worst.Factor);
         var single = Planted((person, column, score) => person == 41 && column == 0 ? score + 0.01 : score);

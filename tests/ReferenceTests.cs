@@ -37,7 +37,7 @@ public class ReferenceTests
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
         Skip.If(
-            group is "exact" or "reports" or "shapes" or "families" or "conjoint" or "designs" or "bayes"
+            group is "reports" or "conjoint" or "designs" or "bayes"
                 && Environment.GetEnvironmentVariable("CHOICEAD_SLOW_TESTS") != "1",
             "This group is slow. Set CHOICEAD_SLOW_TESTS=1 to run it."
         );

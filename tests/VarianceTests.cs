@@ -33,6 +33,36 @@ public class VarianceTests
         Assert.Equal(isClustered ? 2 : 0, people.ClusterCount(AllRanks.Alone));
     }
 
+    /// <summary>Each person's true likelihood is 1 and true score 0, and two streams estimate them with known noise.</summary>
+    [Fact]
+    public void The_simulation_error_is_the_root_mean_square_of_noise_and_bias()
+    {
+        const int People = 400;
+        const int Samples = 400;
+        var random = new RandomStream(1);
+        var weights = Array.ConvertAll(Algebra.Range(People), index => Weights[index % 4]);
+        (Vector Logs, Vector Scores) Stream()
+        {
+            var noise = 0.1 * random.NextNormals(People);
+            return ((1 + noise).PointwiseLog(), noise.PointwiseDivide(1 + noise));
+        }
+
+        var (stated, actual) = (Vector.Build.Dense(2), Vector.Build.Dense(2));
+        for (var sample = 0; sample < Samples; sample++)
+        {
+            var (own, other) = (Stream(), Stream());
+            var gaps = own.Logs - other.Logs;
+            var moves = (own.Scores - other.Scores).ToColumnMatrix();
+            stated[0] += Math.Pow(SimulationNoise.OfLogLikelihood(gaps, weights, AllRanks.Alone), 2);
+            stated[1] += Math.Pow(SimulationNoise.OfEstimates(gaps, moves, weights, AllRanks.Alone)[0], 2);
+            actual[0] += Math.Pow(Algebra.Dot(weights, [.. own.Logs]), 2);
+            actual[1] += Math.Pow(Algebra.Dot(weights, [.. own.Scores]), 2);
+        }
+
+        Assert.All(stated.PointwiseDivide(actual), ratio => Assert.InRange(ratio, 0.88, 1.14));
+        Close(0.5 * (4 * 1 + 9 * 4), SimulationNoise.Variances(Vector.Build.Dense([1.0, 2]).ToColumnMatrix(), [2, 3], AllRanks.Alone)[0]);
+    }
+
     [Fact]
     public void The_test_of_no_mixing_counts_the_spreads_and_their_covariances()
     {
