@@ -34,8 +34,16 @@ public class DocumentationTests
         Assert.All(Regex.Matches(text, @"\]\(([^)#]*)#([^)]+)\)"), link =>
         {
             var target = link.Groups[1].Value == "" ? Path.GetFileName(page) : link.Groups[1].Value;
-            var headings = Regex.Matches(File.ReadAllText(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), target)), "(?m)^#+ (.+)");
-            Assert.Contains(link.Groups[2].Value, headings.Select(each => Regex.Replace(each.Groups[1].Value.ToLowerInvariant(), @"[^\w -]", "").Replace(' ', '-')));
+            var headings = Regex.Matches(
+                File.ReadAllText(Path.Combine(Workspace.Root, Path.GetDirectoryName(page), target)),
+                "(?m)^#+ (.+)"
+            );
+            Assert.Contains(
+                link.Groups[2].Value,
+                headings.Select(each =>
+                    Regex.Replace(each.Groups[1].Value.ToLowerInvariant(), @"[^\w -]", "").Replace(' ', '-')
+                )
+            );
         });
         foreach (
             var file in Sources("examples", "*.toml")

@@ -233,8 +233,8 @@ public class SpecificationTests
         // The sample itself counts among the 80, so the p-value is a whole number of eightieths.
         Close(Math.Round(80 * test.BootstrapPValue), 80 * test.BootstrapPValue);
         var mixed = Problems.All["normal"].Data(300);
-        var rejected = Problems.Logit.Fit(mixed).Test(mixed, new() { Only = [TestName.Mixing], Bootstrap = 4 }).Tests[0];
-        Close(0.2, rejected.BootstrapPValue);
+        var rejected = Problems.Logit.Fit(mixed).Test(mixed, new() { Only = [TestName.Mixing], Bootstrap = 4 });
+        Close(0.2, rejected.Tests[0].BootstrapPValue);
     }
 
     [Fact]

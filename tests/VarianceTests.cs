@@ -60,7 +60,10 @@ public class VarianceTests
         }
 
         Assert.All(stated.PointwiseDivide(actual), ratio => Assert.InRange(ratio, 0.88, 1.14));
-        Close(0.5 * (4 * 1 + 9 * 4), SimulationNoise.Variances(Vector.Build.Dense([1.0, 2]).ToColumnMatrix(), [2, 3], AllRanks.Alone)[0]);
+        Close(
+            0.5 * (4 * 1 + 9 * 4),
+            SimulationNoise.Variances(Vector.Build.Dense([1.0, 2]).ToColumnMatrix(), [2, 3], AllRanks.Alone)[0]
+        );
     }
 
     [Fact]

@@ -9,6 +9,9 @@ internal static class Posteriors
     private const int Samples = 100;
     private const int Bins = 5;
 
+    /// <summary>Its chains take over ten minutes to settle, so they are stopped here.</summary>
+    private const int StepsOnBank = 2000;
+
     private static readonly Model Logit = Model
         .LongLayout("situation", "alternative", "choice")
         .Person("person")
@@ -23,7 +26,8 @@ internal static class Posteriors
         foreach (var name in only.Length > 0 ? only : ["camera", "electricity_correlated", "bank"])
         {
             // bayesm's own default, with three more degrees of freedom than there are coefficients.
-            var model = Case(name).Estimate(new() { Method = Method.Bayes });
+            var model = Case(name)
+                .Estimate(new() { Method = Method.Bayes, MaxChainLength = name == "bank" ? StepsOnBank : 0 });
             var means = Case(name)
                 .Criteria(Table.Read(model.DataFile))
                 .Parameters.Where(each => !each.Contains(':'))
