@@ -42,6 +42,9 @@ internal abstract class Dependence
     /// <summary>What its parameters say of each pair, as numbers [1, 1].</summary>
     public virtual IEnumerable<(string Name, Tensor Value)> Measures(JointGroup group, Tastes tastes) => [];
 
+    /// <summary>Those of its parts that can change places.</summary>
+    public virtual IEnumerable<LikeParts> Alike(MixingPlan plan, JointGroup group) => [];
+
     /// <summary>The parameters whose null values make the members independent; none if no values do.</summary>
     public virtual IEnumerable<string> Independence(JointGroup group) => [];
 }

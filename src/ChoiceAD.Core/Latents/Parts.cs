@@ -15,6 +15,10 @@ internal sealed record PartLatent(string Name, int Count, ImmutableArray<Regress
     /// <summary>The parameter for the log odds of a part, counted from 0, against the first.</summary>
     public string OddsName(int part) => $"part:{Name}:{part + 1}";
 
+    /// <summary>That parameter, and then one for each covariate.</summary>
+    public IEnumerable<string> OddsNames(int part) =>
+        Covariates.Select(covariate => OddsName(part, covariate)).Prepend(OddsName(part));
+
     /// <summary>[U, parts].</summary>
     public Tensor LogShares(Tastes tastes)
     {
@@ -26,7 +30,7 @@ internal sealed record PartLatent(string Name, int Count, ImmutableArray<Regress
             var odds = tastes.Parameter(new(OddsName(part), 0, ParameterRole.Shape) { IsLogOdds = true });
             foreach (var covariate in Covariates)
                 odds +=
-                    tastes.Parameter(new($"{OddsName(part)}:{covariate.Name}", 0, ParameterRole.Shape))
+                    tastes.Parameter(new(OddsName(part, covariate), 0, ParameterRole.Shape))
                     * tastes.Covariate(covariate.Value);
             return odds;
         }
@@ -35,6 +39,8 @@ internal sealed record PartLatent(string Name, int Count, ImmutableArray<Regress
             .cat([tastes.Tensors.Full(0, tastes.Units, 1), .. Enumerable.Range(1, Count - 1).Select(Odds)], 1)
             .log_softmax(1);
     }
+
+    private string OddsName(int part, Regressor covariate) => $"{OddsName(part)}:{covariate.Name}";
 }
 
 /// <summary>
@@ -48,6 +54,8 @@ internal sealed class PartPlan(ImmutableArray<PartLatent> latents)
 
     /// <summary>C, the number of combinations.</summary>
     public int Count { get; } = latents.Aggregate(1, (count, each) => count * each.Count);
+
+    public PartLatent Find(string name) => latents.First(each => each.Name == name);
 
     /// <summary>
     /// [C · R] nodes from R: all of them in the first combination, then all in the second, and so on.

@@ -62,7 +62,7 @@ internal static class JointBuilder
                 "Give each its own, as in uniform(1) and uniform(2)."
             );
 
-        var group = new JointGroup(name.Text, members, DependenceOf(joint, members, name.Place, scope))
+        var group = new JointGroup(name.Text, members, DependenceOf(joint, plan, members, name.Place, scope))
         {
             Dimensions = dimensions,
         };
@@ -114,10 +114,16 @@ internal static class JointBuilder
             );
     }
 
-    private static Dependence DependenceOf(Joint joint, ImmutableArray<string> members, string place, Scope scope) =>
+    private static Dependence DependenceOf(
+        Joint joint,
+        MixingPlan plan,
+        ImmutableArray<string> members,
+        string place,
+        Scope scope
+    ) =>
         (joint.Kind, joint.Family) switch
         {
-            (JointKind.Mixture, _) => new NormalMixture(joint.Size),
+            (JointKind.Mixture, _) => new NormalMixture(joint.Size, members.All(each => IsOfNormal(plan.Find(each)))),
             (JointKind.Weights, _) => new JointWeights(joint.Size),
             (JointKind.Flexible, _) => new Flow([.. joint.Layers.Select(layer => LayerOf(layer, members, place))]),
             (JointKind.LogDensity, _) => DensityOf(joint, members, place, scope),
@@ -126,6 +132,10 @@ internal static class JointBuilder
             (_, CopulaFamily.Gumbel) => new GumbelCopula(joint.Size),
             _ => new EllipticalCopula(isStudent: joint.Family == CopulaFamily.StudentT),
         };
+
+    /// <summary>Whether a margin is a function of its location plus its spread times its draw, with one spread for everyone.</summary>
+    private static bool IsOfNormal(RandomCoefficient margin) =>
+        margin.Distribution is { Form: Form.LinearInNormals or Form.OfNormalIndex, VarianceCovariates.IsEmpty: true };
 
     /// <summary>Every layer that a flexible distribution of these members can have, by its name.</summary>
     public static Dictionary<string, FlowLayer> Layers(ImmutableArray<string> members)

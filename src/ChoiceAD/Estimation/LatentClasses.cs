@@ -27,7 +27,7 @@ internal static class LatentClasses
     public static Vector? InStableOrder(EstimationJob job, Vector values)
     {
         var function = job.Function;
-        if (!AreInterchangeable(function) || job.Settings.MaxIterations == 0)
+        if (!AreInterchangeable(job) || job.Settings.MaxIterations == 0)
             return null;
         var shares = Population.ClassShares(function, job.Sample).Value(values);
         var order = Algebra.Range(shares.Count).OrderByDescending(index => shares[index]).ToArray();
@@ -35,49 +35,52 @@ internal static class LatentClasses
     }
 
     /// <summary>A refit with each class under the label of the one that it is nearest to in an earlier fit.</summary>
-    public static Vector Matched(ChoiceFunction function, Vector values, Estimate earlier) =>
-        AreInterchangeable(function)
-            ? Matched(function, values, earlier.Values, earlier.Covariances[earlier.Covariances.Keys.Min()].Diagonal())
+    public static Vector Matched(EstimationJob job, Vector values, Estimate earlier) =>
+        AreInterchangeable(job)
+            ? Matched(job, values, earlier.Values, earlier.Covariances[earlier.Covariances.Keys.Min()].Diagonal())
             : values;
 
     /// <summary>The same for any reference point, with distances in the units of some variances.</summary>
-    public static Vector Matched(ChoiceFunction function, Vector values, Vector reference, Vector variances)
+    public static Vector Matched(EstimationJob job, Vector values, Vector reference, Vector variances)
     {
-        if (!AreInterchangeable(function))
+        if (!AreInterchangeable(job))
             return values;
 
+        var function = job.Function;
         var tastes = function
             .Parameters.Index()
             .Where(each =>
                 each.Item is { Class: >= 0, Role: not ParameterRole.Membership } && variances[each.Index] > 0
             )
             .ToList();
-        double Distance((int Label, int Own) pair) =>
+        double Distance(int label, int own) =>
             tastes
-                .Where(each => each.Item.Class == pair.Label)
+                .Where(each => each.Item.Class == label)
                 .Sum(each =>
-                    Math.Pow(values[function.IndexOf(each.Item.Stem, pair.Own)] - reference[each.Index], 2)
+                    Math.Pow(values[function.IndexOf(each.Item.Stem, own)] - reference[each.Index], 2)
                     / variances[each.Index]
                 );
 
-        // The nearest pairs are matched first.
-        var classes = Algebra.Range(function.Classes.Count);
-        var order = Array.ConvertAll(classes, _ => -1);
-        foreach (var (label, own) in classes.SelectMany(label => classes.Select(own => (label, own))).OrderBy(Distance))
-            order[label] = order[label] < 0 && !order.Contains(own) ? own : order[label];
-        return Reordered(function, values, order);
+        return Reordered(function, values, Relabelling.NearestOrder(function.Classes.Count, Distance));
     }
 
-    private static bool AreInterchangeable(ChoiceFunction function) =>
-        function.Classes.Count > 1
-        && !function.Kernel.DiffersByClass
-        && !function.Parameters.Any(each =>
-            each.Class >= 0
-            && function.Settings.Any(setting =>
-                setting.Name.Text == each.Name
-                || (each.Role == ParameterRole.Membership && setting.Name.Text == each.Stem)
-            )
-        );
+    /// <summary>These values with any two classes swapped, if nothing but priors tells the classes apart.</summary>
+    public static IEnumerable<Vector> SwapsForPriors(EstimationJob job, Vector values) =>
+        AreInterchangeable(job.Function, Relabelling.Set(job)) && !AreInterchangeable(job)
+            ? Relabelling.Swaps(job.Function.Classes.Count).Select(order => Reordered(job.Function, values, order))
+            : [];
+
+    private static bool AreInterchangeable(EstimationJob job) =>
+        AreInterchangeable(job.Function, Relabelling.Told(job));
+
+    private static bool AreInterchangeable(ChoiceFunction function, HashSet<string> told)
+    {
+        bool IsTold(ParameterDeclaration each) =>
+            told.Contains(each.Name) || (each.Role == ParameterRole.Membership && told.Contains(each.Stem));
+        return function.Classes.Count > 1
+            && !function.Kernel.DiffersByClass
+            && !function.Parameters.Any(each => each.Class >= 0 && IsTold(each));
+    }
 
     /// <summary>
     /// The same model with the class order[k] in place k. Membership is measured from the new first class.

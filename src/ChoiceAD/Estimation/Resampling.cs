@@ -25,7 +25,7 @@ internal static class Resampling
                 )
             )
                 is { } refit
-                ? [.. LatentClasses.Matched(job.Function, refit.Values, estimate)]
+                ? [.. LatentClasses.Matched(job, refit.Values, estimate)]
                 : []
         );
         var rows = results.Where(row => row.Length > 0).ToList();
@@ -36,7 +36,7 @@ internal static class Resampling
             );
         if (rows.Count < 2)
             return estimate;
-        var replicates = Matrix.Build.DenseOfRowArrays(rows);
+        var replicates = MixtureLabels.Matched(job, Matrix.Build.DenseOfRowArrays(rows), estimate.Values);
         return estimate with
         {
             Replicates = replicates,

@@ -43,10 +43,19 @@ internal sealed class HierarchicalBayes
         given.Require(given.Optimiser.Free.Length > 0, "a free parameter");
         job = WithCopiesApart(given with { Start = StartOf(given) });
         priors = new(job);
+        if (Relabelling.Favoured(job, priors) is var favoured && !favoured.Equals(job.Start))
+        {
+            job = job with { Start = favoured };
+            priors = new(job);
+        }
+
         coefficients = job.Function.PersonalCoefficients;
         kept = Array.ConvertAll(Algebra.Range(job.Settings.Chains), _ => new List<Vector>());
         tasteSums = new double[job.Sample.People.Length * 2 * coefficients.Length];
     }
+
+    /// <summary>All chains' draws, under whatever labels they had.</summary>
+    private IEnumerable<Vector> Visited => kept.SelectMany(chain => chain);
 
     public static Estimate Run(EstimationJob job) => new HierarchicalBayes(job).Run();
 
@@ -170,7 +179,7 @@ internal sealed class HierarchicalBayes
         }
     }
 
-    /// <summary>All chains' draws, each with its classes under the labels that they had at the start.</summary>
+    /// <summary>All chains' draws, each with its classes and parts under the labels that they had at the start.</summary>
     private Matrix Draws()
     {
         var variances = Matrix
@@ -178,10 +187,8 @@ internal sealed class HierarchicalBayes
             .EnumerateColumns()
             .Select(column => MathNet.Numerics.Statistics.Statistics.Variance(column));
         var scales = Vector.Build.Dense([.. variances]);
-        return Matrix.Build.DenseOfRowVectors(
-            kept.SelectMany(chain => chain)
-                .Select(draw => LatentClasses.Matched(job.Function, draw, priors.Start, scales))
-        );
+        var draws = Visited.Select(draw => LatentClasses.Matched(job, draw, priors.Start, scales));
+        return MixtureLabels.Matched(job, Matrix.Build.DenseOfRowVectors(draws), priors.Start);
     }
 
     private ChainSummary[] Summaries()
@@ -199,6 +206,7 @@ internal sealed class HierarchicalBayes
         var free = job.Optimiser.Free;
         var agreed = summaries.All(each => each.SplitRHat < Disagreement);
         var means = new Restriction(priors.Start, free).Expand(draws.ColumnSums().Select(free) / draws.RowCount);
+        var visited = Matrix.Build.DenseOfRowVectors(Visited);
         var estimate = new Estimate(
             means,
             agreed ? Convergence.Converged : Convergence.IterationLimit,
@@ -214,7 +222,7 @@ internal sealed class HierarchicalBayes
             Warnings =
             [
                 .. isSettled ? [] : new[] { ChainSummary.Unsettled(summaries, length) },
-                .. PosteriorChecks.Warnings(job, priors, draws, divergences, steps * kept.Length),
+                .. PosteriorChecks.Warnings(job, priors, draws, visited, divergences, steps * kept.Length),
             ],
         };
         return !agreed

@@ -36,6 +36,7 @@ internal static class PosteriorChecks
         EstimationJob job,
         PriorSet priors,
         Matrix draws,
+        Matrix visited,
         int divergences,
         int steps
     )
@@ -43,7 +44,7 @@ internal static class PosteriorChecks
         if (divergences > steps / 200)
             yield return $"{Text.Count(divergences)} of {Text.Count(steps)} steps diverged, so the chains may miss a narrow part of the posterior. Give firmer priors.";
 
-        if (Moved(job, priors, draws) is [var worst, ..] moved)
+        if (Moved(job, priors, draws, visited) is [var worst, ..] moved)
             yield return $"The priors move {Text.List(moved.Select(each => each.Name))} by up to about {Text.Number(worst.Shift, 2)} posterior standard deviations, "
                 + "against flat ones. Check that you believe them.";
 
@@ -65,11 +66,22 @@ internal static class PosteriorChecks
     /// Reweighting the draws by a power of the priors moves each mean at the rate of its covariance with their log density
     /// (Kallioinen, Paananen, Bürkner and Vehtari 2024). The entries of a Cholesky factor are no answers, and are left out.
     /// </summary>
-    private static List<(string Name, double Shift)> Moved(EstimationJob job, PriorSet priors, Matrix draws)
+    private static List<(string Name, double Shift)> Moved(
+        EstimationJob job,
+        PriorSet priors,
+        Matrix draws,
+        Matrix visited
+    )
     {
         const int MostDraws = 1000;
         var some = draws.EvenRows(MostDraws);
-        var logs = some.EnumerateRows().Select(draw => priors.Density.Terms(draw).Sum()).ToArray();
+
+        // The priors hold under the labels that the chains had.
+        var logs = visited
+            .EvenRows(MostDraws)
+            .EnumerateRows()
+            .Select(draw => priors.Density.Terms(draw).Sum())
+            .ToArray();
         var noise = 3 * logs.StandardDeviation() / Math.Sqrt(some.RowCount);
         var entries = job
             .Function.Parameters.Where(each => each.InCholesky is not null)
