@@ -6,7 +6,9 @@ namespace ChoiceAD.Core;
 /// </summary>
 internal sealed class ChebyshevTable
 {
-    private const double Reach = 9;
+    /// <summary>Far past any normal score, since a t variable with few degrees of freedom goes that far even in its asinh.</summary>
+    private const double Reach = 24;
+
     private const double Width = 0.5;
     private const int Terms = 12;
 
