@@ -47,6 +47,46 @@ public class DesignTests
         }
     }
 
+    /// <summary>Each stage adds the logit's information among what is left, times the chance of coming to it.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void The_information_in_rankings_and_in_best_worst_choices_is_that_of_a_plain_loop(bool isRanked)
+    {
+        var plan = Experiment.Unlabelled(3, 4).Attribute("a", "0", "1", "3").Attribute("price", "1", "2", "4");
+        var model = Model
+            .OfExperiment(plan)
+            .Generic("a", "price")
+            .Prior("a", Prior.Known(0.5))
+            .Prior("price", Prior.Known(-0.6));
+        var design = (isRanked ? model.Ranked() : model.Worst("worst")).FindDesign(Quick);
+        var profiles = Matrix.Build.DenseOfColumnArrays(design.Table.Numbers("a"), design.Table.Numbers("price"));
+        Matrix Information(List<Vector> left, int sign)
+        {
+            var chances = Vector
+                .Build.Dense([.. left.Select(x => Math.Exp(sign * (0.5 * x[0] - 0.6 * x[1])))])
+                .Normalize(1);
+            var mean = Matrix.Build.DenseOfColumnVectors(left) * chances;
+            var sum = Matrix.Build.Dense(2, 2);
+            foreach (var (place, x) in left.Index())
+            {
+                sum += chances[place] * (x - mean).OuterProduct(x - mean);
+                if (sign > 0 && left.Count > 2)
+                    sum +=
+                        chances[place] * Information([.. left.Where((_, other) => other != place)], isRanked ? 1 : -1);
+            }
+
+            return sum;
+        }
+
+        var information = profiles
+            .EnumerateRows()
+            .Chunk(4)
+            .Select(task => Information([.. task], 1))
+            .Aggregate((sum, each) => sum + each);
+        Close(Math.Pow(information.Determinant(), -0.5), design.DError);
+    }
+
     [Fact]
     public void A_design_keeps_its_rules_and_does_not_depend_on_the_threads()
     {
@@ -88,6 +128,8 @@ public class DesignTests
     [InlineData("panel")]
     [InlineData("classes")]
     [InlineData("regret")]
+    [InlineData("ranked")]
+    [InlineData("best-worst panel")]
     public void A_large_simulated_survey_has_the_errors_that_its_design_promised(string kind)
     {
         const int People = 3000;
@@ -95,7 +137,8 @@ public class DesignTests
         var model = Model.OfExperiment(plan).Prior("a", Prior.Known(0.5)).Prior("price", Prior.Known(-0.6));
         model = kind switch
         {
-            "panel" => model
+            "ranked" => model.Generic("a", "price").Ranked(),
+            "panel" or "best-worst panel" => (kind == "panel" ? model : model.Worst("worst"))
                 .Generic("a", "price")
                 .Random("a", Distribution.Normal)
                 .Prior("sd:a", Prior.Known(0.6))
@@ -154,6 +197,15 @@ public class DesignTests
         Fails<ModelException>(() => ModelOf(Plan.Forbid("price > 0")).FindDesign(), "found 0");
         Fails<ModelException>(() => ModelOf(Plan).Prior("prise", Prior.Known(1)).FindDesign(), "'price'");
         Fails<IdentificationException>(() => ModelOf(Plan).Generic("2 * a").FindDesign(), "'2 * a'");
-        Fails<ModelException>(() => ModelOf(Plan).Ranked().FindDesign(), "rankings");
+        var wide = Experiment
+            .Unlabelled(6, 6)
+            .Attribute("a", "0", "1")
+            .Attribute("price", "1", "2")
+            .Attribute("kind", "plain", "fancy");
+        Fails<ModelException>(() => ModelOf(wide).Ranked().FindDesign(), "720 possible answers");
+        var unsure = ModelOf(Plan).Generic("a * price");
+        var survey = unsure.Survey(unsure.FindDesign(Quick).Table, 20);
+        Fails<ModelException>(() => unsure.Trial(survey), "'a * price'", "[priors]");
+        Fails<ModelException>(() => ModelOf(Plan).DualResponse("buy", "no").FindDesign(), "dual response");
     }
 }

@@ -8,10 +8,10 @@ internal sealed record AnswerSequences(Tensor Answers, bool AreAll)
     /// <summary>All sequences if they are no more than <paramref name="most"/>, and otherwise so many, drawn from the model.</summary>
     public static AnswerSequences Of(TaskScores tasks, int most, long seed)
     {
-        var possible = Math.Pow(tasks.Alternatives, tasks.Tasks);
+        var possible = Math.Pow(tasks.Answers, tasks.Tasks);
         var areAll = possible <= most;
         var count = areAll ? (int)possible : most;
-        var width = tasks.Tasks * tasks.Alternatives;
+        var width = tasks.Tasks * tasks.Answers;
         var answers = new double[count * width];
         var random = new RandomStream(seed, 33);
         var node = 0;
@@ -23,10 +23,10 @@ internal sealed record AnswerSequences(Tensor Answers, bool AreAll)
                 below += Math.Exp(tasks.LogWeights.Span[node + 1]);
 
             var digits = person;
-            for (var task = 0; task < tasks.Tasks; task++, digits /= tasks.Alternatives)
+            for (var task = 0; task < tasks.Tasks; task++, digits /= tasks.Answers)
             {
-                var answer = areAll ? digits % tasks.Alternatives : Drawn(tasks, task, node, random.NextDouble());
-                answers[person * width + task * tasks.Alternatives + answer] = 1;
+                var answer = areAll ? digits % tasks.Answers : Drawn(tasks, task, node, random.NextDouble());
+                answers[person * width + task * tasks.Answers + answer] = 1;
             }
         }
 
@@ -36,9 +36,9 @@ internal sealed record AnswerSequences(Tensor Answers, bool AreAll)
     private static int Drawn(TaskScores tasks, int task, int node, double uniform)
     {
         var answer = 0;
-        for (; answer < tasks.Alternatives - 1; answer++)
+        for (; answer < tasks.Answers - 1; answer++)
         {
-            uniform -= Math.Exp(tasks.LogProbabilities.Span[(task * tasks.Alternatives + answer) * tasks.Nodes + node]);
+            uniform -= Math.Exp(tasks.LogProbabilities.Span[(task * tasks.Answers + answer) * tasks.Nodes + node]);
             if (uniform < 0)
                 break;
         }

@@ -62,11 +62,11 @@ internal static class PanelInformation
     {
         /// <summary>[T · J, R].</summary>
         public Tensor LogProbabilities { get; } =
-            TensorFactory.Cpu.From(tasks.LogProbabilities.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes);
+            TensorFactory.Cpu.From(tasks.LogProbabilities.Span, tasks.Tasks * tasks.Answers, tasks.Nodes);
 
         /// <summary>[T · J, R, K].</summary>
         public Tensor Scores { get; } =
-            TensorFactory.Cpu.From(tasks.Scores.Span, tasks.Tasks * tasks.Alternatives, tasks.Nodes, tasks.Parameters);
+            TensorFactory.Cpu.From(tasks.Scores.Span, tasks.Tasks * tasks.Answers, tasks.Nodes, tasks.Parameters);
 
         /// <summary>[R, K].</summary>
         public Tensor WeightScores { get; } =

@@ -2,16 +2,16 @@ namespace ChoiceAD.Core;
 
 /// <summary>
 /// Each possible answer to some tasks: its log probability and its score, by autograd, at each of R nodes of a person's
-/// tastes. A model without mixing has one node. T is tasks, J alternatives and K the free parameters.
+/// tastes. A model without mixing has one node. T is tasks, J their answers and K the free parameters.
 /// </summary>
-/// <param name="Alternatives">J.</param>
+/// <param name="Answers">J.</param>
 /// <param name="Parameters">K.</param>
 /// <param name="LogProbabilities">[T, J, R].</param>
 /// <param name="Scores">[T, J, R, K].</param>
 /// <param name="LogWeights">[R], of the nodes.</param>
 /// <param name="WeightScores">[R, K], the slopes of those, as of the shares of classes.</param>
 internal sealed record TaskScores(
-    int Alternatives,
+    int Answers,
     int Parameters,
     ReadOnlyMemory<double> LogProbabilities,
     ReadOnlyMemory<double> Scores,
@@ -21,7 +21,7 @@ internal sealed record TaskScores(
 {
     public int Nodes => LogWeights.Length;
 
-    public int Tasks => LogProbabilities.Length / (Alternatives * Nodes);
+    public int Tasks => LogProbabilities.Length / (Answers * Nodes);
 
     /// <summary>At each row of some parameters.</summary>
     /// <param name="function">The model.</param>
@@ -94,14 +94,14 @@ internal sealed record TaskScores(
     public TaskScores Slice(int first, int count) =>
         this with
         {
-            LogProbabilities = LogProbabilities.Slice(first * Alternatives * Nodes, count * Alternatives * Nodes),
-            Scores = Scores.Slice(first * Alternatives * Nodes * Parameters, count * Alternatives * Nodes * Parameters),
+            LogProbabilities = LogProbabilities.Slice(first * Answers * Nodes, count * Answers * Nodes),
+            Scores = Scores.Slice(first * Answers * Nodes * Parameters, count * Answers * Nodes * Parameters),
         };
 
     /// <summary>An answer's probability over the population.</summary>
     public double Probability(int task, int alternative)
     {
-        var logs = LogProbabilities.Span.Slice((task * Alternatives + alternative) * Nodes, Nodes);
+        var logs = LogProbabilities.Span.Slice((task * Answers + alternative) * Nodes, Nodes);
         var sum = 0.0;
         for (var node = 0; node < Nodes; node++)
             sum += Math.Exp(logs[node] + LogWeights.Span[node]);
@@ -115,7 +115,7 @@ internal sealed record TaskScores(
     /// </summary>
     public void AddOuterProducts(int task, double times, Span<double> matrix)
     {
-        var logs = LogProbabilities.Span.Slice(task * Alternatives * Nodes, Alternatives * Nodes);
+        var logs = LogProbabilities.Span.Slice(task * Answers * Nodes, Answers * Nodes);
         var scores = Scores.Span[(task * logs.Length * Parameters)..];
         for (var answer = 0; answer < logs.Length; answer++)
         {

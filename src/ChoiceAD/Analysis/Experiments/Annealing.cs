@@ -74,7 +74,7 @@ internal sealed class Annealing
             var forEach = model.IsPanel
                 ? model.Function.Branches * Nodes * size * (Sequences / 25.0 + 20 * draws.RowCount)
                 : draws.RowCount * size * (size + 20) + 300;
-            return Design.Length * (Neighbours * model.Space.Alternatives.Length * forEach + 20_000);
+            return Design.Length * (Neighbours * model.AnswersToATask * forEach + 20_000);
         }
     }
 
@@ -88,11 +88,7 @@ internal sealed class Annealing
     public bool Sweep(double temperature, CancellationToken stop)
     {
         var forEachTask =
-            Neighbours
-            * model.Space.Alternatives.Length
-            * model.Free.Length
-            * draws.RowCount
-            * (model.IsPanel ? Nodes : 1);
+            Neighbours * model.AnswersToATask * model.Free.Length * draws.RowCount * (model.IsPanel ? Nodes : 1);
         var hasChanged = false;
         foreach (
             var some in random
@@ -130,7 +126,7 @@ internal sealed class Annealing
         return hasChanged;
     }
 
-    private TaskScores[] ScoresOf(Situation[] tasks) => PlannedModel.Scores(pool.Bound, tasks, draws, Nodes, stream);
+    private TaskScores[] ScoresOf(Situation[] tasks) => model.Answers(pool.Bound, tasks, draws, Nodes, stream);
 
     /// <summary>The first candidate is the task as it is.</summary>
     private bool Step(int task, int[][] candidates, TaskScores[] scores, double temperature)

@@ -50,7 +50,7 @@ internal sealed class DesignJudge(PlannedModel model, DesignPriors priors, Sessi
             .Select(each => each.ScaledInverse().Diagonal().PointwiseSqrt())
             .ToList();
         var ofD = ByRun(DesignCriterion.D);
-        var atCentre = PlannedModel.Scores(design.Bound, design.Tasks, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
+        var atCentre = PlannedModel.Choices(design.Bound, design.Tasks, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
         return new(design.Rows, model.Plan, atCentre)
         {
             DError = ofD.Average(),
@@ -100,8 +100,8 @@ internal sealed class DesignJudge(PlannedModel model, DesignPriors priors, Sessi
         var size = model.Free.Length;
         Matrix[] Summed(int[] some) =>
             [
-                .. PlannedModel
-                    .Scores(
+                .. model
+                    .Answers(
                         design.Bound,
                         design.Tasks,
                         draws.Select(some, Algebra.Range(draws.ColumnCount)),
@@ -117,7 +117,7 @@ internal sealed class DesignJudge(PlannedModel model, DesignPriors priors, Sessi
                 .ToArray();
             var seed = RandomStream.Hash(stream, draw, block, part).GetHashCode();
             TaskScores On(int nodes) =>
-                PlannedModel.Scores(design.Bound, tasks, draws.Row(draw).ToRowMatrix(), Nodes, seed + nodes)[0];
+                model.Answers(design.Bound, tasks, draws.Row(draw).ToRowMatrix(), Nodes, seed + nodes)[0];
             var sequences = Math.Max(1000, (int)(share * Sequences / (parts * draws.RowCount * blocks.Length)));
             return PanelInformation.Of(On(0), On(1), On(2), sequences, seed) / (parts * blocks.Length);
         }

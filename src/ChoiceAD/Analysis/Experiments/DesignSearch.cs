@@ -100,7 +100,7 @@ internal sealed class DesignSearch(
     {
         const int Nodes = 64;
         var covering = model.Covering;
-        var scores = PlannedModel.Scores(
+        var scores = PlannedModel.Choices(
             covering.Bound,
             covering.Sample.Situations,
             priors.Centre.ToRowMatrix(),
@@ -120,7 +120,7 @@ internal sealed class DesignSearch(
             ? model.Function.Utilities.Terms.Count(term => term.Attribute.Uses != Uses.Nothing)
             : model.Free.Length;
         var contrasts = plan.Tasks * plan.Blocks * (model.Space.Alternatives.Length - 1);
-        var patterns = plan.Blocks * (Math.Pow(model.Space.Alternatives.Length, plan.Tasks) - 1);
+        var patterns = plan.Blocks * (Math.Pow(model.AnswersToATask, plan.Tasks) - 1);
         if (contrasts < Math.Min(needed, model.Free.Length) || patterns < model.Free.Length)
             throw new ModelException(
                 plan.Place,

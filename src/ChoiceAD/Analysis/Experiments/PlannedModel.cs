@@ -8,7 +8,15 @@ namespace ChoiceAD.Analysis;
 /// <summary>The model of an experiment that has no data yet, on any table of tasks.</summary>
 internal sealed class PlannedModel
 {
+    /// <summary>The answers to one task are summed over, and with mixing each holds a score at every node.</summary>
+    private const int MostAnswers = 120;
+
+    private const int MostAnswersWithMixing = 30;
+
     private readonly Model model;
+
+    /// <summary>Null if an answer is one choice.</summary>
+    private readonly StagedAnswers? staged;
 
     public PlannedModel(Model given, Session session)
     {
@@ -29,7 +37,7 @@ internal sealed class PlannedModel
         };
         model = given.WithoutOwnDraws() with { Layout = layout };
         Refuse(given.Kernel.HasOneIndex, "a binary or ordered outcome");
-        Refuse(given.Layout.Ranked || given.Layout.Worst is not null, "rankings or worst choices");
+        Refuse(given.Layout.None?.FollowUp is not null, "dual response");
         Refuse(given.Layout.Response == ResponseKind.Quantity, "quantities");
         Refuse(!given.IndicatorGroups.IsEmpty, "indicators");
         Refuse(!given.OwnOutcomes.IsEmpty, "outcomes of your own");
@@ -42,6 +50,7 @@ internal sealed class PlannedModel
         Refuse(Function.IsMixed && Function.OwnDrawDimensions > 0, "a mixed probit");
         Free = Array.FindAll(Algebra.Range(Function.Parameters.Length), index => !Function.Parameters[index].IsFixed);
         Refuse(Free.Length == 0, "no free parameter");
+        staged = StagedAnswersOf(given);
     }
 
     public Experiment Plan { get; }
@@ -60,10 +69,19 @@ internal sealed class PlannedModel
     /// <summary>Whether a person's answers depend on each other, so that the tasks' information does not add up.</summary>
     public bool IsPanel => Function.IsMixed;
 
+    /// <summary>How many different answers one task can get.</summary>
+    public int AnswersToATask => staged?.Count ?? Space.Alternatives.Length;
+
     public BoundModel On(Table tasks) => BoundModel.Bind(model, tasks, Covering.Bound.Vocabulary, withChoices: false);
 
     /// <summary>Some tasks' answers at each row of some parameters, on this many nodes of one stream.</summary>
-    public static TaskScores[] Scores(BoundModel bound, Situation[] tasks, Matrix parameters, int nodes, long stream)
+    public TaskScores[] Answers(BoundModel bound, Situation[] tasks, Matrix parameters, int nodes, long stream) =>
+        staged is null
+            ? Choices(bound, tasks, parameters, nodes, stream)
+            : Array.ConvertAll(Choices(bound, staged.StagesOf(tasks), parameters, nodes, stream), staged.From);
+
+    /// <summary>The same for their first choices alone.</summary>
+    public static TaskScores[] Choices(BoundModel bound, Situation[] tasks, Matrix parameters, int nodes, long stream)
     {
         var draws = new EstimationSettings
         {
@@ -90,6 +108,26 @@ internal sealed class PlannedModel
 
         var names = Algebra.Dependents(information, independent, lost).Select(index => Names[index]).ToList();
         throw new IdentificationException(names, place, $"its answers cannot determine {Text.List(names)}", remedy);
+    }
+
+    private StagedAnswers? StagedAnswersOf(Model given)
+    {
+        var shown = Space.Alternatives.Length;
+        var isRanked = given.Layout.Ranked;
+        if (!isRanked && given.Layout.Worst is null)
+            return null;
+
+        Refuse(!given.Kernel.ObeysIia, "rankings or worst choices under another kernel than the logit");
+        var count = isRanked ? MathNet.Numerics.SpecialFunctions.Factorial(shown) : shown * (shown - 1);
+        var most = IsPanel ? MostAnswersWithMixing : MostAnswers;
+        if (count > most)
+            throw new ModelException(
+                Plan.Place,
+                $"a task of {shown} alternatives has {Text.Count(count)} possible answers, and this design can sum over {most}",
+                "Show fewer alternatives in a task, or design for first choices alone."
+            );
+
+        return isRanked ? StagedAnswers.Rankings(shown) : StagedAnswers.BestAndWorst(shown);
     }
 
     private void Refuse(bool has, string feature)

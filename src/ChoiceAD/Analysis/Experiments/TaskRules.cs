@@ -107,7 +107,7 @@ internal sealed class TaskRules
             var bound = model.On(
                 Space.TableOf(Array.ConvertAll(Algebra.Range(Space.Levels[attribute].Length), Showing))
             );
-            var scores = PlannedModel.Scores(bound, bound.Sample.Situations, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
+            var scores = PlannedModel.Choices(bound, bound.Sample.Situations, priors.Centre.ToRowMatrix(), Nodes, 0)[0];
             return Array.ConvertAll(Algebra.Range(scores.Tasks), task => scores.Probability(task, 0));
         }
 

@@ -131,6 +131,13 @@ internal sealed class Trial
         if (free.All(known.ContainsKey))
             return known;
 
+        if (given.Plan is not null && data.Find(given.Layout.Choice.Text, exact: false) is null)
+            throw new ModelException(
+                "the true values",
+                $"a design has no answers from which to estimate {Text.List(free.Except(known.Keys))}",
+                "Give each a value under [priors], or with --at."
+            );
+
         var held = known.Aggregate(given, (sofar, each) => sofar.Fix(each.Key, each.Value));
         var fit = Fitting.Fit(BoundModel.Bind(held, data), session);
         return fit.Converged
