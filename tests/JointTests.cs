@@ -146,6 +146,17 @@ public class JointTests
         );
     }
 
+    /// <summary>A hundred gains of 1 and -1 about their mean have a standard error of 10.</summary>
+    [Theory]
+    [InlineData(0.15, false)]
+    [InlineData(0.18, true)]
+    public void A_form_grows_only_on_a_significant_gain(double mean, bool grows)
+    {
+        var people = Binding.BoundModel.Bind(Problems.Logit, Problems.All["normal"].Data(100)).Sample.People;
+        var gains = Vector.Build.Dense(100, person => mean + (person % 2 == 0 ? 1 : -1));
+        Assert.Equal(grows, Results.JointSearch.IsClearGain(people, gains));
+    }
+
     [Fact]
     public void Each_coefficient_of_a_function_can_have_its_own_parameters_and_twins_are_warned_of()
     {

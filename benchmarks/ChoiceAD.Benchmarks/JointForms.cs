@@ -5,6 +5,8 @@ namespace ChoiceAD.Benchmarks;
 /// <summary>How long joint distributions take, and what a flexible one finds.</summary>
 internal static class JointForms
 {
+    private const int NormalSamples = 20;
+
     private static readonly string[] Pair = ["price", "time"];
 
     public static void Speed()
@@ -49,6 +51,7 @@ internal static class JointForms
             ("Curved", "0.5 + normal(1)", "0.7 * normal(1)^2 - 1.2 + 0.3 * normal(2)"),
         ];
         Header("Population", "Layers found", "Loss of the correlated normal", "Loss of the flexible", "Seconds");
+        var grown = 0;
         foreach (var (name, first, second) in populations)
         {
             var truth = logit
@@ -67,10 +70,14 @@ internal static class JointForms
             var (data, fresh) = (Sample(400, 1), Sample(1000, 2));
             var best = truth.Fix("one", 1).Estimate(new() { Draws = 2000 }).Fit(fresh).LogLikelihood;
             var normals = logit.Random("x", Distribution.Normal).Random("w", Distribution.Normal);
-            var (seconds, flexible) = Once(() => normals.Joint("g", ["x", "w"], Joint.AutomaticFlexible).Fit(data));
-            var layers = flexible
-                .Parameters.Select(each => each.Name)
-                .Where(each => each.Split(':')[0] is "skew" or "gap" or "curve");
+            var automatic = normals.Joint("g", ["x", "w"], Joint.AutomaticFlexible);
+            var (seconds, flexible) = Once(() => automatic.Fit(data));
+            var layers = LayersOf(flexible);
+            if (name == "Normal")
+                grown = Enumerable
+                    .Range(3, NormalSamples)
+                    .Count(seed => LayersOf(automatic.Fit(Sample(400, seed))).Any());
+
             string Loss(FitResult fit) => $"{best - fit.LogLikelihoodOf(fresh):F1}";
             Row(
                 name,
@@ -80,5 +87,10 @@ internal static class JointForms
                 $"{seconds:F0}"
             );
         }
+
+        Console.WriteLine($"It grew on {grown} of {NormalSamples} further samples of the normal population.");
     }
+
+    private static IEnumerable<string> LayersOf(FitResult fit) =>
+        fit.Parameters.Select(each => each.Name).Where(each => each.Split(':')[0] is "skew" or "gap" or "curve");
 }

@@ -24,6 +24,19 @@ internal sealed class JointSearch(BoundModel bound, Session session)
 
     public static bool IsNeeded(Model model) => model.Joints.Any(group => group.Joint.IsAutomatic);
 
+    /// <summary>
+    /// The step that is tested was the best of several on these same people, so a small gain on their held-out folds may be
+    /// chance too. It must pass a one-sided test at 5%.
+    /// </summary>
+    /// <param name="people">The people.</param>
+    /// <param name="gains">Each one's, times their weight.</param>
+    public static bool IsClearGain(Person[] people, Vector gains)
+    {
+        const double Errors = 1.645;
+        var unweighted = gains.MapIndexed((unit, gain) => people[unit].Weight > 0 ? gain / people[unit].Weight : 0);
+        return gains.Sum() > Errors * people.ErrorOfSum(unweighted);
+    }
+
     public FitResult Run()
     {
         var (name, listed, joint) = bound.Model.Joints.First(group => group.Joint.IsAutomatic);
@@ -56,7 +69,7 @@ internal sealed class JointSearch(BoundModel bound, Session session)
 
             heldOut ??= HeldOut(best.Fit);
             var again = HeldOut(next.Fit);
-            if (!((again - heldOut).Sum() > 0))
+            if (!IsClearGain(bound.Sample.People, again - heldOut))
                 break;
 
             (best, heldOut) = (next, again);
