@@ -1,5 +1,6 @@
 # Runs two chains of bayesm side by side on a long data file, with its default prior and one normal.
-# Usage: Rscript bayesm.R FILE. Prints the seconds, and the worst mean's or spread's effective draws in all and a second.
+# Usage: Rscript bayesm.R FILE.
+# Prints the seconds, and the worst mean's or spread's effective draws in all and a second.
 data <- read.csv(commandArgs(trailingOnly = TRUE)[1])
 names <- setdiff(names(data), c("id", "task", "chid", "alt", "choice", "age", "income", "gender"))
 slots <- length(unique(data$alt))
