@@ -66,12 +66,16 @@ public class BayesTests
     }
 
     /// <summary>With no information in the choices, the chains must give the prior back. That holds its density and its conjugate step together.</summary>
-    [Theory]
+    [SkippableTheory]
     [InlineData("inverse-wishart")]
     [InlineData("half-t")]
     [InlineData("lkj")]
     public void Without_information_a_covariance_has_its_prior(string family)
     {
+        // The default prior is always checked.
+        if (family != "half-t")
+            SlowTests.SkipUnlessWanted();
+
         var data = Problems
             .All["correlated"]
             .Data(8)

@@ -27,12 +27,11 @@ public class CommandTableTests
     {
         get
         {
-            var all = Environment.GetEnvironmentVariable("CHOICEAD_SLOW_TESTS") == "1";
             var pairs = new TheoryData<string, string>();
             foreach (var name in Problems.All.Keys)
             {
                 var own = name.Sum(letter => letter) % Holdings.Count;
-                foreach (var holding in Holdings.Keys.Where((_, index) => all || index == own))
+                foreach (var holding in Holdings.Keys.Where((_, index) => SlowTests.AreWanted || index == own))
                     pairs.Add(name, holding);
             }
             return pairs;

@@ -52,7 +52,11 @@ public class DocumentationTests
         )
             Copy(file, workspace.PathOf(Path.GetRelativePath(Workspace.Root, file)));
         if (page == "docs/tutorial.md")
+        {
+            SlowTests.SkipUnlessWanted();
             Copy(Workspace.Shared("data/vehicle_long.csv"), workspace.PathOf("examples/vehicle/vehicle_long.csv"));
+        }
+
         foreach (
             var (kind, body) in Regex
                 .Matches(text, "```(\\w*)\n(.*?)```", RegexOptions.Singleline)

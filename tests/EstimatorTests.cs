@@ -103,11 +103,14 @@ public class EstimatorTests
         Assert.InRange(Error(1) / Error(50), 1.2, 1.5);
     }
 
-    [Theory]
+    [SkippableTheory]
     [InlineData(Method.Bayes)]
     [InlineData(Method.SimulatedEm)]
     public void A_full_covariance_agrees_with_the_likelihood(Method method)
     {
+        if (method == Method.Bayes)
+            SlowTests.SkipUnlessWanted();
+
         var problem = Problems.All["correlated"];
         var (model, data) = (problem.Model.Generic("size"), problem.Data(200));
         var (likelihood, result) = (

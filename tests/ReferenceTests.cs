@@ -36,11 +36,9 @@ public class ReferenceTests
     [InlineData("bayes", "cases/bayes")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
-        Skip.If(
-            group is "reports" or "conjoint" or "designs" or "bayes"
-                && Environment.GetEnvironmentVariable("CHOICEAD_SLOW_TESTS") != "1",
-            "This group is slow. Set CHOICEAD_SLOW_TESTS=1 to run it."
-        );
+        if (group is "reports" or "conjoint" or "designs" or "bayes")
+            SlowTests.SkipUnlessWanted();
+
         var folder = Workspace.Shared(place);
         var cases = JsonDocument
             .Parse(File.ReadAllText(Path.Combine(folder, "cases.json")))

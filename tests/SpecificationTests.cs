@@ -46,9 +46,10 @@ public class SpecificationTests
         Assert.Empty(tests.First(test => test.PValue > 0.2).Warnings);
     }
 
-    [Fact]
+    [SkippableFact]
     public void A_study_shows_right_coverage_right_size_and_power()
     {
+        SlowTests.SkipUnlessWanted();
         var design = new Design("a", "b", "c")
             .Characteristic("z", "normal(1)")
             .Attribute("x", "1.5 * normal(1)")
