@@ -125,6 +125,81 @@ public class JointTests
             .Fit(data);
         Assert.True(fit.Converged && double.IsNaN(fit["theta:g"].StandardError) && fit["x"].StandardError > 0);
         Assert.Equal(1, fit.IndependenceTests[0].PValue);
+        Assert.Equal(0, fit.Correlations[0].Estimate);
+    }
+
+    [Theory]
+    [InlineData(CopulaFamily.Gumbel, "theta:g", 1)]
+    [InlineData(CopulaFamily.Gumbel, "theta:g", 20)]
+    [InlineData(CopulaFamily.Clayton, "theta:g", 2e-6)]
+    [InlineData(CopulaFamily.Clayton, "theta:g", 40)]
+    [InlineData(CopulaFamily.Frank, "theta:g", -30)]
+    [InlineData(CopulaFamily.Frank, "theta:g", 0)]
+    [InlineData(CopulaFamily.Frank, "theta:g", 30)]
+    [InlineData(CopulaFamily.Gaussian, "rho:x:w", 0.999)]
+    [InlineData(CopulaFamily.StudentT, "freedom:g", 1)]
+    [InlineData(CopulaFamily.StudentT, "freedom:g", 100)]
+    public void A_margin_keeps_its_moments_at_either_end_of_a_copula_s_range(
+        CopulaFamily family,
+        string name,
+        double value
+    )
+    {
+        var model = Problems
+            .Logit.Random("x", Distribution.Normal)
+            .Random("w", Distribution.Expression("0.3 + 2 * normal(2)"))
+            .Joint("g", ["x", "w"], Joint.Copula(family))
+            .Fix("x", 0.5)
+            .Fix("sd:x", 1)
+            .Fix(name, value)
+            .Estimate(new() { Draws = 20, MeasureSimulationError = false });
+        var second = (family == CopulaFamily.StudentT ? model.Fix("rho:x:w", 0.4) : model).Fit(Data).Distributions[1];
+        Close(0.3, second.Mean.Estimate, 0.005);
+        Close(2, second.StandardDeviation.Estimate, 0.005);
+    }
+
+    /// <summary>Fixed draws invert the copula, and adaptive ones weigh by its density. The two share no formula.</summary>
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void The_t_copula_s_density_gives_the_likelihood_and_tastes_of_its_draws(int members)
+    {
+        string[] names = [.. new[] { "x", "w", "size" }.Take(members)];
+        var logit = members == 3 ? Problems.Logit.Generic("size") : Problems.Logit;
+        var model = names
+            .Aggregate(logit, (sofar, name) =>
+                sofar.Random(name, Distribution.Normal).Fix(name, 0.2).Fix($"sd:{name}", 1.2)
+            )
+            .Joint("g", names, Joint.Copula(CopulaFamily.StudentT))
+            .Fix("freedom:g", 1.5)
+            .Fix("rho:x:w", -0.7);
+        if (members == 3)
+            model = model.Fix("rho:x:size", 0.5).Fix("rho:w:size", 0.3);
+
+        var weighted = model.Estimate(new() { Sequence = Sequence.Adaptive, Draws = 4000 }).Fit(Data);
+        var inverted = model.Estimate(new() { Draws = 20_000, MeasureSimulationError = false }).Fit(Data);
+        Assert.InRange(weighted.LogLikelihood - inverted.LogLikelihood, -0.06, 0.06);
+        Assert.Equal(inverted.Parameters.Select(each => each.Name), weighted.Parameters.Select(each => each.Name));
+        Close(
+            inverted.Conditionals(Data).ByPerson.Numbers("mean:w"),
+            weighted.Conditionals(Data).ByPerson.Numbers("mean:w"),
+            0.03
+        );
+    }
+
+    [Fact]
+    public void A_t_copula_s_errors_settle_and_its_tail_dependence_stays_a_probability()
+    {
+        var known = Problems.All["t copula"];
+        var fit = known.Model.Estimate(new()).Fit(known.Data(60));
+        Assert.InRange(fit.SimulationError.StandardErrors, 0, 0.1);
+        Assert.InRange(
+            fit["rho:x:w"].Estimate - 0.5,
+            -3 * fit["rho:x:w"].StandardError,
+            3 * fit["rho:x:w"].StandardError
+        );
+        Assert.True(fit.Dependence[1].Estimate < 1.96 * fit.Dependence[1].StandardError);
+        Assert.Equal(0, fit.Dependence[1].Lower);
     }
 
     [Fact]

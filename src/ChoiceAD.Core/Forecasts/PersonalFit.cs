@@ -7,10 +7,12 @@ internal static class PersonalFit
     /// For each person, summed over their choices: the log probability and the hits given all their choices, and then the same
     /// given all but the choice in question.
     /// </summary>
-    public static Criterion Of(ChoiceFunction function, Problem problem) =>
+    public static Criterion Of(Problem problem) =>
         problem.Criterion(
             (parameters, block) =>
             {
+                // The nodes were adapted to the problem's own form of the model.
+                var function = (ChoiceFunction)problem.Model;
                 BlockView view = block;
                 var (probabilities, _) = function.ProbabilitiesByDraw(parameters, view);
                 var choices = block.Choices.unsqueeze(3);

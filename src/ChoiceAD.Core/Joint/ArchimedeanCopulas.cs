@@ -15,17 +15,18 @@ internal abstract class ArchimedeanCopula(int rotation) : Dependence
         return Mirrored(Unrotated(Theta(group, tastes), Mirrored(normals)));
     }
 
-    public sealed override IEnumerable<(string Name, Tensor Value)> Measures(JointGroup group, Tastes tastes)
+    public sealed override IEnumerable<DependenceMeasure> Measures(JointGroup group, Tastes tastes)
     {
         var theta = Theta(group, tastes);
-        yield return ($"Kendall's tau of {group.Name}", IsMirrored(0) == IsMirrored(1) ? Tau(theta) : -Tau(theta));
+        var tau = IsMirrored(0) == IsMirrored(1) ? Tau(theta) : -Tau(theta);
+        yield return new($"Kendall's tau of {group.Name}", tau, Least: -1);
         if (Tail(theta) is not var (value, isUpper))
             yield break;
 
         var corner = group.Members.Select(
             (member, index) => $"{(isUpper != IsMirrored(index) ? "high" : "low")} for {member}"
         );
-        yield return ($"Tail dependence, {string.Join(" and ", corner)}", value);
+        yield return new($"Tail dependence, {string.Join(" and ", corner)}", value, Least: 0);
     }
 
     public sealed override IEnumerable<string> Independence(JointGroup group) => [$"theta:{group.Name}"];
@@ -127,14 +128,17 @@ internal sealed class GumbelCopula(int rotation) : ArchimedeanCopula(rotation)
     {
         // With x = -log u, the log of the ratio of (x₁^θ + x₂^θ)^(1/θ) to x₁ is the root of a convex function.
         var (first, wanted) = (Surprise(normals[0]), Surprise(normals[1]));
-        Tensor Step(Tensor root, Tensor x, Tensor target, Tensor power) =>
-            root - (x * root.expm1() + (power - 1) * root - target) / (x * root.exp() + power - 1).detach();
-        var ratio = torch.minimum((wanted / first).log1p(), wanted / (first + theta - 1)).detach();
+
+        // Far out, x is too small to survive being added to θ.
+        var excess = theta - 1;
+        Tensor Step(Tensor root, Tensor x, Tensor target, Tensor slope) =>
+            root - (x * root.expm1() + slope * root - target) / (x * root.exp() + slope).detach();
+        var ratio = torch.minimum((wanted / first).log1p(), wanted / (first + excess)).detach();
         for (var step = 0; step < NewtonSteps; step++)
-            ratio = Step(ratio, first.detach(), wanted.detach(), theta.detach());
+            ratio = Step(ratio, first.detach(), wanted.detach(), excess.detach());
 
         // From the root, each further step in the graph makes one more order of derivatives right.
-        ratio = Step(Step(ratio, first, wanted, theta), first, wanted, theta);
+        ratio = Step(Step(ratio, first, wanted, excess), first, wanted, excess);
         return [normals[0], ScoreOfLog(-first * (LogExpm1(theta * ratio) / theta).exp())];
     }
 

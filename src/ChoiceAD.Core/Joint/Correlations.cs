@@ -35,6 +35,9 @@ internal sealed class Correlations
         }
     }
 
+    /// <summary>The log of the factor by which <see cref="Apply"/> changes volumes.</summary>
+    public Tensor LogVolume => rows.Skip(1).Select(row => row[^1].log()).Aggregate((sum, each) => sum + each);
+
     public static string NameOf(JointGroup group, int first, int second) =>
         $"rho:{group.Members[first]}:{group.Members[second]}";
 
@@ -42,6 +45,15 @@ internal sealed class Correlations
 
     /// <summary>Uncorrelated values, made to have these correlations.</summary>
     public Tensor[] Apply(Tensor[] values) => [values[0], .. rows.Skip(1).Select(row => Dot(row, values))];
+
+    /// <summary>The inverse of <see cref="Apply"/>.</summary>
+    public Tensor[] Remove(Tensor[] values)
+    {
+        var uncorrelated = new List<Tensor> { values[0] };
+        for (var row = 1; row < rows.Count; row++)
+            uncorrelated.Add((values[row] - Dot(rows[row], [.. uncorrelated])) / rows[row][row]);
+        return [.. uncorrelated];
+    }
 
     private static Tensor Dot(Tensor[] first, Tensor[] second) =>
         first.Zip(second, (one, other) => one * other).Aggregate((sum, each) => sum + each);

@@ -5,6 +5,12 @@ internal sealed class EllipticalCopula(bool isStudent) : Dependence
 {
     public override bool BendsSharply => isStudent;
 
+    public override Dependence? AsWeights => isStudent ? new StudentWeights() : null;
+
+    /// <summary>At the upper bound the copula cannot be told from the Gaussian.</summary>
+    public static Tensor Freedom(JointGroup group, Tastes tastes) =>
+        JointGroup.Parameter(tastes, $"freedom:{group.Name}", 6, 1, 100);
+
     public override Tensor[] Scores(JointGroup group, Tastes tastes, Tensor[] normals)
     {
         var correlations = new Correlations(group, tastes);
@@ -29,29 +35,26 @@ internal sealed class EllipticalCopula(bool isStudent) : Dependence
         ];
     }
 
-    public override IEnumerable<(string Name, Tensor Value)> Measures(JointGroup group, Tastes tastes)
+    public override IEnumerable<DependenceMeasure> Measures(JointGroup group, Tastes tastes)
     {
         var correlations = new Correlations(group, tastes);
         foreach (var (first, second) in group.Pairs)
         {
             var pair = $"{group.Members[first]}, {group.Members[second]}";
             var correlation = correlations.Between(first, second);
-            yield return ($"Kendall's tau of {pair}", 2 / Math.PI * correlation.asin());
+            yield return new($"Kendall's tau of {pair}", 2 / Math.PI * correlation.asin(), Least: -1);
             if (!isStudent)
                 continue;
 
             var freedom = Freedom(group, tastes) + 1;
-            yield return (
+            yield return new(
                 $"Tail dependence of {pair}",
-                2 * Cumulative.StudentT(-(freedom * (1 - correlation) / (1 + correlation)).sqrt(), freedom)
+                2 * Cumulative.StudentT(-(freedom * (1 - correlation) / (1 + correlation)).sqrt(), freedom),
+                Least: 0
             );
         }
     }
 
     public override IEnumerable<string> Independence(JointGroup group) =>
         isStudent ? [] : group.Pairs.Select(pair => Correlations.NameOf(group, pair.First, pair.Second));
-
-    /// <summary>At the upper bound the copula cannot be told from the Gaussian.</summary>
-    private static Tensor Freedom(JointGroup group, Tastes tastes) =>
-        JointGroup.Parameter(tastes, $"freedom:{group.Name}", 6, 1, 100);
 }

@@ -13,6 +13,16 @@ internal sealed record JointGroup(string Name, ImmutableArray<string> Members, D
     public IEnumerable<(int First, int Second)> Pairs =>
         Algebra.Range(Members.Length).SelectMany(second => Algebra.Range(second).Select(first => (first, second)));
 
+    /// <summary>A member with its distribution within the group. Any other coefficient stays as it is.</summary>
+    public RandomCoefficient AsMember(RandomCoefficient random) =>
+        Members.IndexOf(random.Name) is >= 0 and var place
+            ? random with
+            {
+                Distribution = Dependence.Margin(this, place, random.Distribution),
+                Latent = Name,
+            }
+            : random;
+
     /// <summary>A parameter of the group.</summary>
     public static Tensor Parameter(
         Tastes tastes,
@@ -24,6 +34,12 @@ internal sealed record JointGroup(string Name, ImmutableArray<string> Members, D
     ) => tastes.Parameter(new(name, start, ParameterRole.Shape, lower, upper) { NullValue = nullValue });
 }
 
+/// <summary>A number that says how coefficients go together.</summary>
+/// <param name="Name">As it is printed.</param>
+/// <param name="Value">[1, 1].</param>
+/// <param name="Least">The least that it can be. The most is 1.</param>
+internal sealed record DependenceMeasure(string Name, Tensor Value, double Least);
+
 /// <summary>The seam for dependence: from independent standard normals, one for each member, to those that the margins see.</summary>
 internal abstract class Dependence
 {
@@ -33,14 +49,17 @@ internal abstract class Dependence
     /// <summary>Whether it can leave a person's posterior of the normals with several modes or a sharp bend, which a grid sees best.</summary>
     public virtual bool BendsSharply => false;
 
+    /// <summary>The same dependence as weights with a mean of exactly 1, where that suits adaptive draws better.</summary>
+    public virtual Dependence? AsWeights => null;
+
     /// <summary>Each is [U, R].</summary>
     public abstract Tensor[] Scores(JointGroup group, Tastes tastes, Tensor[] normals);
 
     /// <summary>A member's distribution within the group.</summary>
     public virtual Distribution Margin(JointGroup group, int member, Distribution own) => own.AsMargin();
 
-    /// <summary>What its parameters say of each pair, as numbers [1, 1].</summary>
-    public virtual IEnumerable<(string Name, Tensor Value)> Measures(JointGroup group, Tastes tastes) => [];
+    /// <summary>What its parameters say of each pair.</summary>
+    public virtual IEnumerable<DependenceMeasure> Measures(JointGroup group, Tastes tastes) => [];
 
     /// <summary>Those of its parts that can change places.</summary>
     public virtual IEnumerable<LikeParts> Alike(MixingPlan plan, JointGroup group) => [];

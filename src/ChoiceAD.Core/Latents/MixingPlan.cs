@@ -54,6 +54,32 @@ internal sealed record MixingPlan(
     public IEnumerable<RandomCoefficient> Weighted =>
         Randoms.Where(random => random.Distribution.LogWeight is not null);
 
+    /// <summary>Whether the weights are a copula's density, which needs no normaliser and heaps no mass at an edge.</summary>
+    public bool WeightsAreCopulas { get; private init; }
+
+    /// <summary>With each dependence that has a form as weights in that form; null if there is none to change.</summary>
+    public MixingPlan? WithCopulasAsWeights()
+    {
+        // Other weights need a normaliser, which the copula's dimensions would make noisy.
+        if (HasWeights || Joints.All(group => group.Dependence.AsWeights is null))
+            return null;
+
+        var plan = this with { WeightsAreCopulas = true };
+        foreach (var group in Joints)
+        {
+            if (group.Dependence.AsWeights is not { } weights)
+                continue;
+
+            var weighted = group with { Dependence = weights };
+            plan = plan with
+            {
+                Joints = plan.Joints.Replace(group, weighted),
+                Randoms = [.. plan.Randoms.Select(weighted.AsMember)],
+            };
+        }
+        return plan;
+    }
+
     /// <summary>
     /// With the nonparametric coefficients on these points, one list for each, and with given or estimated shares.
     /// </summary>

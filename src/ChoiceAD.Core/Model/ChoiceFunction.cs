@@ -35,6 +35,9 @@ internal sealed class ChoiceFunction(
 
     /// <summary>The same likelihood in the form that suits adaptive draws best.</summary>
     public ChoiceFunction ForAdapting =>
+        field ??= Folded.Mixing.WithCopulasAsWeights() is { } weighted ? With(weighted) : Folded;
+
+    private ChoiceFunction Folded =>
         field ??= FoldedDraws.In(this).RemoveAll(each => Mixing.JointOf(each) is not null) is [_, ..] folded
             ? With(Mixing with { Folded = folded })
             : this;

@@ -103,7 +103,10 @@ internal class LatentModel
     /// In one or two dimensions a grid sees them all.
     /// </summary>
     public bool SuitsGrid =>
-        (Mixing.HasWeights || Mixing.Joints.Any(group => group.Dependence.BendsSharply))
+        (
+            Mixing is { HasWeights: true, WeightsAreCopulas: false }
+            || Mixing.Joints.Any(group => group.Dependence.BendsSharply)
+        )
         && Dimensions.Length <= Lattice.MostDimensions;
 
     /// <summary>
@@ -268,15 +271,18 @@ internal class LatentModel
             return torch.cat([.. coefficients.Select(each => tastes.Evaluate(each).reshape(1))]);
         });
 
-    /// <summary>What a group's parameters say of its dependence within a class: the names, and the values as a function.</summary>
-    public (string[] Names, SmoothFunction Values) MeasuresOf(JointGroup group, int classIndex)
+    /// <summary>What a group's parameters say of its dependence within a class: the names, the least values, and the values as a function.</summary>
+    public (string[] Names, double[] Least, SmoothFunction Values) MeasuresOf(JointGroup group, int classIndex)
     {
-        IEnumerable<(string Name, Tensor Value)> At(Tensor parameters) =>
+        IEnumerable<DependenceMeasure> At(Tensor parameters) =>
             group.Dependence.Measures(group, TastesAt(parameters, classIndex));
-        var names = TensorWork.Run(() =>
-            At(TensorFactory.Cpu.From(Starts)).Select(each => each.Name + Suffix(classIndex)).ToArray()
+        using var work = new TensorWork();
+        var measures = At(TensorFactory.Cpu.From(Starts)).ToArray();
+        return (
+            Array.ConvertAll(measures, each => each.Name + Suffix(classIndex)),
+            Array.ConvertAll(measures, each => each.Least),
+            new(parameters => torch.cat([.. At(parameters).Select(each => each.Value.reshape(1))]))
         );
-        return (names, new(parameters => torch.cat([.. At(parameters).Select(each => each.Value.reshape(1))])));
     }
 
     /// <summary>

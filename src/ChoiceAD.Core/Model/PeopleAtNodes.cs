@@ -75,6 +75,9 @@ internal sealed class PeopleAtNodes
 
         var tastes = ownNodes == view.Nodes ? Tastes : TastesOn(ownNodes);
         var weighted = tastes.LogWeights()! + ownNodes.LogWeights;
+        if (model.Mixing.WeightsAreCopulas)
+            return model.Mixing.Parts.Weigh(weighted, Tastes);
+
         var normalised = ownNodes.Population?.Invoke() is { } population
             ? weighted - LogNormaliser(population)
             : weighted.log_softmax(1);

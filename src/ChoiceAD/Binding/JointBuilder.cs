@@ -66,21 +66,13 @@ internal static class JointBuilder
         {
             Dimensions = dimensions,
         };
-        RandomCoefficient AsMember(RandomCoefficient random) =>
-            members.IndexOf(random.Name) is >= 0 and var place
-                ? random with
-                {
-                    Distribution = group.Dependence.Margin(group, place, random.Distribution),
-                    Latent = name.Text,
-                }
-                : random;
         var parts =
             group.Dependence.Parts > 1
                 ? new(plan.Parts.Latents.Add(new(name.Text, group.Dependence.Parts, [])))
                 : plan.Parts;
         return plan with
         {
-            Randoms = [.. plan.Randoms.Select(AsMember)],
+            Randoms = [.. plan.Randoms.Select(group.AsMember)],
             Joints = plan.Joints.Add(group),
             Parts = parts,
         };

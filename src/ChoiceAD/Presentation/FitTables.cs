@@ -83,7 +83,8 @@ internal static class FitTables
                             each.Count,
                         }
                     ),
-                ]
+                ],
+                result.Draws > 0 ? ["The starts were climbed on few draws, so their log-likelihoods are rough."] : []
             );
         if (result.Priors.Count > 0)
             yield return new(

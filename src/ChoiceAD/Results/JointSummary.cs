@@ -10,12 +10,12 @@ internal static class JointSummary
         int classIndex
     )
     {
-        var (names, values) = function.MeasuresOf(group, classIndex);
+        var (names, leastValues, values) = function.MeasuresOf(group, classIndex);
         var measures = names.Length == 0 ? [] : new Uncertainty().Apply(names, fitted, values);
 
         // A measure of a parameter on its bound has no error.
-        return measures.Select(each =>
-            each.StandardError > 0 ? each.Between(-1, 1) : Quantity.Symmetric(each.Name, each.Estimate, double.NaN)
+        return measures.Zip(leastValues, (each, least) =>
+            each.StandardError > 0 ? each.Between(least, 1) : Quantity.Symmetric(each.Name, each.Estimate, double.NaN)
         );
     }
 

@@ -7,6 +7,9 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
 {
     private static readonly string[] MomentNames = ["mean", "median", "standard deviation"];
 
+    /// <summary>A correlation that is within this of zero, with its error, is what a copula leaves at independence.</summary>
+    private const double NoCorrelation = 1e-5;
+
     /// <summary>What the parameters of copulas say of how tastes go together.</summary>
     public Quantity[] Dependence { get; init; } = [];
 
@@ -189,20 +192,27 @@ internal sealed record TasteSummary(CoefficientSummary[] Distributions, Quantity
             }
         }
 
+        static Quantity WithoutResidue(Quantity correlation) =>
+            Math.Abs(correlation.Estimate) + correlation.StandardError < NoCorrelation
+                ? Quantity.Symmetric(correlation.Name, 0, double.NaN)
+                : correlation;
+
         // One at a time, so that each derivative passes through its own pair alone.
         return
         [
-            .. names.Zip(pairs, (name, pair) =>
-                drawn is not null
-                    ? Quantity.OfPosterior(name, drawn.Correlations(pair.First, pair.Second))
-                    : new Uncertainty()
-                        .Apply(
-                            [name],
-                            fitted,
-                            population.Correlation(randoms[pair.First], randoms[pair.Second], classIndex)
-                        )[0]
-                        .Between(-1, 1)
-            ),
+            .. names
+                .Zip(pairs, (name, pair) =>
+                    drawn is not null
+                        ? Quantity.OfPosterior(name, drawn.Correlations(pair.First, pair.Second))
+                        : new Uncertainty()
+                            .Apply(
+                                [name],
+                                fitted,
+                                population.Correlation(randoms[pair.First], randoms[pair.Second], classIndex)
+                            )[0]
+                            .Between(-1, 1)
+                )
+                .Select(WithoutResidue),
         ];
     }
 }

@@ -178,7 +178,7 @@ public sealed class PeopleCheck : Printable
     private static double[][] FiguresOf(EstimationJob job)
     {
         using var problem = job.ConditionalProblem(job.Start!);
-        var sums = PersonalFit.Of(job.Function, problem).Values(job.Start!);
+        var sums = PersonalFit.Of(problem).Values(job.Start!);
         var means = job.Sample.People.Select((person, unit) => sums.Row(unit) / person.Situations.Length);
         return [.. means.Select(each => new[] { Math.Exp(each[0]), each[1], Math.Exp(each[2]), each[3] })];
     }
