@@ -147,10 +147,12 @@ public class JointTests
     {
         var model = Problems
             .Logit.Random("x", Distribution.Normal)
-            .Random("w", Distribution.Expression("0.3 + 2 * normal(2)"))
+            .Random("w", Distribution.Normal)
             .Joint("g", ["x", "w"], Joint.Copula(family))
             .Fix("x", 0.5)
             .Fix("sd:x", 1)
+            .Fix("w", 0.3)
+            .Fix("sd:w", 2)
             .Fix(name, value)
             .Estimate(new() { Draws = 20, MeasureSimulationError = false });
         var second = (family == CopulaFamily.StudentT ? model.Fix("rho:x:w", 0.4) : model).Fit(Data).Distributions[1];
