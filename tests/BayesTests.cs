@@ -123,6 +123,26 @@ public class BayesTests
     }
 
     [Fact]
+    public void Stopped_chains_give_their_means_so_far_and_progress_names_the_slowest_quantity()
+    {
+        using var stop = new CancellationTokenSource();
+        void Watch(ProgressReport report)
+        {
+            if (report.Stage.Contains("effective draws"))
+                stop.Cancel();
+        }
+        var known = Problems.All["correlated"];
+        var data = known.Data(60);
+        var stopped = known
+            .Model.Estimate(new() { Method = Method.Bayes, Chains = 2 })
+            .Fit(data, new() { Cancellation = stop.Token, Progress = Watch });
+        Assert.Equal(Convergence.Cancelled, stopped.Convergence);
+        Assert.All(known.Model.Fit(data).Parameters, each =>
+            Assert.InRange((stopped[each.Name].Estimate - each.Estimate) / each.StandardError, -1, 1)
+        );
+    }
+
+    [Fact]
     public void Separated_data_have_a_posterior_and_bad_priors_are_named()
     {
         var data = Problems.All["normal"].Data(20);

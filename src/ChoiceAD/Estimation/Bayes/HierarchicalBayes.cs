@@ -34,6 +34,9 @@ internal sealed class HierarchicalBayes
     private int tasteCount;
     private int divergences;
 
+    /// <summary>What the last summary showed, for the progress reports.</summary>
+    private string standing = "";
+
     private HierarchicalBayes(EstimationJob given)
     {
         given.Require(
@@ -101,10 +104,16 @@ internal sealed class HierarchicalBayes
             while (steps < wanted)
                 Continue(tunings, Math.Min(LongestStretch, wanted - steps));
 
-            var summaries = Summaries();
+            var draws = Draws();
+            var summaries = Summaries(draws);
             var shortfall = summaries.Max(each => each.Shortfall);
             if (shortfall <= 1 || steps >= budget)
-                return Conclude(summaries, warmUp + steps, isSettled: shortfall <= 1);
+                return Conclude(draws, summaries, warmUp + steps, isSettled: shortfall <= 1);
+
+            var worst = summaries.MaxBy(each => each.Shortfall)!;
+            standing =
+                $" ('{worst.Name}' had R-hat {Text.Number(worst.SplitRHat, 3)} and {Text.Count(worst.EffectiveSize)} effective draws)";
+            job.Reached?.Invoke(MeansOf(draws));
 
             // The shortfall is the worst of many noisy figures, and so overstates what is still needed.
             wanted = Math.Min(budget, (int)(steps * Math.Clamp(0.8 * shortfall, 1.25, 2.5)));
@@ -152,7 +161,7 @@ internal sealed class HierarchicalBayes
 
                 job.Session.Report(
                     new(
-                        $"Chain {index + 1}, on its way to {Text.Count(steps + length)} draws",
+                        $"Chain {index + 1}, on its way to {Text.Count(steps + length)} draws{standing}",
                         steps + step,
                         double.NaN
                     )
@@ -191,24 +200,29 @@ internal sealed class HierarchicalBayes
         return MixtureLabels.Matched(job, Matrix.Build.DenseOfRowVectors(draws), priors.Start);
     }
 
-    private ChainSummary[] Summaries()
+    private ChainSummary[] Summaries(Matrix draws)
     {
-        var reported = PosteriorChecks.Reported(job, Draws());
+        var reported = PosteriorChecks.Reported(job, draws);
         var figures = job.Session.Map(reported.Count, index =>
             ChainSummary.OfPosterior("", [.. reported[index].Draws.Chunk(kept[0].Count)]).Figures
         );
         return [.. reported.Zip(figures, (each, own) => ChainSummary.OfFigures(each.Name, own))];
     }
 
-    private Estimate Conclude(ChainSummary[] summaries, int length, bool isSettled)
+    /// <summary>A fixed parameter keeps its exact value.</summary>
+    private Vector MeansOf(Matrix draws)
     {
-        var draws = Draws();
+        var free = job.Optimiser.Free;
+        return new Restriction(priors.Start, free).Expand(draws.ColumnSums().Select(free) / draws.RowCount);
+    }
+
+    private Estimate Conclude(Matrix draws, ChainSummary[] summaries, int length, bool isSettled)
+    {
         var free = job.Optimiser.Free;
         var agreed = summaries.All(each => each.SplitRHat < Disagreement);
-        var means = new Restriction(priors.Start, free).Expand(draws.ColumnSums().Select(free) / draws.RowCount);
         var visited = Matrix.Build.DenseOfRowVectors(Visited);
         var estimate = new Estimate(
-            means,
+            MeansOf(draws),
             agreed ? Convergence.Converged : Convergence.IterationLimit,
             length,
             double.NaN
