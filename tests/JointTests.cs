@@ -160,7 +160,7 @@ public class JointTests
         Close(2, second.StandardDeviation.Estimate, 0.005);
     }
 
-    /// <summary>Fixed draws invert the copula, and adaptive ones weigh by its density. The two share no formula.</summary>
+    /// <summary>Fixed draws invert the copula, and adaptive ones weigh by its density.</summary>
     [Theory]
     [InlineData(2)]
     [InlineData(3)]

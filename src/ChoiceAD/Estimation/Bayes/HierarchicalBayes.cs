@@ -34,9 +34,6 @@ internal sealed class HierarchicalBayes
     private int tasteCount;
     private int divergences;
 
-    /// <summary>What the last summary showed, for the progress reports.</summary>
-    private string standing = "";
-
     private HierarchicalBayes(EstimationJob given)
     {
         given.Require(
@@ -99,10 +96,13 @@ internal sealed class HierarchicalBayes
                 : settings.ChainLength
             ) - warmUp;
         var tunings = WarmUp(warmUp);
+
+        // What the last summary showed, for the progress reports.
+        var standing = "";
         for (var wanted = isAutomatic ? FirstStretch : settings.ChainLength - warmUp; ; )
         {
             while (steps < wanted)
-                Continue(tunings, Math.Min(LongestStretch, wanted - steps));
+                Continue(tunings, Math.Min(LongestStretch, wanted - steps), standing);
 
             var draws = Draws();
             var summaries = Summaries(draws);
@@ -141,7 +141,7 @@ internal sealed class HierarchicalBayes
         return Array.ConvertAll(states, parts => ChainTuning.Of(parts[2..]));
     }
 
-    private void Continue(ChainTuning[] tunings, int length)
+    private void Continue(ChainTuning[] tunings, int length, string standing)
     {
         var tasteSteps = Array
             .FindAll(Algebra.Range(length), step => (steps + step) % (StepsBetweenTastes * stride) == 0)
