@@ -114,23 +114,28 @@ public sealed record Uncertainty
 
     /// <summary>
     /// For a function of some criteria's totals, joined into one vector. The cheaper criteria give the slopes.
+    /// They also serve for a posterior's draws and, if asked, for other replicates.
     /// </summary>
     internal Quantity[] Apply(
         IReadOnlyList<string> names,
         Estimates fitted,
         IReadOnlyList<Criterion> criteria,
         SmoothFunction ofTotals,
-        IReadOnlyList<Criterion> cheaper
+        IReadOnlyList<Criterion> cheaper,
+        bool cheaperServesReplicates = false
     )
     {
         Vector Totals(Vector values) =>
             Vector.Build.Dense([.. criteria.SelectMany(criterion => criterion.Total(values))]);
         var totals = Totals(fitted.Outcome.Values);
 
-        // Over a posterior the cheaper criteria give the change from its mean, where their own error is known.
+        // The cheaper criteria can give each replicate's change from the estimates, where their own error is known.
         Vector Rough(Vector values) =>
             Vector.Build.Dense([.. cheaper.SelectMany(criterion => criterion.Total(values))]);
-        var error = For(fitted).Method == IntervalMethod.Posterior ? totals - Rough(fitted.Outcome.Values) : null;
+        var method = For(fitted).Method;
+        var hasReplicates = method is not (IntervalMethod.Delta or IntervalMethod.None);
+        var usesChanges = method == IntervalMethod.Posterior || (hasReplicates && cheaperServesReplicates);
+        var error = usesChanges ? totals - Rough(fitted.Outcome.Values) : null;
         Vector Near(Vector values) => error is null ? Totals(values) : Rough(values) + error;
         return Apply(
             names,

@@ -9,6 +9,7 @@ internal sealed class Forecast
     private readonly FitResult result;
     private readonly ForecastOptions options;
     private readonly EstimationJob? past;
+    private readonly ConditionalDraws? conditionalDraws;
     private readonly SurplusPlan surplus;
 
     /// <summary>The base case, and then the scenario if there is one.</summary>
@@ -34,6 +35,7 @@ internal sealed class Forecast
 
         past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         surplus = HasScenario ? SurplusPlan.Of(job, cases[^1], options) : new();
+        conditionalDraws = past is not null && job.IsAdaptive ? ConditionalDraws.Choose(past, cases[^1]) : null;
     }
 
     private bool HasScenario => cases.Length > 1;
@@ -72,6 +74,8 @@ internal sealed class Forecast
             warnings.Add("The scenario changes no probability. The model may not use what it sets.");
         if (past is not null)
             warnings.AddRange(new History(past, cases[0]).Warnings);
+        if (conditionalDraws?.Warning is { } tooFewDraws)
+            warnings.Add(tooFewDraws);
 
         // An alternative that the fit did not know is shown only if it is on offer somewhere.
         var shown = Algebra
@@ -118,14 +122,22 @@ internal sealed class Forecast
     /// <summary>A function of some sums over each case, with errors.</summary>
     private Quantity[] Figures(string[] labels, SmoothFunction summary, Func<ForecastSums, Criterion> sums)
     {
-        // Fewer draws serve for the slopes behind the errors, unless a posterior rests on them.
-        var full = cases.Select((job, index) => SumsOf(job, surplus.Values?[index], 0)).ToList();
-        var rough = past is null
-            ? [.. cases.Select((job, index) => SumsOf(job, surplus.Values?[index], job.DrawsForSlopes))]
-            : full;
+        // Fewer draws serve for the slopes behind the errors, unless a posterior rests on fixed ones.
+        var full = cases.Select((job, index) => SumsOf(job, surplus.Values?[index], isRough: false)).ToList();
+        var rough =
+            past is null || conditionalDraws is not null
+                ? [.. cases.Select((job, index) => SumsOf(job, surplus.Values?[index], isRough: true))]
+                : full;
         try
         {
-            return options.Uncertainty.Apply(labels, result, [.. full.Select(sums)], summary, [.. rough.Select(sums)]);
+            return options.Uncertainty.Apply(
+                labels,
+                result,
+                [.. full.Select(sums)],
+                summary,
+                [.. rough.Select(sums)],
+                cheaperServesReplicates: conditionalDraws is not null
+            );
         }
         finally
         {
@@ -136,14 +148,17 @@ internal sealed class Forecast
 
     private (EstimationJob Job, double[] Probabilities, double[] LogSums) ByCell(EstimationJob job)
     {
-        using var sums = SumsOf(job, null, 0);
+        using var sums = SumsOf(job, null, isRough: false);
         var (probabilities, logSums) = sums.ByCell(job.Start!);
         return (job, probabilities, logSums);
     }
 
-    private ForecastSums SumsOf(EstimationJob job, MoneyValue? price, int draws)
+    private ForecastSums SumsOf(EstimationJob job, MoneyValue? price, bool isRough)
     {
-        var history = past is null ? null : new History(past, job);
-        return new(history?.Problem(job) ?? job.Problem(draws), price?.Parts, history?.Choices());
+        if (past is null)
+            return new(job.Problem(isRough ? job.DrawsForSlopes : 0), price?.Parts, null);
+
+        var history = new History(past, job);
+        return new(history.Problem(job, isRough ? null : conditionalDraws?.Effort), price?.Parts, history.Choices());
     }
 }

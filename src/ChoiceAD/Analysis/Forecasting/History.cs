@@ -48,21 +48,29 @@ internal sealed class History
         }
     }
 
+    /// <summary>The effort that a forecast on adaptive draws starts from.</summary>
+    public double FirstEffort => Boost * past.Effort!.Effort;
+
+    /// <summary>Where the nodes of each person who is forecast lie.</summary>
+    public Proposals Proposals => field ??= past.AdaptiveFor(past.Function).Adapt(past.Start!).Select(matches);
+
     /// <summary>The forecast's problem, on the draws that each person's past choices are weighed on.</summary>
-    public ChoiceProblem Problem(EstimationJob future, double? effort = null)
+    /// <param name="future">What is forecast.</param>
+    /// <param name="effort">How many adaptive draws to take; null for <see cref="FirstEffort"/>.</param>
+    /// <param name="stream">Different streams of adaptive draws have independent errors.</param>
+    public ChoiceProblem Problem(
+        EstimationJob future,
+        double? effort = null,
+        int stream = AdaptiveProblems.ReportedStream
+    )
     {
         future = Align(future);
-        return future.IsAdaptive
-            ? future.On(
-                future
-                    .AdaptiveFor(future.Function)
-                    .Integrator(
-                        past.AdaptiveFor(past.Function).Adapt(past.Start!).Select(matches),
-                        effort ?? Boost * past.Effort!.Effort,
-                        AdaptiveProblems.ReportedStream
-                    )
-            )
-            : future.Problem();
+        if (!future.IsAdaptive)
+            return future.Problem();
+
+        // Not ForAdapting: a copula's weights suit a sum over people, but make one person's probabilities noisier.
+        var problems = future.AdaptiveFor(future.Function);
+        return future.On(problems.Integrator(Proposals, effort ?? FirstEffort, stream));
     }
 
     private EstimationJob Align(EstimationJob future) =>
