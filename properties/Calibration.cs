@@ -8,9 +8,11 @@ public class Calibration
 {
     private const int Samples = 24;
 
-    [Fact]
+    [SkippableFact]
     public void The_truth_s_place_in_the_posterior_is_uniform()
     {
+        SlowTests.SkipUnlessWanted();
+
         var model = Problems
             .Logit.Random("x", Distribution.Normal)
             .Prior("x", Prior.Normal(0.5, 0.5))

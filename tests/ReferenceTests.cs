@@ -36,7 +36,7 @@ public class ReferenceTests
     [InlineData("bayes", "cases/bayes")]
     public void The_reference_cases_hold_through_the_tool(string group, string place = "cases")
     {
-        if (group is "reports" or "conjoint" or "designs" or "bayes")
+        if (group is "reports" or "conjoint" or "field" or "pairs" or "markets" or "designs" or "bayes")
             SlowTests.SkipUnlessWanted();
 
         var folder = Workspace.Shared(place);
