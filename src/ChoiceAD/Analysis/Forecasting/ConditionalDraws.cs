@@ -17,9 +17,8 @@ internal sealed record ConditionalDraws(double Effort, string? Warning)
     private const double MostGrowth = 16;
 
     /// <summary>Adds draws until the probabilities are as exact as the tolerance asks, or the budget is spent.</summary>
-    public static ConditionalDraws Choose(EstimationJob past, EstimationJob future)
+    public static ConditionalDraws Choose(History history, EstimationJob past, EstimationJob future)
     {
-        var history = new History(past, future);
         var problems = future.AdaptiveFor(future.Function);
         var goal = GoalPerTolerance * past.Settings.Tolerance;
 

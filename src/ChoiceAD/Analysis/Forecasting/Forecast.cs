@@ -8,12 +8,14 @@ internal sealed class Forecast
 {
     private readonly FitResult result;
     private readonly ForecastOptions options;
-    private readonly EstimationJob? past;
     private readonly ConditionalDraws? conditionalDraws;
     private readonly SurplusPlan surplus;
 
     /// <summary>The base case, and then the scenario if there is one.</summary>
     private readonly EstimationJob[] cases;
+
+    /// <summary>One for each case, so that its people's draws are adapted once; null without past choices.</summary>
+    private readonly History[]? histories;
 
     private Forecast(FitResult result, Table data, ForecastOptions options, Session session)
     {
@@ -33,9 +35,13 @@ internal sealed class Forecast
                 "Change it, or leave those situations out of the data."
             );
 
-        past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
+        var past = options.Given.RowCount == 0 ? null : result.On(options.Given, session, withChoices: true);
         surplus = HasScenario ? SurplusPlan.Of(job, cases[^1], options) : new();
-        conditionalDraws = past is not null && job.IsAdaptive ? ConditionalDraws.Choose(past, cases[^1]) : null;
+        if (past is null)
+            return;
+
+        histories = Array.ConvertAll(cases, each => new History(past, each));
+        conditionalDraws = job.IsAdaptive ? ConditionalDraws.Choose(histories[^1], past, cases[^1]) : null;
     }
 
     private bool HasScenario => cases.Length > 1;
@@ -72,8 +78,8 @@ internal sealed class Forecast
         List<string> warnings = [.. result.Caveats(cases[^1]), .. surplus.Warnings];
         if (HasScenario && changes.Append(logSumChange).All(each => each.Estimate == 0))
             warnings.Add("The scenario changes no probability. The model may not use what it sets.");
-        if (past is not null)
-            warnings.AddRange(new History(past, cases[0]).Warnings);
+        if (histories is not null)
+            warnings.AddRange(histories[0].Warnings);
         if (conditionalDraws?.Warning is { } tooFewDraws)
             warnings.Add(tooFewDraws);
 
@@ -84,7 +90,9 @@ internal sealed class Forecast
                 position < alternatives.Known || shares[position].Estimate + baseShares[position].Estimate > 0
             )
             .ToList();
-        return new(options.Uncertainty, () => ProbabilityTable.Of(Array.ConvertAll(cases, ByCell), HasLogSums))
+        return new(options.Uncertainty, () =>
+            ProbabilityTable.Of(Array.ConvertAll(Algebra.Range(cases.Length), ByCell), HasLogSums)
+        )
         {
             Shares = shown.ConvertAll(position => shares[position]),
             BaseShares = HasScenario ? shown.ConvertAll(position => baseShares[position]) : [],
@@ -123,10 +131,10 @@ internal sealed class Forecast
     private Quantity[] Figures(string[] labels, SmoothFunction summary, Func<ForecastSums, Criterion> sums)
     {
         // Fewer draws serve for the slopes behind the errors, unless a posterior rests on fixed ones.
-        var full = cases.Select((job, index) => SumsOf(job, surplus.Values?[index], isRough: false)).ToList();
+        var full = cases.Select((_, index) => SumsOf(index, surplus.Values?[index], isRough: false)).ToList();
         var rough =
-            past is null || conditionalDraws is not null
-                ? [.. cases.Select((job, index) => SumsOf(job, surplus.Values?[index], isRough: true))]
+            histories is null || conditionalDraws is not null
+                ? [.. cases.Select((_, index) => SumsOf(index, surplus.Values?[index], isRough: true))]
                 : full;
         try
         {
@@ -146,19 +154,21 @@ internal sealed class Forecast
         }
     }
 
-    private (EstimationJob Job, double[] Probabilities, double[] LogSums) ByCell(EstimationJob job)
+    private (EstimationJob Job, double[] Probabilities, double[] LogSums) ByCell(int caseIndex)
     {
-        using var sums = SumsOf(job, null, isRough: false);
+        var job = cases[caseIndex];
+        using var sums = SumsOf(caseIndex, null, isRough: false);
         var (probabilities, logSums) = sums.ByCell(job.Start!);
         return (job, probabilities, logSums);
     }
 
-    private ForecastSums SumsOf(EstimationJob job, MoneyValue? price, bool isRough)
+    private ForecastSums SumsOf(int caseIndex, MoneyValue? price, bool isRough)
     {
-        if (past is null)
+        var job = cases[caseIndex];
+        if (histories is null)
             return new(job.Problem(isRough ? job.DrawsForSlopes : 0), price?.Parts, null);
 
-        var history = new History(past, job);
+        var history = histories[caseIndex];
         return new(history.Problem(job, isRough ? null : conditionalDraws?.Effort), price?.Parts, history.Choices());
     }
 }
