@@ -114,7 +114,7 @@ public class AdaptiveTests
     public void Conditional_means_are_those_of_quadrature()
     {
         var data = Normal.Data();
-        var held = Normal.Truth.Aggregate(Normal.Model, (model, each) => model.Fix(each.Key, each.Value));
+        var held = Normal.Held;
         IEnumerable<double> Means(EstimationSettings settings) =>
             held.Estimate(settings).Fit(data).Conditionals(data).ByPerson.Numbers("mean:x");
         Close(Means(new() { Sequence = Sequence.Quadrature, Draws = 100 }), Means(new()), 0.01);

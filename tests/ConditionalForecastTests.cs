@@ -7,12 +7,7 @@ public class ConditionalForecastTests
     private const int Situations = 8;
 
     private static readonly Known Skewed = new(
-        Model
-            .LongLayout("situation", "alternative", "choice")
-            .Person("person")
-            .Generic("x", "w")
-            .Random("x", Distribution.LogNormal)
-            .Random("w", Distribution.Normal),
+        Problems.Logit.Random("x", Distribution.LogNormal).Random("w", Distribution.Normal),
         new()
         {
             ["x"] = 0.2,
@@ -48,11 +43,7 @@ public class ConditionalForecastTests
     }
 
     private static Prediction Forecast(EstimationSettings settings) =>
-        Skewed
-            .Truth.Aggregate(Skewed.Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(settings)
-            .Fit(Data, OneThread)
-            .Predict(Data, new() { Given = Data }, OneThread);
+        Skewed.Held.Estimate(settings).Fit(Data, OneThread).Predict(Data, new() { Given = Data }, OneThread);
 
     private static double Error(Prediction forecast)
     {

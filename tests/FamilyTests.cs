@@ -217,9 +217,5 @@ public class FamilyTests
         Enumerable.Range(-28, 57).Sum(step => 0.25 * Normal.PDF(0, 1, 0.25 * step) * function(0.25 * step));
 
     private static double Exactly(Known problem, Table data) =>
-        problem
-            .Truth.Aggregate(problem.Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(new() { Sequence = Sequence.Quadrature, Draws = 60 })
-            .Fit(data, OneThread)
-            .LogLikelihood;
+        problem.Held.Estimate(new() { Sequence = Sequence.Quadrature, Draws = 60 }).Fit(data, OneThread).LogLikelihood;
 }

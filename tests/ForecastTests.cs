@@ -124,10 +124,7 @@ public class ForecastTests
                 128
             );
         var problem = Problems.All["quadrature"];
-        var mixed = problem
-            .Truth.Aggregate(problem.Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(new() { Sequence = Sequence.Quadrature })
-            .Fit(Data);
+        var mixed = problem.Held.Estimate(new() { Sequence = Sequence.Quadrature }).Fit(Data);
         Close(
             -x[0] * Integral((beta, logit) => beta * logit[1] * logit[0]) / Integral((_, logit) => logit[1]),
             mixed.Elasticities(Data, ["x"]).ByPerson.Numbers("elasticity:x:a")[1],

@@ -28,11 +28,12 @@ internal sealed record Known(Model Model, Dictionary<string, double> Truth, int 
                     )
             );
 
+    /// <summary>The model with its parameters fixed at their true values.</summary>
+    public Model Held => Truth.Aggregate(Model, (model, each) => model.Fix(each.Key, each.Value));
+
     /// <summary>The model held at its true values, as a result.</summary>
     public FitResult AtTruth(Table data, int draws = 20) =>
-        Truth
-            .Aggregate(Model, (model, each) => model.Fix(each.Key, each.Value))
-            .Estimate(
+        Held.Estimate(
                 Model.Settings with
                 {
                     Draws = Model.Settings.Sequence == Sequence.Quadrature ? 8 : draws,
